@@ -1,0 +1,3 @@
+//! The `stepcheck` command.
+
+fn main() {}

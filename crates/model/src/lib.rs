@@ -1,0 +1,1 @@
+//! Typed access to the instances of a STEP file.

@@ -1,0 +1,1 @@
+//! Reads ISO 10303-21 (STEP) exchange files, with positions and fault recovery.

@@ -1,0 +1,1 @@
+//! The built-in EXPRESS modules and the schema catalogue of stepcheck.
