@@ -1,0 +1,92 @@
+//! One thing that is wrong with a file.
+
+use std::ops::Range;
+
+use crate::Code;
+
+/// Whether a finding makes its file invalid.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The file stays valid.
+    Warning,
+    /// The file is invalid.
+    Error,
+}
+
+impl Severity {
+    /// `warning` or `error`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Severity::Warning => "warning",
+            Severity::Error => "error",
+        }
+    }
+}
+
+/// What is wrong, where, and what to write instead.
+///
+/// Its texts quote the file as it is: escape them for wherever they are shown.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The kind of fault.
+    pub code: Code,
+    /// The code's severity, or the one that the policy gave.
+    pub severity: Severity,
+    /// What is wrong, in one line.
+    pub message: String,
+    /// A few words to show under the offending text.
+    pub label: Option<String>,
+    /// Facts that explain the message. One that quotes a rule has several lines.
+    pub notes: Vec<String>,
+    /// What to do about it.
+    pub help: Option<String>,
+    /// The number of the instance: 30 for `#30`.
+    pub instance: Option<u64>,
+    /// The instance's entity as the schema spells it, or else as the file does. The most specific
+    /// entities of a complex instance are joined by `+`; for `unknown-entity`, the unknown ones.
+    pub entity: Option<String>,
+    /// The attribute whose value is at fault.
+    pub attribute: Option<String>,
+    /// The broken rule, as `entity.label`, `type.label` or `rule.label`.
+    pub rule: Option<String>,
+    /// The most specific entities of the instance that an offending reference points to.
+    pub target_entities: Vec<String>,
+    /// Where the offending text starts.
+    pub location: Option<Location>,
+}
+
+impl Finding {
+    /// A finding with the code's own severity, on no place in the file.
+    pub fn new(code: Code, message: impl Into<String>) -> Finding {
+        Finding {
+            code,
+            severity: code.severity(),
+            message: message.into(),
+            label: None,
+            notes: Vec::new(),
+            help: None,
+            instance: None,
+            entity: None,
+            attribute: None,
+            rule: None,
+            target_entities: Vec::new(),
+            location: None,
+        }
+    }
+}
+
+/// A place in a file, with the text around it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Location {
+    /// The line, from 1.
+    pub line: u64,
+    /// The column in characters, from 1.
+    pub column: u64,
+    /// The line's text. Of a long line it is a window, with `…` where it was cut.
+    pub excerpt: String,
+    /// The bytes of `excerpt` that are at fault. Both ends lie on character boundaries.
+    pub highlight: Range<usize>,
+}
