@@ -73,10 +73,7 @@ impl Code {
 
     /// Whether the code says that the file could not be checked. No policy changes such a finding.
     pub fn means_unchecked(self) -> bool {
-        matches!(
-            self,
-            Code::SchemaUnavailable | Code::LimitExceeded | Code::Unreadable
-        )
+        matches!(self, Code::SchemaUnavailable | Code::LimitExceeded | Code::Unreadable)
     }
 }
 
@@ -137,7 +134,7 @@ codes! {
         right: "#1=NOTE('Geh\\X2\\00E4\\X0\\use');",
     }
     LetterCase "letter-case" Warning Syntax {
-        "A keyword, an enumeration item or a binary is not in upper case.",
+        "A keyword or an enumeration item is not in upper case.",
         "Most readers accept it, and strict ones do not. It is read as if it were in upper case.",
         schema: "ENTITY note; text : STRING; END_ENTITY;",
         wrong: "#1=Note('a');",

@@ -37,10 +37,7 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Options {
-        Options {
-            level: Level::Rules,
-            max_findings: 0,
-        }
+        Options { level: Level::Rules, max_findings: 0 }
     }
 }
 

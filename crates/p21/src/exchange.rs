@@ -1,0 +1,268 @@
+//! A file that has been read and indexed.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+use crate::buffer::Buffer;
+use crate::encoding::{self, BYTE_ORDER_MARK, Charset};
+use crate::fault::{Fault, FaultKind};
+use crate::frame::{self, Frame};
+use crate::header::Header;
+use crate::instance::{self, Instance};
+use crate::kinds::Keywords;
+use crate::lexer::skip_space;
+use crate::limits::MAX_FILE_BYTES;
+use crate::lines::{Lines, Position};
+use crate::names::{Names, Target};
+use crate::rows::{self, Place, Rows};
+use crate::schema_name::SchemaName;
+use crate::sniff;
+
+/// The bytes that one thread scans at a time.
+const PIECE_SIZE: usize = 512 << 10;
+
+/// A DATA section.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Section {
+    /// Its name, if it has one.
+    pub name: Option<String>,
+    /// The schema that it names. If it names none, the header's applies.
+    pub schemas: Vec<SchemaName>,
+    /// The indices of its instances.
+    pub instances: Range<usize>,
+}
+
+/// An exchange file: its text, its header, and an index of its instances.
+///
+/// Reading finds where each instance stands and which keywords it has. Its values are read when
+/// [`Instance::parse`] asks for them.
+pub struct Exchange {
+    text: Buffer,
+    pub(crate) charset: Charset,
+    pub(crate) frame: Frame,
+    pub(crate) rows: Rows,
+    pub(crate) names: Names,
+    keywords: Vec<Keywords>,
+    refused: bool,
+    lines: OnceLock<Lines>,
+}
+
+impl Exchange {
+    /// Reads a file, a large one on all threads of the current rayon pool.
+    ///
+    /// It never fails: what is wrong is among the [faults](Exchange::faults).
+    pub fn read(bytes: impl Into<Buffer>) -> Exchange {
+        Exchange::read_in_pieces(bytes, PIECE_SIZE)
+    }
+
+    /// Not part of the stable interface: lets tests put a seam at every byte.
+    #[doc(hidden)]
+    pub fn read_in_pieces(bytes: impl Into<Buffer>, piece_size: usize) -> Exchange {
+        let mut text: Buffer = bytes.into();
+        if text.len() as u64 > MAX_FILE_BYTES {
+            let message = format!("the file is past the limit of {MAX_FILE_BYTES} bytes");
+            return Exchange::refused(text, Fault::of_file(FaultKind::LimitExceeded, message));
+        }
+        let mut charset = Charset::Utf8;
+        let mut faults = Vec::new();
+        if let Some((converted, fault)) = encoding::from_wide(&text) {
+            (text, charset) = (converted.into(), Charset::Allowed);
+            faults.push(fault);
+        }
+        let first = text
+            .chunks(BYTE_ORDER_MARK.len())
+            .take_while(|chunk| *chunk == BYTE_ORDER_MARK)
+            .flatten()
+            .count();
+        if first > 0 {
+            faults.push(encoding::byte_order_mark());
+        }
+        let mut start = sniff::start(&text, first);
+        if start.is_ok()
+            && !text.par_chunks(4 << 20).all(<[u8]>::is_ascii)
+            && let Some((converted, code_page)) = encoding::from_code_page(&text)
+        {
+            (text, charset) = (converted.into(), Charset::CodePage(code_page));
+            start = sniff::start(&text, first);
+        }
+        let start = match start {
+            Ok(start) => start,
+            Err(fault) => {
+                let fault = sniff::conflict(&text, first).unwrap_or(fault);
+                return Exchange::refused(text, fault);
+            }
+        };
+        let preamble = skip_space(&text, first)..start;
+        let mut frame = frame::read(&text, start, charset, piece_size.max(1));
+        if !preamble.is_empty() {
+            faults.push(Fault::syntax(preamble, "text stands before ISO-10303-21;").help("remove it"));
+            frame.damaged = true;
+        }
+        if let Some(fault) = frame.damaged.then(|| sniff::conflict(&text, first)).flatten() {
+            return Exchange::refused(text, fault);
+        }
+        let Some((rows, kinds)) = rows::join(std::mem::take(&mut frame.runs)) else {
+            return Exchange::refused(text, frame::too_many_kinds());
+        };
+        frame.faults.splice(..0, faults);
+        if charset == Charset::Utf8 && frame.header.header.implementation_level.starts_with('4') {
+            charset = Charset::Allowed;
+        }
+        let names = Names::new(&rows.names);
+        let keywords = kinds.into_keywords();
+        let mut exchange =
+            Exchange { text, charset, frame, rows, names, keywords, refused: false, lines: OnceLock::new() };
+        exchange.resolve_frame_names();
+        exchange
+    }
+
+    fn refused(text: Buffer, fault: Fault) -> Exchange {
+        Exchange {
+            text,
+            charset: Charset::Utf8,
+            frame: Frame { faults: vec![fault], incomplete: true, ..Frame::default() },
+            rows: Rows::default(),
+            names: Names::default(),
+            keywords: Vec::new(),
+            refused: true,
+            lines: OnceLock::new(),
+        }
+    }
+
+    fn resolve_frame_names(&mut self) {
+        for (name, span) in std::mem::take(&mut self.frame.external) {
+            if !self.names.define_external(name) {
+                let fault = Fault::new(FaultKind::DuplicateId, span, format!("#{name} is defined twice"));
+                self.frame.faults.push(Fault { instance: Some(name), ..fault });
+            }
+        }
+        for (name, span) in &self.frame.references {
+            if self.resolve(*name) == Target::Undefined {
+                self.frame.faults.push(instance::dangling(*name, span.clone()));
+            }
+        }
+        self.frame.faults.sort_by_key(Fault::start);
+    }
+
+    /// False if nothing could be read, as from an empty file or one with conflict markers. It then
+    /// has one fault, which says why.
+    pub fn is_step(&self) -> bool {
+        !self.refused
+    }
+
+    /// False if the file is truncated, or reading stopped at a limit.
+    pub fn is_complete(&self) -> bool {
+        !self.frame.incomplete
+    }
+
+    /// The text that spans refer to: the file's bytes, converted to UTF-8 if they were not.
+    #[inline]
+    pub fn text(&self) -> &[u8] {
+        &self.text
+    }
+
+    /// The header.
+    pub fn header(&self) -> &Header {
+        &self.frame.header.header
+    }
+
+    /// The DATA sections.
+    pub fn sections(&self) -> &[Section] {
+        &self.frame.sections
+    }
+
+    /// The distinct keywords and combinations of keywords, in order of first use.
+    pub fn keywords(&self) -> &[Keywords] {
+        &self.keywords
+    }
+
+    /// The number of instances in all DATA sections.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.rows.names.len()
+    }
+
+    /// Whether the file has no instance.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The instances in file order.
+    pub fn instances(&self) -> impl ExactSizeIterator<Item = Instance<'_>> {
+        (0..self.len()).map(|index| self.at(index))
+    }
+
+    /// The instance at `index` in file order.
+    ///
+    /// # Panics
+    /// If `index` is not less than [`len`](Exchange::len).
+    #[inline(always)]
+    pub fn at(&self, index: usize) -> Instance<'_> {
+        Instance { exchange: self, index, place: Place(self.rows.places[index]) }
+    }
+
+    /// The instance `#name`; the first, if the name is defined twice.
+    pub fn get(&self, name: u64) -> Option<Instance<'_>> {
+        match self.names.get(name) {
+            Target::Instance(index) => Some(self.at(index)),
+            _ => self.names.repeated.get(&name).map(|&index| self.at(index)),
+        }
+    }
+
+    /// What a reference to `#name` stands for.
+    #[inline(always)]
+    pub fn resolve(&self, name: u64) -> Target {
+        match self.names.get(name) {
+            Target::Undefined if self.frame.incomplete => Target::Opaque,
+            target => target,
+        }
+    }
+
+    /// The faults outside instances: of the encoding, the header and the sections.
+    pub fn frame_faults(&self) -> &[Fault] {
+        &self.frame.faults
+    }
+
+    /// Every fault of the file, in file order. This parses all instances.
+    pub fn faults(&self) -> Vec<Fault> {
+        let mut faults = self.frame.faults.clone();
+        let suspects = (0..self.len())
+            .into_par_iter()
+            .map(|index| self.at(index))
+            .filter(|instance| !instance.is_plainly_sound());
+        faults.par_extend(suspects.flat_map_iter(|instance| instance.parse().faults));
+        faults.sort_by_key(Fault::start);
+        faults
+    }
+
+    /// The line and column of an offset into the [text](Exchange::text).
+    pub fn position(&self, offset: usize) -> Position {
+        // Built outside the lock: a thread that waited for it could be one that the build needs.
+        let lines = self.lines.get().unwrap_or_else(|| {
+            let lines = Lines::new(&self.text);
+            self.lines.get_or_init(|| lines)
+        });
+        lines.position(&self.text, offset)
+    }
+
+    /// Not part of the stable interface: the names that skipped text mentions and those that are
+    /// defined twice, whose users are therefore not all known.
+    #[doc(hidden)]
+    pub fn loose_references(&self) -> impl Iterator<Item = u64> {
+        let skipped =
+            self.frame.skipped.iter().flat_map(|span| crate::parser::references_in(&self.text, span.clone()));
+        skipped.chain(self.names.repeated.keys().copied())
+    }
+}
+
+impl std::fmt::Debug for Exchange {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Exchange")
+            .field("header", self.header())
+            .field("instances", &self.len())
+            .finish_non_exhaustive()
+    }
+}

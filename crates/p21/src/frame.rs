@@ -1,0 +1,542 @@
+//! Walks the sections of a file, and indexes the instances of its DATA sections.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use foldhash::{HashMap, HashSet};
+
+use crate::boundary::{Ending, after_word, starts_instance, statement_end};
+use crate::encoding::Charset;
+use crate::exchange::Section;
+use crate::fault::{Fault, FaultKind};
+use crate::header::{HeaderReader, strings};
+use crate::lexer::{Kind, Lexer, Token, after, skip_space, upper_case};
+use crate::limits::{
+    MAX_FAULTS_AT_ONCE, MAX_INSTANCES, MAX_KINDS, MAX_NESTING, MAX_RECORDS, MAX_TOKEN_BYTES,
+};
+use crate::parser::{Parser, Stop};
+use crate::rows::{Place, Run};
+use crate::scan::{self, Piece};
+use crate::schema_name::SchemaName;
+use crate::sniff::MAGIC;
+use crate::tree::{Parsed, Tag, Value};
+use crate::{number, token_faults};
+
+const END_MAGIC: &str = "END-ISO-10303-21";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum State {
+    BeforeHeader,
+    Header,
+    Between,
+    Anchor,
+    Reference,
+    Data,
+}
+
+/// What the walk found.
+#[derive(Default)]
+pub(crate) struct Frame {
+    pub header: HeaderReader,
+    pub sections: Vec<Section>,
+    pub runs: Vec<Run>,
+    pub faults: Vec<Fault>,
+    /// Instances that the REFERENCE section finds in other files, and values likewise.
+    pub external: Vec<(u64, Range<usize>)>,
+    pub external_values: HashSet<u64>,
+    /// References in anchors and export lists.
+    pub references: Vec<(u64, Range<usize>)>,
+    /// For the start of an instance with a scope, the start of its records.
+    pub scoped: HashMap<usize, usize>,
+    /// Part of the file is lost or was not read.
+    pub incomplete: bool,
+    /// Text was skipped, or a statement is evidently damaged.
+    pub damaged: bool,
+    /// Stretches that are no statement. They may hold references.
+    pub skipped: Vec<Range<usize>>,
+}
+
+struct Walker<'a> {
+    bytes: &'a [u8],
+    at: usize,
+    state: State,
+    charset: Charset,
+    frame: Frame,
+    pieces: VecDeque<Piece>,
+    run: Run,
+    /// The instances in `frame.runs`.
+    rows: usize,
+    scopes: Vec<(u64, usize)>,
+    anchors: HashSet<Vec<u8>>,
+    warned_of_case: bool,
+}
+
+/// Reads the exchange structure that starts at `start`.
+pub(crate) fn read(bytes: &[u8], start: usize, charset: Charset, piece_size: usize) -> Frame {
+    let mut walker = Walker {
+        bytes,
+        at: start,
+        state: State::BeforeHeader,
+        charset,
+        frame: Frame::default(),
+        pieces: scan::pieces(bytes, start, piece_size).into(),
+        run: Run::default(),
+        rows: 0,
+        scopes: Vec::new(),
+        anchors: HashSet::default(),
+        warned_of_case: false,
+    };
+    if walker.marker(MAGIC).is_none() {
+        walker.report(Fault::syntax(start..start + 1, "the file does not start with ISO-10303-21;"));
+    }
+    walker.walk();
+    walker.close_section();
+    walker.frame.runs.push(walker.run);
+    walker.frame
+}
+
+impl<'a> Walker<'a> {
+    fn report(&mut self, fault: Fault) {
+        self.frame.faults.push(fault);
+    }
+
+    fn count(&self) -> usize {
+        self.rows + self.run.rows.len()
+    }
+
+    fn walk(&mut self) {
+        while !self.frame.incomplete {
+            self.at = skip_space(self.bytes, self.at);
+            if self.state == State::Data {
+                self.scan();
+            }
+            let here = self.at..self.at + 1;
+            if self.frame.faults.len() > MAX_FAULTS_AT_ONCE {
+                self.give_up(Fault::limit(
+                    here,
+                    "the text between instances is",
+                    MAX_FAULTS_AT_ONCE,
+                    "faults",
+                ));
+            } else if self.count() > MAX_INSTANCES {
+                self.give_up(Fault::limit(here, "the file is", MAX_INSTANCES, "instances"));
+            } else if self.at >= self.bytes.len() {
+                let due = if self.state == State::Between { "END-ISO-10303-21;" } else { "ENDSEC;" };
+                self.give_up(token_faults::cut_off(self.bytes, due));
+            } else if let Some(span) = self.marker(END_MAGIC) {
+                self.enter(State::Between, span.clone());
+                if self.frame.sections.is_empty() && !self.is_edition_3() {
+                    self.report(Fault::syntax(span, "the file has no DATA section"));
+                }
+                return self.trailer();
+            } else {
+                self.statement();
+            }
+        }
+    }
+
+    fn give_up(&mut self, fault: Fault) {
+        self.report(fault);
+        self.frame.incomplete = true;
+    }
+
+    fn is_edition_3(&self) -> bool {
+        self.frame.header.header.implementation_level.starts_with('4')
+    }
+
+    /// Takes ordinary instances for as long as they last.
+    fn scan(&mut self) {
+        loop {
+            while self.pieces.pop_front_if(|piece| piece.start < self.at).is_some() {}
+            let before = self.at;
+            if let Some(piece) = self.pieces.pop_front_if(|piece| piece.start == self.at) {
+                self.rows = self.count() + piece.run.rows.len();
+                self.frame.runs.extend([std::mem::take(&mut self.run), piece.run]);
+                self.at = piece.stop;
+            } else {
+                let limit = self.pieces.front().map_or(self.bytes.len(), |piece| piece.start);
+                self.at = scan::scan(&self.bytes[..limit], self.at, &mut self.run);
+            }
+            if self.at == before || self.pieces.front().is_none_or(|piece| piece.start != self.at) {
+                return;
+            }
+        }
+    }
+
+    /// Takes `word` if it is next.
+    fn word(&mut self, word: &str) -> Option<Range<usize>> {
+        let span = self.at..after_word(self.bytes, self.at, word)?;
+        let text = &self.bytes[span.clone()];
+        if text.iter().any(u8::is_ascii_lowercase) && !std::mem::replace(&mut self.warned_of_case, true) {
+            self.report(token_faults::wrong_case(span.clone(), text));
+        }
+        self.at = span.end;
+        Some(span)
+    }
+
+    /// Takes `word` and its semicolon, if the word is next.
+    fn marker(&mut self, word: &str) -> Option<Range<usize>> {
+        let span = self.word(word)?;
+        let mut lexer = Lexer::new(self.bytes, self.at);
+        // At the end of the file it is part of the truncation, unless nothing more is due.
+        if !lexer.eat(b';') && (word == END_MAGIC || skip_space(self.bytes, self.at) < self.bytes.len()) {
+            self.report(token_faults::missing_semicolon(span.end));
+        }
+        self.at = lexer.at;
+        Some(span)
+    }
+
+    fn statement(&mut self) {
+        let token = Lexer::new(self.bytes, self.at).peek();
+        if let Some(span) = self.marker("ENDSEC") {
+            if matches!(self.state, State::Between) {
+                self.report(Fault::syntax(span.clone(), "this ENDSEC ends no section"));
+            }
+            self.leave(span);
+        } else if let Some(span) = self.marker("HEADER") {
+            if self.state == State::BeforeHeader {
+                self.state = State::Header;
+            } else {
+                self.report(Fault::syntax(span, "a file has one header, before all other sections"));
+            }
+        } else if let Some(span) = self.marker("ANCHOR") {
+            self.enter(State::Anchor, span);
+        } else if let Some(span) = self.marker("REFERENCE") {
+            self.enter(State::Reference, span);
+        } else if after_word(self.bytes, self.at, "DATA").is_some() {
+            self.data(token);
+        } else if !self.scopes.is_empty() && self.word("ENDSCOPE").is_some() {
+            self.end_scope();
+        } else {
+            match (self.state, token.kind) {
+                (State::Anchor, Kind::Resource) => self.anchor(token),
+                (State::Reference, Kind::Name | Kind::ValueName) => self.reference(token),
+                (State::Data, Kind::Name) => self.instance(token),
+                (State::Data, Kind::Integer) if Lexer::new(self.bytes, token.end).eat(b'=') => {
+                    self.instance(token)
+                }
+                (_, Kind::Name) if starts_instance(self.bytes, token.start) => {
+                    // One fault, whether or not the ENDSEC before it is missing too.
+                    self.leave(token.span());
+                    self.report(
+                        Fault::syntax(token.span(), "this instance stands outside a DATA section")
+                            .help("write DATA; before it"),
+                    );
+                    self.open_section(None, Vec::new());
+                }
+                (State::BeforeHeader | State::Header, Kind::Keyword) if token.end < self.bytes.len() => {
+                    self.header_record(token)
+                }
+                _ => self.skip(token),
+            }
+        }
+    }
+
+    /// Ends the open section at `span`.
+    fn leave(&mut self, span: Range<usize>) {
+        if matches!(self.state, State::BeforeHeader | State::Header) {
+            self.frame.header.finish(span, &mut self.frame.faults);
+        }
+        self.close_section();
+        self.state = State::Between;
+    }
+
+    fn enter(&mut self, state: State, span: Range<usize>) {
+        if !matches!(self.state, State::Between | State::BeforeHeader) {
+            self.report(Fault::syntax(span.clone(), "ENDSEC; is missing before this"));
+        }
+        self.leave(span);
+        self.state = state;
+    }
+
+    fn open_section(&mut self, name: Option<String>, schemas: Vec<SchemaName>) {
+        self.frame.sections.push(Section { name, schemas, instances: self.count()..self.count() });
+        self.state = State::Data;
+    }
+
+    fn close_section(&mut self) {
+        if self.state != State::Data {
+            return;
+        }
+        while let Some((name, start)) = self.scopes.pop() {
+            if !self.frame.incomplete {
+                self.report(Fault {
+                    instance: Some(name),
+                    ..Fault::syntax(start..start + 1, "this instance's scope has no ENDSCOPE")
+                });
+            }
+            self.frame.external.push((name, start..start + 1));
+        }
+        let count = self.count();
+        if let Some(section) = self.frame.sections.last_mut() {
+            section.instances.end = count;
+        }
+    }
+
+    /// Reads the statement that goes on at `from`, and takes over its faults.
+    fn parse(&mut self, from: usize, body: impl FnOnce(&mut Parser<'a>) -> Result<(), Stop>) -> Parsed<'a> {
+        let end = statement_end(self.bytes, from, self.state != State::Data);
+        let charset = if self.charset == Charset::Utf8 && self.is_edition_3() {
+            Charset::Allowed
+        } else {
+            self.charset
+        };
+        let mut parsed = Parser::new(self.bytes, from, end, charset).run(body);
+        self.frame.faults.append(&mut parsed.faults);
+        self.frame.damaged |= !parsed.readable;
+        self.frame.incomplete |= end.ending == Ending::EndOfFile;
+        self.at = end.at.max(self.at + 1);
+        parsed
+    }
+
+    fn header_record(&mut self, keyword: Token) {
+        if self.state == State::BeforeHeader && after(self.bytes, keyword.start, b"FILE_").is_some() {
+            self.report(Fault::new(FaultKind::Header, keyword.span(), "HEADER; is missing before this"));
+        }
+        self.state = State::Header;
+        let before = self.frame.faults.len();
+        let parsed = self.parse(keyword.start, |parser| parser.record().map(drop));
+        let name = upper_case(&self.bytes[keyword.span()]);
+        self.frame.header.add(&name, keyword.span(), parsed.records().next(), &mut self.frame.faults);
+        // FILE_DESCRIPTION is read before its own implementation level is known.
+        let utf8_is_legal = self.charset == Charset::Utf8 && self.is_edition_3();
+        let bytes = self.bytes;
+        let needless = |fault: &mut Fault| match fault.kind {
+            FaultKind::Encoding => utf8_is_legal && !bytes[fault.start()].is_ascii(),
+            kind => kind == FaultKind::UserDefined,
+        };
+        self.frame.faults.extract_if(before.., needless).for_each(drop);
+    }
+
+    /// `DATA;` or `DATA('name',('SCHEMA'));`
+    fn data(&mut self, token: Token) {
+        let span = token.start..after_word(self.bytes, self.at, "DATA").unwrap_or(token.end);
+        self.enter(State::Between, span.clone());
+        if !Lexer::new(self.bytes, span.end).eat(b'(') {
+            self.marker("DATA");
+            return self.open_section(None, Vec::new());
+        }
+        let parsed = self.parse(token.start, |parser| parser.record().map(drop));
+        let values: Vec<_> = parsed.records().flat_map(|record| record.parameters()).collect();
+        let (mut name, mut schemas) = (None, Vec::new());
+        match values.iter().map(|value| value.value()).collect::<Vec<_>>().as_slice() {
+            [Value::String(text), Value::List(_)] => {
+                name = Some(text.to_string());
+                schemas = SchemaName::read_all(strings(&values[1]), &mut self.frame.faults);
+            }
+            _ if parsed.readable => {
+                let fault = Fault::syntax(span, "DATA takes the section's name and a list of its schema");
+                self.report(fault.help("write DATA('name',('SCHEMA')); or DATA;"));
+            }
+            _ => {}
+        }
+        self.open_section(name, schemas);
+    }
+
+    /// `<name>=item{tag:item};`
+    fn anchor(&mut self, name: Token) {
+        let parsed = self.parse(name.end, |parser| {
+            parser.expect(b'=')?;
+            parser.value(1)?;
+            while parser.lexer.eat(b'{') {
+                let tag = parser.lexer.next();
+                if tag.kind != Kind::Keyword {
+                    return parser.unexpected(tag, "a tag's name");
+                }
+                parser.expect(b':')?;
+                parser.value(1)?;
+                parser.expect(b'}')?;
+            }
+            Ok(())
+        });
+        if !self.anchors.insert(self.bytes[name.span()].to_vec()) {
+            self.report(Fault::new(FaultKind::DuplicateId, name.span(), "this anchor is already defined"));
+        }
+        let references =
+            parsed.all(Tag::Reference).filter_map(|value| Some((number::name(value.text())?, value.span())));
+        self.frame.references.extend(references);
+    }
+
+    /// `#1=<uri>;` or `@1=<uri>;`
+    fn reference(&mut self, token: Token) {
+        match number::name(&self.bytes[token.span()]) {
+            Some(name) if token.kind == Kind::Name => self.frame.external.push((name, token.span())),
+            Some(name) if self.frame.external_values.insert(name) => {}
+            Some(name) => self.report(Fault::new(
+                FaultKind::DuplicateId,
+                token.span(),
+                format!("@{name} is already defined"),
+            )),
+            None => self.report(token_faults::huge_name(token)),
+        }
+        self.parse(token.end, |parser| {
+            parser.expect(b'=')?;
+            let resource = parser.lexer.next();
+            if resource.kind == Kind::Resource {
+                Ok(())
+            } else {
+                parser.unexpected(resource, "an address such as <other.stp#anchor>")
+            }
+        });
+    }
+
+    /// Indexes an instance that the scan left. Its faults are found when it is parsed.
+    fn instance(&mut self, token: Token) {
+        let Some(name) = number::name(&self.bytes[token.span()]) else {
+            self.report(token_faults::huge_name(token));
+            self.at = statement_end(self.bytes, token.end, false).at;
+            return;
+        };
+        let mut lexer = Lexer::new(self.bytes, token.end);
+        lexer.eat(b'=');
+        self.at = skip_space(self.bytes, lexer.at);
+        if self.word("&SCOPE").is_none() {
+            return self.records(name, token.start, lexer.at);
+        }
+        self.scopes.push((name, token.start));
+        if self.scopes.len() > MAX_NESTING {
+            self.give_up(Fault::limit(token.span(), "scopes are nested", MAX_NESTING, "levels"));
+        }
+    }
+
+    /// `ENDSCOPE /#2,#3/ RECORD(…);`
+    fn end_scope(&mut self) {
+        let Some((name, start)) = self.scopes.pop() else { return };
+        let mut lexer = Lexer::new(self.bytes, self.at);
+        if lexer.eat(b'/') {
+            loop {
+                let token = lexer.peek();
+                if let Some(export) = number::name(lexer.text(token)).filter(|_| token.kind == Kind::Name) {
+                    self.frame.references.push((export, lexer.next().span()));
+                    if lexer.eat(b',') {
+                        continue;
+                    } else if lexer.eat(b'/') {
+                        break;
+                    }
+                }
+                // The parser of the records reports it.
+                lexer.at = self.at;
+                break;
+            }
+        }
+        self.frame.scoped.insert(start, lexer.at);
+        self.records(name, start, lexer.at);
+    }
+
+    fn records(&mut self, name: u64, start: usize, body: usize) {
+        let end = statement_end(self.bytes, body, false);
+        let key = key(Lexer::new(&self.bytes[..end.at], body));
+        let kind = self.run.kinds.intern(&key);
+        if kind as usize > MAX_KINDS {
+            return self.give_up(too_many_kinds());
+        }
+        self.run.push(name, Place::new(start, 0, kind));
+        self.frame.damaged |= memchr::memmem::find(&self.bytes[body..end.at], b"<<<<<<<").is_some();
+        self.frame.incomplete |= end.ending == Ending::EndOfFile;
+        self.at = end.at;
+    }
+
+    /// Skips text that is no statement. A stretch of it is one fault.
+    fn skip(&mut self, token: Token) {
+        let mut end = statement_end(self.bytes, token.start, false);
+        if let Some(next) = self.next_marker(token.end, end.at) {
+            (end.at, end.ending) = (next, Ending::NextStatement);
+        }
+        let at_end = end.ending == Ending::EndOfFile;
+        let rest = self.bytes[token.start..].trim_ascii_end();
+        let word_cut_short =
+            ["HEADER", "DATA", "ENDSEC", END_MAGIC].iter().any(|word| word.as_bytes().starts_with(rest));
+        match self.frame.skipped.last_mut().filter(|last| skip_space(self.bytes, last.end) == token.start) {
+            Some(last) => last.end = end.at,
+            None => {
+                let expected = match self.state {
+                    State::BeforeHeader => "HEADER;",
+                    State::Header => "a header record or ENDSEC;",
+                    State::Between => "DATA; or END-ISO-10303-21;",
+                    State::Anchor => "an anchor or ENDSEC;",
+                    State::Reference => "a reference or ENDSEC;",
+                    State::Data => "an instance or ENDSEC;",
+                };
+                let cut_off = at_end && (word_cut_short || token.end == self.bytes.len());
+                self.report(token_faults::unexpected(self.bytes, token, expected, cut_off));
+                self.frame.skipped.push(token.start..end.at);
+            }
+        }
+        self.frame.damaged = true;
+        self.frame.incomplete |= at_end;
+        self.at = end.at.max(token.end);
+    }
+
+    /// The first line between `from` and `to` that starts with a word of the frame.
+    fn next_marker(&self, from: usize, to: usize) -> Option<usize> {
+        let lines = memchr::memchr2_iter(
+            b'\n',
+            b'\r',
+            self.bytes.get(from..to).filter(|_| self.state != State::Data)?,
+        );
+        let words = ["HEADER;", "DATA;", "FILE_DESCRIPTION", "FILE_NAME", "FILE_SCHEMA"];
+        lines
+            .map(|offset| from + offset + 1)
+            .find(|&at| words.iter().any(|word| self.bytes[at..].starts_with(word.as_bytes())))
+    }
+
+    /// Signatures may follow the end marker, and the padding of old transfers.
+    fn trailer(&mut self) {
+        loop {
+            self.at = skip_space(self.bytes, self.at);
+            let rest = &self.bytes[self.at..];
+            if rest.iter().all(|byte| matches!(byte, 0 | 0x1a) || byte.is_ascii_whitespace()) {
+                return;
+            }
+            let Some(content) = after(self.bytes, self.at, b"SIGNATURE") else {
+                let line = memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
+                let fault = Fault::syntax(self.at..self.at + line, "text follows END-ISO-10303-21;");
+                self.frame.damaged = true;
+                return self.report(fault.help(
+                    "remove it; if it is a second exchange structure, save that as a file of its own",
+                ));
+            };
+            let mut ends = memchr::memchr2_iter(b'E', b'e', &self.bytes[content..]).filter_map(|offset| {
+                let mut lexer = Lexer::new(self.bytes, after(self.bytes, content + offset, b"ENDSEC")?);
+                lexer.eat(b';').then_some(lexer.at)
+            });
+            match ends.next() {
+                Some(end) => self.at = end,
+                None => {
+                    return self.report(token_faults::cut_off(self.bytes, "the ENDSEC; of its signature"));
+                }
+            }
+        }
+    }
+}
+
+pub(crate) fn too_many_kinds() -> Fault {
+    Fault { span: None, ..Fault::limit(0..0, "the file is", MAX_KINDS, "different keywords") }
+}
+
+/// The key of the records that `lexer` stands before, as far as they can be made out.
+fn key(mut lexer: Lexer<'_>) -> Vec<u8> {
+    let complex = lexer.eat(b'(');
+    let mut key = Vec::new();
+    let (mut depth, mut records) = (0_usize, 0);
+    loop {
+        let token = lexer.next();
+        match token.kind {
+            Kind::Keyword
+                if depth == 0 && records <= MAX_RECORDS && token.span().len() <= MAX_TOKEN_BYTES =>
+            {
+                key.extend(complex.then_some(b'('));
+                key.extend_from_slice(upper_case(lexer.text(token)).as_bytes());
+                records += 1;
+            }
+            Kind::Mark(b'(') => depth += 1,
+            Kind::Mark(b')') if depth > 0 => depth -= 1,
+            Kind::End => return key,
+            _ if depth == 0 => return key,
+            _ => {}
+        }
+        if !complex {
+            return key;
+        }
+    }
+}

@@ -1,0 +1,257 @@
+//! The header section, and the types of its records (clause 8).
+
+use std::ops::Range;
+
+use crate::fault::{Fault, FaultKind, quote};
+use crate::schema_name::SchemaName;
+use crate::tree::{Parameter, Record, Value};
+
+/// What the header says. A value that is missing or of the wrong type is empty.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Header {
+    /// What the file holds, in the sender's words.
+    pub description: Vec<String>,
+    /// The edition and conformance class, such as `2;1`.
+    pub implementation_level: String,
+    /// The name that the sender gave the file.
+    pub name: String,
+    /// When it was written.
+    pub time_stamp: String,
+    /// Who wrote it.
+    pub author: Vec<String>,
+    /// The author's organization.
+    pub organization: Vec<String>,
+    /// The software that wrote it.
+    pub preprocessor_version: String,
+    /// The system that the data comes from.
+    pub originating_system: String,
+    /// Who approved sending it.
+    pub authorization: String,
+    /// The schemas of FILE_SCHEMA.
+    pub schemas: Vec<SchemaName>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Type {
+    Text,
+    Texts,
+    OptionalText,
+    OptionalTexts,
+    /// Of edition 3, whose text was not at hand.
+    Any,
+}
+
+use Type::{Any, OptionalText, OptionalTexts, Text, Texts};
+
+const REQUIRED: usize = 3;
+const ENTITIES: [(&str, &[(&str, Type)]); 7] = [
+    ("FILE_DESCRIPTION", &[("description", Texts), ("implementation_level", Text)]),
+    (
+        "FILE_NAME",
+        &[
+            ("name", Text),
+            ("time_stamp", Text),
+            ("author", Texts),
+            ("organization", Texts),
+            ("preprocessor_version", Text),
+            ("originating_system", Text),
+            ("authorization", Text),
+        ],
+    ),
+    ("FILE_SCHEMA", &[("schema_identifiers", Texts)]),
+    (
+        "FILE_POPULATION",
+        &[("governing_schema", Text), ("determination_method", Text), ("governed_sections", OptionalTexts)],
+    ),
+    ("SECTION_LANGUAGE", &[("section", OptionalText), ("default_language", Text)]),
+    ("SECTION_CONTEXT", &[("section", OptionalText), ("context_identifiers", Texts)]),
+    ("SCHEMA_POPULATION", &[("external_file_identifications", Any)]),
+];
+
+/// Takes the header's records one by one.
+#[derive(Default)]
+pub(crate) struct HeaderReader {
+    pub header: Header,
+    seen: [bool; ENTITIES.len()],
+    out_of_order: bool,
+    /// A record could not be told apart; it may be the one that seems to be missing.
+    unknown: bool,
+}
+
+impl HeaderReader {
+    /// Takes a record; `record` is `None` if only its keyword could be read.
+    pub fn add(
+        &mut self,
+        keyword: &str,
+        span: Range<usize>,
+        record: Option<Record<'_>>,
+        faults: &mut Vec<Fault>,
+    ) {
+        let mut fault = |message: String, help: &'static str| {
+            faults.push(Fault::new(FaultKind::Header, span.clone(), message).help(help));
+        };
+        let Some(index) = ENTITIES.iter().position(|(name, _)| *name == keyword) else {
+            if !keyword.starts_with('!') {
+                self.unknown |= self.seen[..REQUIRED].contains(&false);
+                if record.is_some() {
+                    let help = "a header holds FILE_DESCRIPTION, FILE_NAME and FILE_SCHEMA; a record of your own starts with !";
+                    fault(format!("{} is not a header entity", quote(keyword.as_bytes())), help);
+                }
+            }
+            return;
+        };
+        if index < REQUIRED && self.seen[index] {
+            return fault(format!("the header has {keyword} twice"), "remove one of them");
+        }
+        if index < REQUIRED
+            && self.seen[index..].contains(&true)
+            && !std::mem::replace(&mut self.out_of_order, true)
+        {
+            fault(
+                format!("{keyword} comes too late"),
+                "a header starts with FILE_DESCRIPTION, FILE_NAME and FILE_SCHEMA, in that order",
+            );
+        }
+        self.seen[index] = true;
+        if let Some(record) = record {
+            let values: Vec<Parameter<'_>> = record.parameters().collect();
+            let sound = check_types(index, &values, span, faults);
+            self.read(keyword, &values, if sound { Some(faults) } else { None });
+        }
+    }
+
+    fn read(&mut self, keyword: &str, values: &[Parameter<'_>], faults: Option<&mut Vec<Fault>>) {
+        let texts = |index: usize| values.get(index).map(strings).unwrap_or_default();
+        let list = |index: usize| texts(index).into_iter().map(|(text, _)| text).collect();
+        let text = |index: usize| texts(index).into_iter().next().map(|(text, _)| text).unwrap_or_default();
+        let mut warnings = Vec::new();
+        let mut warn = |index: usize, what: &str, help: &'static str| {
+            if let Some(value) = values.get(index) {
+                let message = format!("{} is not {what}", quote(value.text()));
+                warnings.push(Fault::new(FaultKind::HeaderValue, value.span(), message).help(help));
+            }
+        };
+        let header = &mut self.header;
+        match keyword {
+            "FILE_DESCRIPTION" => {
+                (header.description, header.implementation_level) = (list(0), text(1));
+                if !matches!(header.implementation_level.as_bytes(), [b'2'..=b'4', b';', b'1'..=b'3']) {
+                    warn(
+                        1,
+                        "an implementation level",
+                        "most files are '2;1'; edition 2 is '3;1' and edition 3 is '4;1'",
+                    );
+                }
+            }
+            "FILE_NAME" => {
+                (header.name, header.time_stamp, header.author, header.organization) =
+                    (text(0), text(1), list(2), list(3));
+                (header.preprocessor_version, header.originating_system) = (text(4), text(5));
+                header.authorization = text(6);
+                if !header.time_stamp.trim().is_empty() && !is_time_stamp(&header.time_stamp) {
+                    warn(
+                        1,
+                        "an ISO 8601 time stamp",
+                        "write it like '2026-01-31T09:05:00' or '2026-01-31T09:05:00+01:00'",
+                    );
+                }
+            }
+            "FILE_SCHEMA" => header.schemas = SchemaName::read_all(texts(0), &mut warnings),
+            _ => {}
+        }
+        if let Some(faults) = faults {
+            faults.append(&mut warnings);
+        }
+    }
+
+    /// Reports the records that never came. `span` is where the header ends.
+    pub fn finish(&self, span: Range<usize>, faults: &mut Vec<Fault>) {
+        let missing: Vec<&str> =
+            (0..REQUIRED).filter(|&index| !self.seen[index]).map(|index| ENTITIES[index].0).collect();
+        if missing.len() > usize::from(self.unknown) {
+            let help = "a header starts with FILE_DESCRIPTION((''),'2;1'); FILE_NAME('','',(''),(''),'','',''); FILE_SCHEMA(('NAME'));";
+            faults.push(
+                Fault::new(
+                    FaultKind::Header,
+                    span,
+                    format!("the header has no {}", missing.join(" and no ")),
+                )
+                .help(help),
+            );
+        }
+    }
+}
+
+/// The strings of a value that is one, or a list of them.
+pub(crate) fn strings(value: &Parameter<'_>) -> Vec<(String, Range<usize>)> {
+    match value.value() {
+        Value::String(text) => vec![(text.into_owned(), value.span())],
+        Value::List(members) => members.flat_map(|member| strings(&member)).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// Returns whether the values are of the entity's types.
+fn check_types(entity: usize, values: &[Parameter<'_>], span: Range<usize>, faults: &mut Vec<Fault>) -> bool {
+    let (keyword, attributes) = ENTITIES[entity];
+    let before = faults.len();
+    if values.len() != attributes.len() {
+        let names: Vec<&str> = attributes.iter().map(|(name, _)| *name).collect();
+        let message = format!("{keyword} takes {} values, not {}", attributes.len(), values.len());
+        faults.push(
+            Fault::new(FaultKind::Header, span, message)
+                .help(format!("write {keyword}({})", names.join(", "))),
+        );
+        return false;
+    }
+    let is_text = |value: &Parameter<'_>| matches!(value.value(), Value::String(_));
+    for (value, &(name, wanted)) in values.iter().zip(attributes) {
+        let fits = match (wanted, value.value()) {
+            (Any, _)
+            | (OptionalText | OptionalTexts, Value::Unset)
+            | (Text | OptionalText, Value::String(_)) => true,
+            (Texts | OptionalTexts, Value::List(mut members)) => {
+                members.clone().next().is_some() && members.all(|member| is_text(&member))
+            }
+            _ => false,
+        };
+        if !fits {
+            let (what, blank) = match wanted {
+                Text | OptionalText => ("a string", "''"),
+                _ => ("a list of one or more strings", "('')"),
+            };
+            let message = format!("{keyword}.{name} takes {what}, not {}", quote(value.text()));
+            faults.push(
+                Fault::new(FaultKind::Header, value.span(), message)
+                    .help(format!("write {blank} if it is not known")),
+            );
+        }
+    }
+    faults.len() == before
+}
+
+/// Whether `text` is a date of ISO 8601, with or without a time and a zone.
+fn is_time_stamp(text: &str) -> bool {
+    // Fields of two digits within these bounds, with or without separators.
+    let fields = |text: &str, separator: char, bounds: &[(u8, u8)], least: usize| {
+        let digits = text.replace(separator, "");
+        let pairs = digits.as_bytes().chunks(2);
+        let within = |(pair, &(low, high)): (&[u8], &(u8, u8))| match pair {
+            [tens @ b'0'..=b'9', ones @ b'0'..=b'9'] => {
+                (low..=high).contains(&((tens - b'0') * 10 + ones - b'0'))
+            }
+            _ => false,
+        };
+        text.split(separator).all(|field| field.len() % 2 == 0)
+            && (least..=bounds.len()).contains(&pairs.len())
+            && pairs.zip(bounds).all(within)
+    };
+    let (date, time) = text.split_once('T').unwrap_or((text, "00:00"));
+    let (time, zone) = time.split_once(['+', '-']).unwrap_or((time.strip_suffix('Z').unwrap_or(time), "00"));
+    let (time, fraction) = time.split_once(['.', ',']).unwrap_or((time, "0"));
+    fields(date, '-', &[(0, 99), (0, 99), (1, 12), (1, 31)], 4)
+        && fields(time, ':', &[(0, 24), (0, 59), (0, 60)], 2)
+        && fields(zone, ':', &[(0, 23), (0, 59)], 1)
+        && fraction.bytes().all(|digit| digit.is_ascii_digit())
+}

@@ -1,0 +1,170 @@
+//! One instance of a file.
+
+use std::ops::Range;
+
+use crate::boundary::statement_end;
+use crate::exchange::Exchange;
+use crate::fault::{Fault, FaultKind};
+use crate::kinds::Keywords;
+use crate::lexer::{Kind, Lexer};
+use crate::names::Target;
+use crate::number;
+use crate::parser::Parser;
+use crate::quick::Quick;
+use crate::rows::Place;
+use crate::tree::{Parsed, Tag};
+
+/// An entity instance, such as `#7=PERSON('Ada');`.
+#[derive(Clone, Copy)]
+pub struct Instance<'a> {
+    pub(crate) exchange: &'a Exchange,
+    pub(crate) index: usize,
+    pub(crate) place: Place,
+}
+
+impl<'a> Instance<'a> {
+    /// Its name: 7 for `#7`.
+    #[inline]
+    pub fn name(&self) -> u64 {
+        self.exchange.rows.names[self.index]
+    }
+
+    /// Its place among the file's instances, from 0.
+    #[inline]
+    pub fn index(&self) -> usize {
+        self.index
+    }
+
+    /// Its keywords.
+    pub fn keywords(&self) -> &'a Keywords {
+        &self.exchange.keywords()[self.keywords_index()]
+    }
+
+    /// The place of its keywords in [`Exchange::keywords`].
+    #[inline(always)]
+    pub fn keywords_index(&self) -> usize {
+        self.place.kind() as usize
+    }
+
+    /// The offset of its first byte in [`Exchange::text`].
+    #[inline]
+    pub fn offset(&self) -> usize {
+        self.place.start()
+    }
+
+    /// Where its name stands.
+    pub fn name_span(&self) -> Range<usize> {
+        Lexer::new(self.exchange.text(), self.offset()).next().span()
+    }
+
+    /// Reads its records and finds its faults, those of its name and its references included.
+    pub fn parse(&self) -> Parsed<'a> {
+        let (exchange, name) = (self.exchange, self.name());
+        let bytes = exchange.text();
+        let mut lexer = Lexer::new(bytes, self.offset());
+        let token = lexer.next();
+        let has_equals = lexer.eat(b'=');
+        let body = exchange.frame.scoped.get(&token.start).copied().unwrap_or(lexer.at);
+        let mut parsed =
+            Parser::new(bytes, body, statement_end(bytes, body, false), exchange.charset).run(|parser| {
+                let next = parser.lexer.peek();
+                if !has_equals {
+                    if next.kind != Kind::Keyword && !next.is(b'(') {
+                        return parser.unexpected(next, "`=`");
+                    }
+                    parser.report(Fault::syntax(token.span(), "a `=` is missing after this name"));
+                }
+                parser.records()
+            });
+        let mut faults = std::mem::take(&mut parsed.faults);
+        if token.kind != Kind::Name {
+            faults.push(
+                Fault::syntax(token.span(), "an instance name starts with `#`")
+                    .help(format!("write #{name}")),
+            );
+        } else if name == 0 {
+            faults.push(
+                Fault::syntax(token.span(), "#0 is not a legal instance name").help("names start at #1"),
+            );
+        }
+        if let Some(first) = self.earlier_namesake() {
+            let message =
+                format!("#{name} is already defined, on line {}", exchange.position(first.offset()).line);
+            faults.push(
+                Fault::new(FaultKind::DuplicateId, token.span(), message)
+                    .help("give one of them another number"),
+            );
+        }
+        for reference in parsed.all(Tag::Reference) {
+            let target = number::name(reference.text())
+                .filter(|&target| exchange.resolve(target) == Target::Undefined);
+            faults.extend(target.map(|target| dangling(target, reference.span())));
+        }
+        for reference in parsed.all(Tag::ValueReference) {
+            if let Some(target) = number::name(reference.text())
+                .filter(|target| !exchange.frame.external_values.contains(target))
+            {
+                let message = format!("@{target} is not defined in a REFERENCE section");
+                faults.push(Fault::new(FaultKind::DanglingReference, reference.span(), message));
+            }
+        }
+        faults.iter_mut().for_each(|fault| fault.instance = Some(name));
+        faults.sort_by_key(Fault::start);
+        parsed.faults = faults;
+        parsed
+    }
+
+    #[inline(always)]
+    fn earlier_namesake(&self) -> Option<Instance<'a>> {
+        let repeated = &self.exchange.names.repeated;
+        if repeated.is_empty() {
+            return None;
+        }
+        repeated.get(&self.name()).filter(|&&first| first != self.index).map(|&first| self.exchange.at(first))
+    }
+
+    /// Not part of the stable interface: a cursor at the first parenthesis, if all is well up to there.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn quick(&self) -> Option<Quick<'a>> {
+        let head = self.place.head();
+        (head != 0 && self.earlier_namesake().is_none())
+            .then(|| Quick::new(self.exchange.text(), self.offset() + head, self.exchange.charset))
+    }
+
+    /// Not part of the stable interface: true only if [`parse`](Instance::parse) finds no fault.
+    #[doc(hidden)]
+    pub fn is_plainly_sound(&self) -> bool {
+        let defined = &mut |name| self.exchange.resolve(name) != Target::Undefined;
+        let Keywords { names, complex, .. } = self.keywords();
+        let check = |mut quick: Quick<'_>| {
+            if *complex {
+                quick.eat(b'(')?;
+                for name in names {
+                    quick.word(name.as_bytes())?;
+                    quick.any_list(1, defined)?;
+                }
+                quick.eat(b')').filter(|()| names.is_sorted())?;
+            } else {
+                quick.any_list(1, defined)?;
+            }
+            quick.end(self.offset())
+        };
+        self.quick().and_then(check).is_some()
+    }
+}
+
+impl std::fmt::Debug for Instance<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "#{}={}", self.name(), self.keywords().names.join("+"))
+    }
+}
+
+pub(crate) fn dangling(name: u64, span: Range<usize>) -> Fault {
+    let fault = Fault::new(FaultKind::DanglingReference, span, format!("#{name} is not defined"));
+    if name == 0 {
+        fault.help("no instance can be named #0; a value that is unset is written $")
+    } else {
+        fault
+    }
+}

@@ -1,0 +1,71 @@
+//! Lines and columns, counted only when a finding needs them.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::lexer::is_break;
+
+const BLOCK: usize = 4096;
+
+/// A line and a column, both from 1. Columns count characters.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Position {
+    /// The line. LF, CR LF and CR each end one.
+    pub line: u64,
+    /// The column.
+    pub column: u64,
+}
+
+/// The line ends in a stretch, and the characters after the last of them.
+#[derive(Clone, Copy, Default)]
+struct Advance {
+    lines: u64,
+    characters: u64,
+}
+
+impl Advance {
+    fn over(bytes: &[u8], range: Range<usize>) -> Advance {
+        let text = &bytes[range.clone()];
+        let count = |wanted: u8| memchr::memchr_iter(wanted, text).count();
+        let mut lines = count(b'\n');
+        if memchr::memchr(b'\r', text).is_some() {
+            let next = &bytes[range.start + 1..bytes.len().min(range.end + 1)];
+            let pairs: u16 =
+                text.iter().zip(next).map(|(&a, &b)| u16::from((a == b'\r') & (b == b'\n'))).sum();
+            lines += count(b'\r') - usize::from(pairs);
+        }
+        let tail = text.iter().rposition(|&byte| is_break(byte)).map_or(0, |at| at + 1);
+        let characters = text[tail..].iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
+        Advance { lines: lines as u64, characters: characters as u64 }
+    }
+
+    fn then(self, next: Advance) -> Advance {
+        let before = if next.lines == 0 { self.characters } else { 0 };
+        Advance { lines: self.lines + next.lines, characters: before + next.characters }
+    }
+}
+
+/// The position at the start of each block.
+pub(crate) struct Lines(Vec<Advance>);
+
+impl Lines {
+    pub fn new(bytes: &[u8]) -> Lines {
+        let block = |index: usize| Advance::over(bytes, index.saturating_sub(1) * BLOCK..index * BLOCK);
+        let mut blocks: Vec<Advance> =
+            (0..bytes.len() / BLOCK + 1).into_par_iter().with_min_len(256).map(block).collect();
+        for index in 1..blocks.len() {
+            blocks[index] = blocks[index - 1].then(blocks[index]);
+        }
+        Lines(blocks)
+    }
+
+    pub fn position(&self, bytes: &[u8], offset: usize) -> Position {
+        let offset = offset.min(bytes.len());
+        let block = offset / BLOCK;
+        let advance = self.0[block].then(Advance::over(bytes, block * BLOCK..offset));
+        let mark = advance.lines == 0 && offset > 0 && bytes.starts_with(crate::encoding::BYTE_ORDER_MARK);
+        Position { line: advance.lines + 1, column: advance.characters + 1 - u64::from(mark) }
+    }
+}

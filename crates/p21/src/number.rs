@@ -1,0 +1,56 @@
+//! Integers, reals and instance names (clauses 6.4.1, 6.4.2 and 6.4.4).
+
+use crate::lexer::{Kind, joined};
+
+fn digits(text: &[u8]) -> Option<&[u8]> {
+    let count = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    (count > 0).then(|| &text[count..])
+}
+
+fn unsigned(text: &[u8]) -> &[u8] {
+    match text {
+        [b'+' | b'-', rest @ ..] => rest,
+        _ => text,
+    }
+}
+
+/// Whether a token that starts like a number is an integer, a real or neither.
+pub(crate) fn classify(token: &[u8]) -> Kind {
+    match digits(unsigned(&joined(token))) {
+        Some([]) => Kind::Integer,
+        Some([b'.', fraction @ ..]) => match digits(fraction).unwrap_or(fraction) {
+            [] => Kind::Real,
+            [b'E', exponent @ ..] if digits(unsigned(exponent)) == Some(&[]) => Kind::Real,
+            _ => Kind::BadNumber,
+        },
+        _ => Kind::BadNumber,
+    }
+}
+
+/// The value of an integer or a real.
+pub fn real(token: &[u8]) -> f64 {
+    parse(token).unwrap_or(f64::NAN)
+}
+
+pub(crate) fn parse<T: std::str::FromStr>(token: &[u8]) -> Option<T> {
+    str::from_utf8(&joined(token)).ok()?.parse().ok()
+}
+
+/// The real that a malformed number was evidently meant to be.
+pub(crate) fn mend(token: &[u8]) -> Option<String> {
+    let text = String::from_utf8_lossy(&joined(token)).to_ascii_uppercase().replace('D', "E");
+    let (mantissa, exponent) = match text.split_once('E') {
+        Some((mantissa, exponent)) => (mantissa, format!("E{}", exponent.trim_end_matches('.'))),
+        None => (text.as_str(), String::new()),
+    };
+    let (sign, mantissa) = mantissa.split_at(usize::from(mantissa.starts_with(['+', '-'])));
+    let zero = if mantissa.starts_with('.') { "0" } else { "" };
+    let point = if mantissa.contains('.') { "" } else { "." };
+    let mended = format!("{sign}{zero}{mantissa}{point}{exponent}");
+    (classify(mended.as_bytes()) == Kind::Real).then_some(mended)
+}
+
+/// The number in a token such as `#12` or `@12`. One that is too large is `None`.
+pub(crate) fn name(token: &[u8]) -> Option<u64> {
+    parse(token.strip_prefix(b"#").or_else(|| token.strip_prefix(b"@")).unwrap_or(token))
+}

@@ -1,0 +1,103 @@
+//! The index: sixteen bytes for each instance.
+
+use rayon::prelude::*;
+
+use crate::kinds::Interner;
+use crate::limits::{MAX_FILE_BYTES, MAX_KINDS};
+
+const OFFSET_BITS: u32 = 38;
+const HEAD_BITS: u32 = 8;
+const _: () =
+    assert!(4 * MAX_FILE_BYTES < 1 << OFFSET_BITS && MAX_KINDS < 1 << (64 - OFFSET_BITS - HEAD_BITS));
+
+/// Where an instance stands and which keywords it has.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Place(pub u64);
+
+impl Place {
+    /// `head` is the distance to the first parenthesis, or 0 if the text before it is unusual.
+    #[inline]
+    pub fn new(start: usize, head: usize, kind: u32) -> Place {
+        let head = if head < 1 << HEAD_BITS { head } else { 0 };
+        Place(start as u64 | (head as u64) << OFFSET_BITS).with_kind(kind)
+    }
+
+    #[inline]
+    fn with_kind(self, kind: u32) -> Place {
+        const SHIFT: u32 = OFFSET_BITS + HEAD_BITS;
+        Place(self.0 & ((1 << SHIFT) - 1) | u64::from(kind) << SHIFT)
+    }
+
+    #[inline]
+    pub fn start(self) -> usize {
+        (self.0 & ((1 << OFFSET_BITS) - 1)) as usize
+    }
+
+    #[inline]
+    pub fn head(self) -> usize {
+        usize::from((self.0 >> OFFSET_BITS) as u8)
+    }
+
+    #[inline]
+    pub fn kind(self) -> u32 {
+        (self.0 >> (OFFSET_BITS + HEAD_BITS)) as u32
+    }
+}
+
+/// Instances that follow one another, with kinds of their own numbering.
+#[derive(Default)]
+pub(crate) struct Run {
+    pub rows: Vec<(u64, Place)>,
+    pub kinds: Interner,
+}
+
+impl Run {
+    #[inline]
+    pub fn push(&mut self, name: u64, place: Place) {
+        *self.kinds.count(place.kind()) += 1;
+        self.rows.push((name, place));
+    }
+
+    pub fn pop(&mut self) -> Option<Place> {
+        let (_, place) = self.rows.pop()?;
+        *self.kinds.count(place.kind()) -= 1;
+        Some(place)
+    }
+}
+
+/// The instances of a file, in file order.
+#[derive(Default)]
+pub(crate) struct Rows {
+    pub names: Vec<u64>,
+    pub places: Vec<u64>,
+}
+
+/// Joins runs. Kinds are numbered in order of first use, however the file was split. `None` if
+/// there are too many.
+pub(crate) fn join(runs: Vec<Run>) -> Option<(Rows, Interner)> {
+    let mut kinds = Interner::default();
+    let total = runs.iter().map(|run| run.rows.len()).sum();
+    let mut rows = Rows { names: vec![0; total], places: vec![0; total] };
+    let (mut names, mut places) = (&mut rows.names[..], &mut rows.places[..]);
+    let mut jobs = Vec::with_capacity(runs.len());
+    for run in runs {
+        let mut renumbered = vec![0; run.kinds.keys.len()];
+        for ((key, count), id) in run.kinds.keys.iter().zip(&mut renumbered) {
+            if *count > 0 {
+                *id = kinds.intern(key);
+                *kinds.count(*id) += count;
+            }
+        }
+        if kinds.keys.len() > MAX_KINDS {
+            return None;
+        }
+        let length = ..run.rows.len();
+        jobs.push((run.rows, renumbered, names.split_off_mut(length)?, places.split_off_mut(length)?));
+    }
+    jobs.into_par_iter().for_each(|(run, renumbered, names, places)| {
+        for ((row, name), place) in run.iter().zip(names).zip(places) {
+            (*name, *place) = (row.0, row.1.with_kind(renumbered[row.1.kind() as usize]).0);
+        }
+    });
+    Some((rows, kinds))
+}

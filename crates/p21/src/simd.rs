@@ -1,0 +1,103 @@
+//! Byte classes of short windows as bit masks, in portable vector code.
+
+use wide::{i8x16, u8x16};
+
+#[inline(always)]
+fn window(bytes: &[u8], at: usize) -> Option<[u8; 16]> {
+    bytes.get(at..)?.first_chunk().copied()
+}
+
+/// The first of the `needles` at or after `at`. For the short distances inside a record this beats
+/// `memchr`, which pays for a call and a set-up each time.
+#[inline(always)]
+pub(crate) fn find<const N: usize>(bytes: &[u8], mut at: usize, needles: [u8; N]) -> Option<usize> {
+    while let Some(window) = window(bytes, at) {
+        let window = u8x16::from_array(window);
+        let mut hits = u8x16::splat(0);
+        for needle in needles {
+            hits |= window.simd_eq(u8x16::splat(needle));
+        }
+        let mask = hits.to_bitmask();
+        if mask != 0 {
+            return Some(at + mask.trailing_zeros() as usize);
+        }
+        at += 16;
+    }
+    Some(at + bytes.get(at..)?.iter().position(|byte| needles.contains(byte))?)
+}
+
+/// The first apostrophe, backslash, control character or non-ASCII byte at or after `at`.
+#[inline(always)]
+pub(crate) fn find_string_special(bytes: &[u8], mut at: usize) -> Option<usize> {
+    while let Some(window) = window(bytes, at) {
+        let window = i8x16::from_array(window.map(u8::cast_signed));
+        let hits = i8x16::splat(0x20).simd_gt(window)
+            | window.simd_eq(i8x16::splat(0x27))
+            | window.simd_eq(i8x16::splat(0x5c))
+            | window.simd_eq(i8x16::splat(0x7f));
+        let mask = hits.to_bitmask();
+        if mask != 0 {
+            return Some(at + mask.trailing_zeros() as usize);
+        }
+        at += 16;
+    }
+    let special = |byte: &u8| !(0x20..0x7f).contains(byte) || matches!(byte, b'\'' | b'\\');
+    Some(at + bytes.get(at..)?.iter().position(special)?)
+}
+
+/// A bit for each of the 32 bytes that is a digit.
+#[inline(always)]
+pub(crate) fn digit_mask(window: &[u8; 32]) -> u32 {
+    let half = |half: &[u8; 16]| {
+        let half = i8x16::from_array(half.map(u8::cast_signed));
+        (half.simd_gt(i8x16::splat(0x2f)) & i8x16::splat(0x3a).simd_gt(half)).to_bitmask()
+    };
+    let (halves, _) = window.as_chunks::<16>();
+    half(&halves[0]) | half(&halves[1]) << 16
+}
+
+/// The value of the digits at `at`, and where they end. `None` for no digit, or more than 19.
+#[inline(always)]
+pub(crate) fn decimal(bytes: &[u8], at: usize) -> Option<(u64, usize)> {
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    let rest = bytes.get(at..)?;
+    if let Some(word) = rest.first_chunk::<8>() {
+        let word = u64::from_le_bytes(*word) ^ (0x30 * EACH);
+        let others = (word.wrapping_add(0x76 * EACH) | word) & (0x80 * EACH);
+        let count = others.trailing_zeros() / 8;
+        if count == 0 {
+            return None;
+        }
+        if count < 8 || !rest.get(8).is_some_and(u8::is_ascii_digit) {
+            // Sum neighbouring digits, then pairs, then fours.
+            let word = word << (64 - 8 * count);
+            let word = (word.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+            let word = (word.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+            return Some((word.wrapping_mul(10_000 << 32 | 1) >> 32, at + count as usize));
+        }
+    }
+    let count = rest.iter().take(20).take_while(|byte| byte.is_ascii_digit()).count();
+    (1..20).contains(&count).then(|| {
+        let value = rest[..count].iter().fold(0, |value, digit| value * 10 + u64::from(digit - b'0'));
+        (value, at + count)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decimals_of_every_length_are_read() {
+        let digits = "9081726354453627180";
+        for length in 1..=digits.len() {
+            for tail in ["", ",", ")\u{ff}/:      "] {
+                let text = format!("#{}{tail}", &digits[..length]);
+                let expected = (digits[..length].parse().unwrap(), length + 1);
+                assert_eq!(decimal(text.as_bytes(), 1), Some(expected), "{text}");
+            }
+        }
+        assert_eq!(decimal(b"#x          ", 1), None);
+        assert_eq!(decimal(b"99999999999999999999", 0), None);
+    }
+}
