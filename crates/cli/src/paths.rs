@@ -1,0 +1,64 @@
+//! Paths compared by their text, without asking the file system.
+
+use std::path::{Component, Path, PathBuf};
+use std::sync::LazyLock;
+
+static WORKING_FOLDER: LazyLock<PathBuf> = LazyLock::new(|| std::env::current_dir().unwrap_or_default());
+
+pub fn working_folder() -> &'static Path {
+    &WORKING_FOLDER
+}
+
+/// `path` from the root, with no `.` or `..` left in it. Links are not resolved.
+pub fn absolute(path: &Path) -> PathBuf {
+    let mut clean = PathBuf::new();
+    for component in working_folder().join(path).components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir => {
+                clean.pop();
+            }
+            other => clean.push(other),
+        }
+    }
+    clean
+}
+
+/// The absolute folder that holds the file at `path`.
+pub fn folder_of(path: &Path) -> PathBuf {
+    absolute(&path.join(".."))
+}
+
+/// The way from the folder `base` to `path`, both absolute. On another drive it is `path` itself.
+pub fn relative(path: &Path, base: &Path) -> PathBuf {
+    for (steps_up, ancestor) in base.ancestors().enumerate() {
+        if let Ok(rest) = path.strip_prefix(ancestor) {
+            let ups = std::iter::repeat_n(Component::ParentDir, steps_up);
+            return ups.chain(rest.components()).collect();
+        }
+    }
+    path.to_owned()
+}
+
+/// Only the names in `path`: no drive, root, `.` or `..`.
+pub fn names(path: &Path) -> PathBuf {
+    path.components().filter(|component| matches!(component, Component::Normal(_))).collect()
+}
+
+/// `path` with `/` between its names and no leading `./`: the same text on every platform.
+pub fn portable(path: &Path) -> String {
+    let path = path.strip_prefix(".").unwrap_or(path);
+    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn relative_paths_climb_out_of_the_base() {
+        let way = |path, base| portable(&relative(&absolute(Path::new(path)), &absolute(Path::new(base))));
+        assert_eq!(way("a/./b/c.stp", "a"), "b/c.stp");
+        assert_eq!(way("a/x/../c.stp", "a/b/d"), "../../c.stp");
+    }
+}

@@ -1,0 +1,26 @@
+//! `--format short`: a line for each finding, as editors parse it.
+
+use std::io::{self, Write};
+
+use super::style::Palette;
+use super::{FileReport, Reporter, escape};
+
+pub struct Short(pub Palette);
+
+impl Reporter for Short {
+    fn file(&mut self, report: &FileReport, out: &mut dyn Write) -> io::Result<()> {
+        let strong = self.0.strong;
+        for finding in &report.findings {
+            let colour = self.0.severity(finding.severity);
+            writeln!(
+                out,
+                "{strong}{}{strong:#}: {colour}{}[{}]{colour:#}: {}",
+                escape::line_start(&report.place(finding)),
+                finding.severity.name(),
+                escape::terminal(&finding.code),
+                escape::terminal(&finding.message),
+            )?;
+        }
+        Ok(())
+    }
+}

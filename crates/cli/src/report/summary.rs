@@ -1,0 +1,140 @@
+//! The end of a report: advice, the tables by code, schema and exporter, and the one-line summary.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use unicode_width::UnicodeWidthStr;
+
+use super::style::Palette;
+use super::totals::{Group, NO_SCHEMA};
+use super::{FileReport, Status, Totals, escape, human};
+use crate::text::{counted, grouped};
+
+const MAX_ROWS: usize = 15;
+const MAX_NAME_CHARACTERS: usize = 50;
+const MAX_SCHEMAS_NAMED: usize = 3;
+
+/// The verdict, what was checked against what and how deep, and all that was left out.
+pub fn line(totals: &Totals, palette: Palette) -> String {
+    let all = &totals.all;
+    let verdict = |status: Status| {
+        let colour = palette.status(status);
+        format!("{colour}{}{colour:#}", status.name())
+    };
+    let subject = match (&totals.first_file, all.files()) {
+        (None, _) => return "0 files: nothing to check, 0 suppressed".to_owned(),
+        (Some(file), 1) => format!("{}: {}", escape::line_start(file), verdict(totals.status())),
+        (_, files) => {
+            let groups = [
+                (all.valid, Status::Valid),
+                (all.invalid, Status::Invalid),
+                (all.unchecked, Status::Unchecked),
+            ];
+            let groups = groups.into_iter().filter(|(count, _)| *count > 0);
+            let groups = groups.map(|(count, status)| format!("{} {}", grouped(count), verdict(status)));
+            format!("{}: {}", counted(files, "file"), groups.collect::<Vec<_>>().join(", "))
+        }
+    };
+    let mut findings = format!("{}, {}", counted(all.errors, "error"), counted(all.warnings, "warning"));
+    if totals.omitted > 0 {
+        findings += &format!(" ({} not shown)", grouped(totals.omitted));
+    }
+    findings += &format!(", {} suppressed", grouped(totals.suppressed));
+    if totals.rules.skipped > 0 {
+        findings += &format!(", {} skipped", counted(totals.rules.skipped, "rule"));
+    }
+    if totals.rules.not_evaluated > 0 {
+        findings += &format!(", {} not evaluated", counted(totals.rules.not_evaluated, "rule"));
+    }
+    format!("{subject}; {findings}; {}", scope(totals))
+}
+
+fn scope(totals: &Totals) -> String {
+    let levels: Vec<_> = totals.levels.iter().map(|level| level.name()).collect();
+    if levels.is_empty() {
+        return "nothing was read".to_owned();
+    }
+    let schemas = totals.by_schema.keys().filter(|name| *name != NO_SCHEMA);
+    let schemas: Vec<_> = schemas.map(|name| escape::terminal(name)).collect();
+    let against = match schemas.len() {
+        0 => "no schema".to_owned(),
+        1..=MAX_SCHEMAS_NAMED => schemas.join(", "),
+        many => format!("{many} schemas"),
+    };
+    let instances = counted(totals.instances, "instance");
+    format!("checked {instances} against {against} at the {} level", levels.join(" or "))
+}
+
+/// `2 select-mismatch, 1 width`.
+pub fn counts_by_code(report: &FileReport) -> String {
+    let counts = report.counts.iter().map(|(code, count)| format!("{} {code}", grouped(*count)));
+    counts.collect::<Vec<_>>().join(", ")
+}
+
+pub fn write_advice(totals: &Totals, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
+    let strong = palette.strong;
+    for (help, files) in &totals.advice {
+        write!(out, "{strong}help{strong:#}: ")?;
+        if totals.all.files() > 1 {
+            write!(out, "for {}, ", counted(*files, "file"))?;
+        }
+        human::write_hanging(help, "help: ".len(), out)?;
+    }
+    if !totals.advice.is_empty() {
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+pub fn write_tables(totals: &Totals, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
+    let codes = totals.by_code.iter();
+    let codes = codes.map(|(code, tally)| (code.as_str(), vec![tally.findings, tally.files]));
+    write_table("Code", &["Findings", "Files"], codes.collect(), palette, out)?;
+    let columns = ["Files", "Valid", "Invalid", "Unchecked", "Errors", "Warnings"];
+    write_table("Schema", &columns, rows(&totals.by_schema), palette, out)?;
+    write_table("Exporter", &columns, rows(&totals.by_exporter), palette, out)
+}
+
+type Row<'a> = (&'a str, Vec<u64>);
+
+fn rows(groups: &BTreeMap<String, Group>) -> Vec<Row<'_>> {
+    let numbers = |g: &Group| vec![g.files(), g.valid, g.invalid, g.unchecked, g.errors, g.warnings];
+    groups.iter().map(|(name, group)| (name.as_str(), numbers(group))).collect()
+}
+
+fn write_table(
+    title: &str,
+    columns: &[&str],
+    mut rows: Vec<Row<'_>>,
+    palette: Palette,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    if rows.is_empty() {
+        return Ok(());
+    }
+    rows.sort_by_key(|(_, numbers)| Reverse(numbers.clone()));
+    let further = rows.len().saturating_sub(MAX_ROWS);
+    rows.truncate(MAX_ROWS);
+    let names: Vec<_> = rows.iter().map(|(name, _)| shortened(&escape::line_start(name))).collect();
+    let width = names.iter().map(|name| name.width()).fold(title.len(), usize::max);
+
+    let strong = palette.strong;
+    let headings: String = columns.iter().map(|column| format!(" {column:>9}")).collect();
+    writeln!(out, "{strong}{title:width$}{headings}{strong:#}")?;
+    for (name, (_, numbers)) in names.iter().zip(&rows) {
+        let cells: String = numbers.iter().map(|number| format!(" {:>9}", grouped(*number))).collect();
+        writeln!(out, "{name}{}{cells}", " ".repeat(width - name.width()))?;
+    }
+    if further > 0 {
+        writeln!(out, "and {further} more")?;
+    }
+    writeln!(out)
+}
+
+fn shortened(name: &str) -> String {
+    match name.char_indices().nth(MAX_NAME_CHARACTERS) {
+        Some((end, _)) => format!("{}…", &name[..end]),
+        None => name.to_owned(),
+    }
+}

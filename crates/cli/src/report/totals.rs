@@ -1,0 +1,117 @@
+//! What a whole run adds up to, in memory that does not grow with the number of files.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::Serialize;
+
+use super::model::RuleCounts;
+use super::{Depth, FileReport, Status};
+use crate::error::Exit;
+
+/// Files choose their exporter's name and their schema's, so there could be one for each file.
+const MAX_NAMES: usize = 1000;
+const FURTHER_NAMES: &str = "(others)";
+pub const NO_SCHEMA: &str = "(none)";
+const NO_EXPORTER: &str = "(not named)";
+
+/// Some files, by verdict.
+#[derive(Debug, Default, Serialize)]
+pub struct Group {
+    pub valid: u64,
+    pub invalid: u64,
+    pub unchecked: u64,
+    pub errors: u64,
+    pub warnings: u64,
+}
+
+#[derive(Debug, Default)]
+pub struct CodeTally {
+    pub findings: u64,
+    pub files: u64,
+}
+
+#[derive(Debug, Default)]
+pub struct Totals {
+    pub all: Group,
+    pub first_file: Option<String>,
+    pub instances: u64,
+    pub suppressed: u64,
+    /// Findings counted but left out by `--max-findings`.
+    pub omitted: u64,
+    pub rules: RuleCounts,
+    pub levels: BTreeSet<Depth>,
+    pub by_code: BTreeMap<String, CodeTally>,
+    pub by_schema: BTreeMap<String, Group>,
+    pub by_exporter: BTreeMap<String, Group>,
+    /// How to get each missing schema, and how many files want it.
+    pub advice: BTreeMap<String, u64>,
+}
+
+/// A merged report may hold any number, so sums saturate.
+fn add(total: &mut u64, more: u64) {
+    *total = total.saturating_add(more);
+}
+
+fn entry<'a, T: Default>(map: &'a mut BTreeMap<String, T>, name: &str) -> &'a mut T {
+    let fits = map.len() < MAX_NAMES || map.contains_key(name);
+    map.entry(if fits { name } else { FURTHER_NAMES }.to_owned()).or_default()
+}
+
+impl Group {
+    pub fn files(&self) -> u64 {
+        self.valid + self.invalid + self.unchecked
+    }
+
+    fn add(&mut self, report: &FileReport) {
+        match report.status {
+            Status::Valid => self.valid += 1,
+            Status::Invalid => self.invalid += 1,
+            Status::Unchecked => self.unchecked += 1,
+        }
+        add(&mut self.errors, report.errors);
+        add(&mut self.warnings, report.warnings);
+    }
+}
+
+impl Totals {
+    pub fn add(&mut self, report: &FileReport) {
+        self.all.add(report);
+        self.first_file.get_or_insert_with(|| report.title().to_owned());
+        add(&mut self.instances, report.instances.unwrap_or(0));
+        add(&mut self.suppressed, report.suppressed);
+        let counted = report.errors.saturating_add(report.warnings);
+        add(&mut self.omitted, counted.saturating_sub(report.findings.len() as u64));
+        let rules = report.rules.unwrap_or_default();
+        add(&mut self.rules.evaluated, rules.evaluated);
+        add(&mut self.rules.skipped, rules.skipped);
+        add(&mut self.rules.not_evaluated, rules.not_evaluated);
+        self.levels.extend(report.level);
+        for (code, count) in &report.counts {
+            let tally = entry(&mut self.by_code, code);
+            add(&mut tally.findings, *count);
+            tally.files += 1;
+        }
+        entry(&mut self.by_schema, report.schema.as_deref().unwrap_or(NO_SCHEMA)).add(report);
+        entry(&mut self.by_exporter, report.exporter.as_deref().unwrap_or(NO_EXPORTER)).add(report);
+        let advised = report.findings.iter().filter(|finding| finding.has_batch_advice());
+        for help in advised.filter_map(|finding| finding.help.as_deref()) {
+            *entry(&mut self.advice, help) += 1;
+        }
+    }
+
+    pub fn status(&self) -> Status {
+        match self.all {
+            Group { unchecked: 1.., .. } => Status::Unchecked,
+            Group { invalid: 1.., .. } => Status::Invalid,
+            _ => Status::Valid,
+        }
+    }
+
+    pub fn exit(&self) -> Exit {
+        match self.status() {
+            Status::Valid => Exit::Clean,
+            Status::Invalid => Exit::Errors,
+            Status::Unchecked => Exit::Unchecked,
+        }
+    }
+}

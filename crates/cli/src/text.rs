@@ -1,0 +1,65 @@
+//! Small helpers for the text that users write and read.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use crate::error::Error;
+
+/// Reads a text file as editors and PowerShell save it: UTF-8, or UTF-16 with a byte order mark.
+pub fn read(path: &Path) -> Result<String, Error> {
+    let bytes = std::fs::read(path).map_err(Error::file("read", path))?;
+    decode(&bytes)
+        .map(Cow::into_owned)
+        .ok_or_else(|| Error::malformed(path, "it is not UTF-8 text; save it as UTF-8"))
+}
+
+fn decode(bytes: &[u8]) -> Option<Cow<'_, str>> {
+    let (encoding, mark) = encoding_rs::Encoding::for_bom(bytes).unwrap_or((encoding_rs::UTF_8, 0));
+    encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+}
+
+/// Refuses a stored format that a later release wrote.
+pub fn require_version(found: u64, known: u32) -> Result<(), String> {
+    if (1..=u64::from(known)).contains(&found) {
+        Ok(())
+    } else if found == 0 {
+        Err("there is no format version 0; versions start at 1".to_owned())
+    } else {
+        Err(format!(
+            "it has format version {found}, and this stepcheck reads up to version {known}; \
+             install a newer stepcheck"
+        ))
+    }
+}
+
+/// The candidate that `word` is most likely a misspelling of.
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const LEAST_SIMILARITY: f64 = 0.8;
+    let word = word.to_lowercase().replace('_', "-");
+    candidates
+        .into_iter()
+        .map(|candidate| (strsim::jaro_winkler(&word, candidate), candidate))
+        .filter(|(similarity, _)| *similarity >= LEAST_SIMILARITY)
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, candidate)| candidate)
+}
+
+/// `1234567` as `1,234,567`.
+pub fn grouped(number: u64) -> String {
+    indicatif::HumanCount(number).to_string()
+}
+
+/// `1 file`, `2,000 files`.
+pub fn counted(number: u64, noun: &str) -> String {
+    let plural = if number == 1 { "" } else { "s" };
+    format!("{} {noun}{plural}", grouped(number))
+}
+
+/// A size in the largest binary unit that it fills.
+pub fn size(bytes: u64) -> String {
+    match bytes {
+        0x4000_0000.. => format!("{} GiB", bytes >> 30),
+        0x10_0000.. => format!("{} MiB", bytes >> 20),
+        _ => counted(bytes, "byte"),
+    }
+}
