@@ -1,0 +1,115 @@
+//! Why the bytes of a file could not be had.
+
+use std::io::{self, ErrorKind};
+
+use stepcheck_check::{Code, Finding, Report};
+use stepcheck_p21::limits::{MAX_ARCHIVE_DEPTH, MAX_EXPANSION_RATIO, MAX_FILE_BYTES};
+use zip::result::ZipError;
+
+use crate::text;
+
+const FETCH_AGAIN: &str = "copy or download it again, or ask its sender for it";
+const UNPACK: &str = "if you trust it, unpack it yourself and check what it holds";
+
+#[derive(Debug)]
+pub struct Refusal {
+    code: Code,
+    message: String,
+    help: Option<&'static str>,
+}
+
+impl Refusal {
+    pub fn unreadable(message: impl Into<String>, help: Option<&'static str>) -> Refusal {
+        Refusal { code: Code::Unreadable, message: message.into(), help }
+    }
+
+    fn limit(message: String, help: &'static str) -> Refusal {
+        Refusal { code: Code::LimitExceeded, message, help: Some(help) }
+    }
+
+    pub fn of_io(error: &io::Error) -> Refusal {
+        match error.kind() {
+            ErrorKind::NotFound => Refusal::unreadable("there is no such file or folder", None),
+            ErrorKind::FileTooLarge => Refusal::limit(
+                format!("the file is larger than {}", text::size(MAX_FILE_BYTES)),
+                "export the assembly as several files",
+            ),
+            ErrorKind::OutOfMemory => Refusal::limit(
+                "the file does not fit into the memory that is free".to_owned(),
+                "give the process more memory, or run fewer --jobs",
+            ),
+            _ => Refusal::unreadable(format!("it cannot be read: {error}"), None),
+        }
+    }
+
+    /// An error that came up through a decompressor or an archive.
+    pub fn of_unpacking(error: &io::Error) -> Refusal {
+        match error.kind() {
+            ErrorKind::UnexpectedEof => Refusal::unreadable("the packed data is cut off", Some(FETCH_AGAIN)),
+            ErrorKind::FileTooLarge | ErrorKind::OutOfMemory => Refusal::of_io(error),
+            _ if error.raw_os_error().is_some() => Refusal::of_io(error),
+            _ => Refusal::unreadable(format!("the packed data is damaged: {error}"), Some(FETCH_AGAIN)),
+        }
+    }
+
+    pub fn of_zip(error: &ZipError) -> Refusal {
+        match error {
+            ZipError::Io(error) => Refusal::of_unpacking(error),
+            ZipError::UnsupportedArchive(ZipError::PASSWORD_REQUIRED) => Refusal::encrypted(),
+            ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => {
+                Refusal::unreadable(
+                    format!("it is packed in a way that stepcheck cannot read: {error}"),
+                    Some("unpack it, or pack it again with the Deflate method"),
+                )
+            }
+            _ => Refusal::unreadable(
+                format!("the zip archive is damaged or cut off: {error}"),
+                Some(FETCH_AGAIN),
+            ),
+        }
+    }
+
+    pub fn encrypted() -> Refusal {
+        Refusal::unreadable(
+            "the member is encrypted",
+            Some("unpack it with its password and check the result"),
+        )
+    }
+
+    pub fn unsupported(format: &str) -> Refusal {
+        Refusal::unreadable(
+            format!("it is packed with {format}, which stepcheck cannot read"),
+            Some("unpack it, or pack it with zip, tar or gzip"),
+        )
+    }
+
+    pub fn no_model() -> Refusal {
+        Refusal::unreadable(
+            "the archive holds no file to check",
+            Some("members count if they end in .stp, .step, .p21, .spf or .ifc, or are such files packed"),
+        )
+    }
+
+    pub fn rest_of_archive() -> Refusal {
+        Refusal::unreadable("the rest of the archive cannot be reached", None)
+    }
+
+    pub fn expansion() -> Refusal {
+        Refusal::limit(
+            format!("the packed data expands to more than {MAX_EXPANSION_RATIO} times its size"),
+            UNPACK,
+        )
+    }
+
+    pub fn too_deep() -> Refusal {
+        Refusal::limit(format!("it is packed more than {MAX_ARCHIVE_DEPTH} layers deep"), UNPACK)
+    }
+
+    pub fn into_report(self) -> Report {
+        let mut finding = Finding::new(self.code, self.message);
+        finding.help = self.help.map(str::to_owned);
+        let mut report = Report::default();
+        report.push(finding);
+        report
+    }
+}

@@ -1,0 +1,304 @@
+//! Opens an input and gives the bytes of each model in it, without writing anything to disk.
+
+use std::cell::Cell;
+use std::fs::File;
+use std::io::{self, BufReader, Cursor, ErrorKind, Read, Seek};
+
+use stepcheck_p21::Buffer;
+use stepcheck_p21::limits::{EXPANSION_GRACE_BYTES, MAX_ARCHIVE_DEPTH, MAX_FILE_BYTES};
+use zip::ZipArchive;
+
+use super::expansion::{self, Budget, Counted};
+use super::gzip::Gunzip;
+use super::sniff::{self, Packing};
+use super::{Input, Refusal, Selection, Source, names};
+use crate::error::Error;
+
+/// Up to this size a file is read whole before it is looked at, which saves two system calls.
+const SMALL_FILE_BYTES: u64 = 1 << 20;
+const READ_AHEAD_BYTES: usize = 64 << 10;
+
+/// What gets a report of its own: a model, or the reason why there is none.
+pub struct Unit {
+    /// The names that lead to it from the input, outermost first.
+    pub members: Vec<String>,
+    pub content: Result<Buffer, Refusal>,
+    pub is_in_archive: bool,
+    /// Whether the same input gives a further unit.
+    pub has_successor: bool,
+}
+
+/// Gives each unit of `input` to `emit`, in the order stored. Only `emit` can make it fail.
+pub fn unpack(
+    input: &Input,
+    selection: &Selection,
+    emit: &mut dyn FnMut(Unit) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let size = match input.source {
+        Source::File { size } => Some(size),
+        _ => None,
+    };
+    let mut unpacker = Unpacker {
+        input,
+        selection,
+        emit,
+        budget: &Budget::new(size),
+        members: Vec::new(),
+        is_in_archive: false,
+        models_met: 0,
+        held: None,
+    };
+    unpacker.input()?;
+    unpacker.held.take().map_or(Ok(()), unpacker.emit)
+}
+
+struct Unpacker<'a> {
+    input: &'a Input,
+    selection: &'a Selection,
+    emit: &'a mut dyn FnMut(Unit) -> Result<(), Error>,
+    budget: &'a Budget,
+    members: Vec<String>,
+    is_in_archive: bool,
+    /// Units given, and members excluded.
+    models_met: u64,
+    /// The latest unit, until it is known whether another follows.
+    held: Option<Unit>,
+}
+
+impl Unpacker<'_> {
+    fn give(&mut self, content: Result<Buffer, Refusal>) -> Result<(), Error> {
+        self.models_met += 1;
+        let unit = Unit {
+            members: self.members.clone(),
+            content,
+            is_in_archive: self.is_in_archive,
+            has_successor: false,
+        };
+        match self.held.replace(unit) {
+            Some(earlier) => (self.emit)(Unit { has_successor: true, ..earlier }),
+            None => Ok(()),
+        }
+    }
+
+    fn refuse(&mut self, refusal: Refusal) -> Result<(), Error> {
+        self.give(Err(refusal))
+    }
+
+    fn fail(&mut self, error: &io::Error) -> Result<(), Error> {
+        if self.budget.take_refusal() {
+            self.refuse(Refusal::expansion())
+        } else {
+            self.refuse(Refusal::of_unpacking(error))
+        }
+    }
+
+    fn input(&mut self) -> Result<(), Error> {
+        let consumed = &self.budget.consumed;
+        let opened = match &self.input.source {
+            Source::Inaccessible(error) => return self.refuse(Refusal::of_io(error)),
+            Source::Stdin => return self.stream(&mut Counted(io::stdin().lock(), consumed), 0, 0),
+            Source::File { .. } | Source::Stream => File::open(&self.input.path),
+        };
+        let file = match opened {
+            Ok(file) => file,
+            Err(error) => return self.refuse(Refusal::of_io(&error)),
+        };
+        match self.input.source {
+            Source::File { size: ..=SMALL_FILE_BYTES } => match Buffer::read_file(&file) {
+                Ok(bytes) => match sniff::packing(&bytes) {
+                    Packing::Plain => self.give(Ok(bytes)),
+                    packing => self.seekable(Cursor::new(&bytes[..]), packing),
+                },
+                Err(error) => self.refuse(Refusal::of_io(&error)),
+            },
+            Source::File { .. } => match sniff::read_head(&mut &file)
+                .and_then(|head| (&file).rewind().map(|()| sniff::packing(&head)))
+            {
+                Ok(Packing::Plain) => {
+                    self.give(Buffer::read_file(&file).map_err(|error| Refusal::of_io(&error)))
+                }
+                Ok(packing) => self.seekable(BufReader::with_capacity(READ_AHEAD_BYTES, file), packing),
+                Err(error) => self.refuse(Refusal::of_io(&error)),
+            },
+            _ => self.stream(&mut Counted(file, consumed), 0, 0),
+        }
+    }
+
+    /// A zip archive on disk is read in place, since its index is at its end.
+    fn seekable(&mut self, reader: impl Read + Seek, packing: Packing) -> Result<(), Error> {
+        let mut reader = Counted(reader, &self.budget.consumed);
+        match packing {
+            Packing::Zip => self.archive(|this| this.zip(&mut reader, 1)),
+            _ => self.stream(&mut reader, 0, 0),
+        }
+    }
+
+    /// Any stream that stands inside `depth` layers of packing.
+    fn stream(&mut self, reader: &mut dyn Read, likely_size: u64, depth: usize) -> Result<(), Error> {
+        let head = match sniff::read_head(reader) {
+            Ok(head) => head,
+            Err(error) => return self.fail(&error),
+        };
+        let packing = sniff::packing(&head);
+        let mut reader = Cursor::new(head).chain(reader);
+        match packing {
+            Packing::Unsupported(format) => self.refuse(Refusal::unsupported(format)),
+            Packing::Plain => match read_all(&mut reader, likely_size, MAX_FILE_BYTES) {
+                Ok(bytes) => self.give(Ok(bytes.into())),
+                Err(error) => self.fail(&error),
+            },
+            _ if depth >= MAX_ARCHIVE_DEPTH => self.refuse(Refusal::too_deep()),
+            Packing::Gzip => {
+                let compressed = Cell::new(0);
+                let reader = BufReader::with_capacity(READ_AHEAD_BYTES, Counted(reader, &compressed));
+                self.stream(&mut self.budget.guard(Gunzip::new(reader), &compressed), 0, depth + 1)
+            }
+            Packing::Tar => self.archive(|this| this.tar(&mut reader, depth + 1)),
+            Packing::Zip => match read_all(&mut reader, likely_size, MAX_FILE_BYTES) {
+                Ok(bytes) => self.archive(|this| this.zip(&mut Cursor::new(bytes), depth + 1)),
+                Err(error) => self.fail(&error),
+            },
+        }
+    }
+
+    fn archive(&mut self, read_members: impl FnOnce(&mut Self) -> Result<(), Error>) -> Result<(), Error> {
+        self.is_in_archive = true;
+        let before = self.models_met;
+        read_members(self)?;
+        if self.models_met == before && self.expects_a_model() {
+            self.refuse(Refusal::no_model())?;
+        }
+        Ok(())
+    }
+
+    /// A `manuals.zip` that merely lies among the models may well hold none.
+    fn expects_a_model(&self) -> bool {
+        match self.members.last() {
+            Some(name) => names::promises_a_model(name),
+            None => self.input.is_named || names::promises_a_model(&self.input.name()),
+        }
+    }
+
+    fn member(&mut self, name: &str, read: impl FnOnce(&mut Self) -> Result<(), Error>) -> Result<(), Error> {
+        // Some Windows tools store `\` between folders.
+        let name = name.replace('\\', "/");
+        self.members.push(name.strip_prefix("./").unwrap_or(&name).to_owned());
+        if self.selection.excludes_member(self.input, &self.members) {
+            self.models_met += 1;
+        } else {
+            read(self)?;
+        }
+        self.members.pop();
+        Ok(())
+    }
+
+    fn zip(&mut self, reader: &mut dyn ReadSeek, depth: usize) -> Result<(), Error> {
+        let mut archive = match ZipArchive::new(reader) {
+            Ok(archive) => archive,
+            Err(error) => return self.refuse(Refusal::of_zip(&error)),
+        };
+        // Exporters name the only member of a `.stpZ` as they like.
+        let takes_any_name = archive.len() == 1 && self.expects_a_model();
+        for index in 0..archive.len() {
+            if self.budget.is_spent() {
+                return self.refuse(Refusal::rest_of_archive());
+            }
+            let entry = match archive.by_index_data(index) {
+                Ok(entry) => entry,
+                Err(error) => return self.refuse(Refusal::of_zip(&error)),
+            };
+            let name =
+                entry.name().unwrap_or_else(|_| String::from_utf8_lossy(entry.name_raw())).into_owned();
+            if !(entry.is_file() && (takes_any_name || names::is_candidate(&name))) {
+                continue;
+            }
+            let (size, compressed, is_encrypted) = (entry.size(), entry.compressed_size(), entry.encrypted());
+            self.member(&name, |this| match archive.by_index(index) {
+                _ if is_encrypted => this.refuse(Refusal::encrypted()),
+                _ if expansion::is_excessive(size, compressed) => this.refuse(Refusal::expansion()),
+                Ok(member) => {
+                    this.stream(&mut this.budget.guard(member, &Cell::new(compressed)), size, depth)
+                }
+                Err(error) => this.refuse(Refusal::of_zip(&error)),
+            })?;
+        }
+        Ok(())
+    }
+
+    fn tar(&mut self, reader: &mut dyn Read, depth: usize) -> Result<(), Error> {
+        let has_failed = Cell::new(false);
+        let mut archive = tar::Archive::new(Unending(&mut *reader, &has_failed));
+        let entries = match archive.entries() {
+            Ok(entries) => entries,
+            Err(error) => return self.fail(&error),
+        };
+        for entry in entries {
+            let entry = match entry {
+                Ok(entry) => entry,
+                Err(error) => return self.fail(&error),
+            };
+            let name = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
+            let kind = entry.header().entry_type();
+            if !((kind.is_file() || kind.is_contiguous() || kind.is_gnu_sparse())
+                && names::is_candidate(&name))
+            {
+                continue;
+            }
+            let (size, stored) = (entry.size(), Cell::new(entry.header().entry_size().unwrap_or(0)));
+            self.member(&name, |this| {
+                if kind.is_gnu_sparse() {
+                    this.stream(&mut this.budget.guard(entry, &stored), 0, depth)
+                } else {
+                    this.stream(&mut { entry }, size, depth)
+                }
+            })?;
+            if has_failed.get() || self.budget.is_spent() {
+                return self.refuse(Refusal::rest_of_archive());
+            }
+        }
+        // The checksum of a gzip stream around the archive stands at the very end.
+        io::copy(reader, &mut io::sink()).map_or_else(|error| self.fail(&error), |_| Ok(()))
+    }
+}
+
+trait ReadSeek: Read + Seek {}
+
+impl<T: Read + Seek> ReadSeek for T {}
+
+/// Makes the end of the stream an error, and notes any error. A whole tar archive closes with a
+/// mark of its own, before its stream ends.
+struct Unending<'a>(&'a mut dyn Read, &'a Cell<bool>);
+
+impl Read for Unending<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let result = match self.0.read(buffer) {
+            Ok(0) if !buffer.is_empty() => Err(ErrorKind::UnexpectedEof.into()),
+            other => other,
+        };
+        self.1.update(|has_failed| has_failed || result.is_err());
+        result
+    }
+}
+
+fn read_all(reader: &mut dyn Read, likely_size: u64, limit: u64) -> io::Result<Vec<u8>> {
+    // An archive may claim any size, so only a modest one is believed.
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(likely_size.min(EXPANSION_GRACE_BYTES) as usize)?;
+    reader.take(limit + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > limit {
+        return Err(ErrorKind::FileTooLarge.into());
+    }
+    Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_endless_stream_stops_at_the_limit() {
+        let error = read_all(&mut io::repeat(b'('), u64::MAX, 1000).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::FileTooLarge);
+        assert_eq!(read_all(&mut io::repeat(b'(').take(1000), 0, 1000).unwrap().len(), 1000);
+    }
+}
