@@ -1,3 +1,50 @@
 //! The `stepcheck` command.
 
-fn main() {}
+mod args;
+mod baseline;
+mod config;
+mod error;
+mod input;
+mod manual;
+mod merge;
+mod paths;
+mod report;
+mod run;
+mod text;
+
+use std::io::Write;
+
+use clap::Parser;
+
+use args::{Cli, Command};
+use error::{Error, Exit};
+use report::{escape, style};
+
+fn main() {
+    // Windows shells leave `*.stp` for the program to expand.
+    let exit = dispatch(Cli::parse_from(wild::args_os())).unwrap_or_else(|error| {
+        complain(&error);
+        Exit::Unchecked
+    });
+    std::process::exit(exit as i32);
+}
+
+fn dispatch(cli: Cli) -> Result<Exit, Error> {
+    match cli.command {
+        None => run::run(cli.check),
+        Some(Command::Merge(args)) => merge::run(&args),
+        Some(Command::Completions { shell }) => manual::completions(shell),
+        Some(Command::Man) => manual::man_page(),
+    }
+}
+
+fn complain(error: &Error) {
+    if error.is_closed_pipe() {
+        return;
+    }
+    let message = error.to_string();
+    let lines: Vec<_> = message.lines().map(escape::terminal).collect();
+    let red = style::ERROR;
+    // If standard error fails too, only the exit code is left to tell.
+    let _ = writeln!(anstream::stderr(), "{red}error{red:#}: {}", lines.join("\n  | "));
+}

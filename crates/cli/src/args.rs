@@ -1,0 +1,168 @@
+//! The command line.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueHint};
+
+use crate::config::Selector;
+use crate::input::Shard;
+use crate::report::{Depth, Format};
+
+const EXAMPLES: &str = "\
+Examples:
+  stepcheck model.stp                            check one file
+  stepcheck schema install --for model.stp       fetch the schema that it needs, once
+  stepcheck delivery.zip parts                   check an archive and a folder
+  stepcheck parts --format html -o report.html   write a page to send to the supplier
+  stepcheck parts --write-baseline known.json    accept today's findings
+  stepcheck parts --baseline known.json          fail only on new ones
+  stepcheck explain select-mismatch              say what a code means
+
+Exit codes:
+  0  everything was checked and no error found
+  1  errors were found
+  2  something could not be checked, or the usage was wrong; 2 wins over 1";
+
+/// Validates STEP (ISO 10303-21) and IFC files against their EXPRESS schema
+#[derive(Debug, Parser)]
+#[command(
+    name = "stepcheck",
+    version,
+    after_help = EXAMPLES,
+    max_term_width = 110,
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    arg_required_else_help = true,
+    args_override_self = true
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub check: CheckArgs,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Turn JSON reports into one report, in any format
+    Merge(MergeArgs),
+    /// Print the completion script for a shell
+    Completions {
+        /// The shell that will load the script
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page, in roff
+    Man,
+}
+
+#[derive(Debug, Args)]
+pub struct CheckArgs {
+    /// Files, folders and archives to check; - is standard input
+    #[arg(value_name = "PATH", required_unless_present = "files_from")]
+    pub paths: Vec<PathBuf>,
+
+    /// Check against this schema, in place of the header's FILE_SCHEMA
+    #[arg(long, value_name = "NAME|FILE|DIR", help_heading = "Depth")]
+    pub schema: Option<PathBuf>,
+    /// More schemas to choose from (also STEPCHECK_SCHEMA_DIR)
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Depth")]
+    pub schema_dir: Vec<PathBuf>,
+    /// How deep to check [default: rules]
+    #[arg(long, help_heading = "Depth")]
+    pub level: Option<Depth>,
+
+    #[command(flatten, next_help_heading = "Report")]
+    pub output: OutputArgs,
+    /// Findings shown for each code and file; 0 shows all. Counts are always complete
+    #[arg(long, value_name = "N", default_value_t = 10, help_heading = "Report")]
+    pub max_findings: usize,
+
+    #[command(flatten, next_help_heading = "Severity")]
+    pub severity: SeverityArgs,
+    #[command(flatten, next_help_heading = "Files")]
+    pub files: FileArgs,
+
+    /// Threads to use [default: one for each core]
+    #[arg(long, short, value_name = "N", help_heading = "Run")]
+    pub jobs: Option<NonZeroUsize>,
+    /// Take the files that this JSON report of an interrupted run holds from it, and check the rest
+    #[arg(long, value_name = "REPORT", conflicts_with = "write_baseline", help_heading = "Run")]
+    pub resume: Option<PathBuf>,
+    /// Use this configuration, in place of the stepcheck.toml above each file
+    #[arg(long, value_name = "FILE", help_heading = "Run")]
+    pub config: Option<PathBuf>,
+    /// Read no stepcheck.toml
+    #[arg(long, conflicts_with = "config", help_heading = "Run")]
+    pub no_config: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct SeverityArgs {
+    /// Suppress findings: a CODE, a RULE such as entity.wr1, entity:NAME, or CODE:NAME
+    #[arg(long, value_name = "CODE|RULE", value_delimiter = ',')]
+    pub allow: Vec<Selector>,
+    /// Report such findings as warnings
+    #[arg(long, value_name = "CODE|RULE", value_delimiter = ',')]
+    pub warn: Vec<Selector>,
+    /// Report such findings as errors
+    #[arg(long, value_name = "CODE|RULE", value_delimiter = ',')]
+    pub deny: Vec<Selector>,
+    /// Report every warning as an error
+    #[arg(long)]
+    pub deny_warnings: bool,
+    /// Suppress the findings that this baseline accepts
+    #[arg(long, value_name = "FILE")]
+    pub baseline: Option<PathBuf>,
+    /// Accept today's findings, and write them to this baseline
+    #[arg(long, value_name = "FILE", conflicts_with = "baseline")]
+    pub write_baseline: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+pub struct FileArgs {
+    /// Also check the paths in this file, one on each line or NUL-separated; - is standard input
+    #[arg(long, value_name = "FILE")]
+    pub files_from: Option<PathBuf>,
+    /// Leave out paths that match, written as in .gitignore
+    #[arg(long, value_name = "PATTERN")]
+    pub exclude: Vec<String>,
+    /// Apply the exclusions of stepcheck.toml to named files too, as a hook should
+    #[arg(long)]
+    pub force_exclude: bool,
+    /// Also check hidden files, and those that an ignore file names
+    #[arg(long)]
+    pub no_ignore: bool,
+    /// Check only part K of N; K counts from 1
+    #[arg(long, value_name = "K/N")]
+    pub shard: Option<Shard>,
+}
+
+#[derive(Debug, Args)]
+pub struct OutputArgs {
+    /// The form of the report
+    #[arg(long, default_value = "human")]
+    pub format: Format,
+    /// Write the report to this file, in place of standard output
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// When to use colour; auto honours NO_COLOR and pipes
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    pub color: clap::ColorChoice,
+    /// Add the tables by code, schema and exporter that a terminal gets for several files
+    #[arg(long)]
+    pub statistics: bool,
+    /// Print no progress bar and no summary
+    #[arg(long, short, conflicts_with = "statistics")]
+    pub quiet: bool,
+}
+
+#[derive(Debug, Args)]
+#[command(after_help = "Example:\n  stepcheck merge part1.json part2.json --format html -o report.html")]
+pub struct MergeArgs {
+    /// Reports written with --format json; - is standard input
+    #[arg(value_name = "REPORT", required = true)]
+    pub reports: Vec<PathBuf>,
+    #[command(flatten)]
+    pub output: OutputArgs,
+}
