@@ -1,0 +1,23 @@
+//! What a schema may not exceed. Past a limit, compiling stops with [`ErrorKind::Limit`].
+//!
+//! [`ErrorKind::Limit`]: crate::ErrorKind::Limit
+
+/// Bytes of EXPRESS text in one library. The largest published long form has 2.5 MB.
+pub const MAX_TEXT_BYTES: usize = 64 << 20;
+
+/// Brackets, statements, types and declarations inside one another.
+pub const MAX_NESTING: usize = 100;
+
+/// Levels of an expression's tree. Each operator of a chain such as `a + b + c` adds one.
+pub const MAX_EXPRESSION_HEIGHT: usize = 500;
+
+/// Direct and indirect supertypes of one entity.
+pub const MAX_ANCESTORS: usize = 256;
+
+/// Defined types and aggregates between a type and the simple type, entity, enumeration or select
+/// that it ends in. Also the length of a `BASED_ON` chain.
+pub const MAX_TYPE_DEPTH: usize = 100;
+
+/// Names handed from schema to schema, plus inherited entities, attributes and enumeration items
+/// visited, while one schema is resolved. These can grow with the square of the text.
+pub const MAX_RESOLVE_STEPS: usize = 30_000_000;

@@ -1,0 +1,118 @@
+//! Schema files as people save them, and positions in them.
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::ast::Span;
+use crate::error::{Error, ErrorKind, Fault, Position};
+use crate::lexer::{Lexer, Tok};
+use crate::limits::MAX_TEXT_BYTES;
+use crate::symbol::Symbols;
+
+/// One file of EXPRESS text, which may hold several schemas.
+#[derive(Debug, Clone)]
+pub struct Source {
+    name: String,
+    text: String,
+}
+
+impl Source {
+    /// Takes the bytes of a file, in UTF-8, UTF-16 or a code page. `name` appears in errors.
+    pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { name: name.into(), text: decode(bytes.into()) }
+    }
+
+    /// The decoded text, without a byte order mark.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The names of the schemas that the text declares, found without parsing it. The text may be
+    /// just the start of a file.
+    pub fn schema_names(&self) -> Vec<&str> {
+        self.names_after(&[Tok::Schema])
+    }
+
+    /// The names of the schemas that the text takes declarations from, found without parsing it.
+    pub fn interfaced_names(&self) -> Vec<&str> {
+        self.names_after(&[Tok::From])
+    }
+
+    fn names_after(&self, keywords: &[Tok]) -> Vec<&str> {
+        let text = &self.text[..self.text.floor_char_boundary(MAX_TEXT_BYTES)];
+        let mut symbols = Symbols::new(text.len());
+        let mut lexer = Lexer::new(text, 0, &mut symbols);
+        let mut names = Vec::new();
+        let mut previous = Tok::End;
+        loop {
+            let token = lexer.next();
+            match token.kind {
+                Tok::End => return names,
+                Tok::Name if keywords.contains(&previous) => names.push(&text[token.span.range()]),
+                _ => {}
+            }
+            previous = token.kind;
+        }
+    }
+}
+
+/// Outside remarks and strings EXPRESS is ASCII, so any code page can be read as Windows-1252.
+fn decode(bytes: Vec<u8>) -> String {
+    let encoding = match (Encoding::for_bom(&bytes), bytes.as_slice()) {
+        (Some((encoding, _)), _) => encoding,
+        (None, [1..=127, 0, 1..=127, 0, ..]) => UTF_16LE,
+        (None, [0, 1..=127, 0, 1..=127, ..]) => UTF_16BE,
+        _ => {
+            return String::from_utf8(bytes)
+                .unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned());
+        }
+    };
+    encoding.decode(&bytes).0.into_owned()
+}
+
+/// The text of all sources, end to end, so that a span needs no file number.
+#[derive(Debug, Default)]
+pub(crate) struct Text {
+    pub all: String,
+    pub files: Vec<(String, Span)>,
+}
+
+impl Text {
+    pub fn join(sources: impl IntoIterator<Item = Source>) -> Result<Self, Error> {
+        let mut text = Self::default();
+        for source in sources {
+            let start = text.all.len();
+            if start + source.text.len() > MAX_TEXT_BYTES {
+                let limit = MAX_TEXT_BYTES >> 20;
+                let message = format!("{}: more than {limit} MiB of EXPRESS text", source.name);
+                return Err(Error::unplaced(ErrorKind::Limit, message));
+            }
+            if start == 0 {
+                text.all = source.text;
+            } else {
+                text.all.push_str(&source.text);
+            }
+            text.files.push((source.name, Span::new(start, text.all.len())));
+        }
+        Ok(text)
+    }
+
+    pub fn position(&self, offset: u32) -> Position {
+        let file = self.files.partition_point(|(_, span)| span.start <= offset);
+        self.position_in(file.saturating_sub(1), offset)
+    }
+
+    pub fn position_in(&self, file: usize, offset: u32) -> Position {
+        let (name, span) = &self.files[file];
+        let before = &self.all[span.start as usize..self.all.floor_char_boundary(offset as usize)];
+        let line_start = before.rfind(['\n', '\r']).map_or(0, |at| at + 1);
+        let breaks = memchr::memchr2_iter(b'\n', b'\r', before.as_bytes())
+            .filter(|&at| !before[at..].starts_with("\r\n"))
+            .count();
+        Position { file: name.clone(), line: breaks + 1, column: before[line_start..].chars().count() + 1 }
+    }
+
+    pub fn error(&self, fault: Fault) -> Error {
+        let position = Some(self.position(fault.offset));
+        Error { kind: fault.kind, message: fault.message, position }
+    }
+}
