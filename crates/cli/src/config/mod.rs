@@ -30,10 +30,12 @@ pub struct Layer {
 impl Layer {
     pub fn of_command_line(args: &CheckArgs) -> Layer {
         let severity = &args.severity;
+        let variable = std::env::var_os("STEPCHECK_SCHEMA_DIR").unwrap_or_default();
+        let from_environment = std::env::split_paths(&variable).filter(|dir| !dir.as_os_str().is_empty());
         Layer {
             level: args.level,
             schema: args.schema.clone(),
-            schema_dirs: args.schema_dir.clone(),
+            schema_dirs: args.schema_dir.iter().cloned().chain(from_environment).collect(),
             deny_warnings: severity.deny_warnings.then_some(true),
             severities: Severities::new(&severity.allow, &severity.warn, &severity.deny),
         }

@@ -27,9 +27,9 @@ impl Reporter for Github {
             let message = format!("{}: {text}", escape::terminal(&place));
             writeln!(out, ",title={title}::{}", data(&message))?;
         }
-        if let Some(omitted) = report.omitted() {
-            let message = format!("{} has {omitted}", report.title());
-            let message = data(&escape::terminal(&message));
+        let omitted = report.omitted().map(|omitted| format!("not shown: {omitted}"));
+        for note in report.notes_on_findings().iter().chain(&omitted) {
+            let message = data(&escape::terminal(&format!("{}: {note}", report.title())));
             writeln!(out, "::notice file={file},title=stepcheck::{message}")?;
         }
         Ok(())

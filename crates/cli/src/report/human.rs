@@ -17,10 +17,12 @@ impl Reporter for Human {
             self.finding(report, finding, help, out)?;
             writeln!(out)?;
         }
-        if let Some(omitted) = report.omitted() {
+        let omitted = report.omitted().map(|omitted| format!("{omitted}; --max-findings 0 shows all"));
+        for note in report.notes_on_findings().iter().chain(&omitted) {
             let strong = self.0.strong;
-            let note = format!("{} has {omitted}; --max-findings 0 shows all", report.title());
-            writeln!(out, "{strong}note{strong:#}: {}\n", escape::terminal(&note))?;
+            write!(out, "{strong}note{strong:#}: {}: ", escape::terminal(report.title()))?;
+            write_hanging(note, "note: ".len(), out)?;
+            writeln!(out)?;
         }
         Ok(())
     }

@@ -40,8 +40,9 @@ impl Reporter for Junit {
             Human(Palette::default()).finding(report, finding, finding.help.as_deref(), &mut findings)?;
             writeln!(findings)?;
         }
-        if let Some(omitted) = report.omitted() {
-            writeln!(findings, "Not shown: {}", escape::terminal(&omitted))?;
+        let omitted = report.omitted().map(|omitted| format!("not shown: {omitted}"));
+        for note in report.notes.iter().chain(&omitted) {
+            writeln!(findings, "note: {}", escape::terminal(note))?;
         }
         let findings = escape::markup(String::from_utf8_lossy(&findings).trim_end());
         let status = report.status.name();

@@ -29,6 +29,11 @@ pub struct FileReport {
     #[serde(default)]
     pub suppressed: u64,
     pub rules: Option<RuleCounts>,
+    /// The catalogue's id of the schema, such as `ap214e3`.
+    pub edition: Option<String>,
+    /// Remarks on the whole file, such as why this edition was chosen.
+    #[serde(default)]
+    pub notes: Vec<String>,
     pub exporter: Option<String>,
     /// The file on disk, if `file` is a member of it.
     pub archive: Option<String>,
@@ -159,6 +164,8 @@ impl FileReport {
                 not_evaluated: rules.not_evaluated,
             }),
             findings: report.findings.into_iter().map(Finding::new).collect(),
+            edition: None,
+            notes: Vec::new(),
             exporter: None,
             archive: None,
             archive_continues: false,
@@ -173,6 +180,18 @@ impl FileReport {
     /// `file` as people read it.
     pub fn title(&self) -> &str {
         if self.file == "-" { "<stdin>" } else { &self.file }
+    }
+
+    /// The schema with its edition, as people read it.
+    pub fn schema_title(&self) -> Option<String> {
+        let schema = self.schema.as_ref()?;
+        Some(self.edition.as_ref().map_or_else(|| schema.clone(), |edition| format!("{schema} ({edition})")))
+    }
+
+    /// The remarks that are shown beside the file's findings. Those on files without findings are
+    /// gathered at the end, so that a clean batch stays short.
+    pub fn notes_on_findings(&self) -> &[String] {
+        if self.findings.is_empty() { &[] } else { &self.notes }
     }
 
     /// `file:line:column`, as far as the finding has them.

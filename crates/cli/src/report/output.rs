@@ -140,7 +140,7 @@ impl Ending {
         if self.wants_tables || (is_terminal && !self.is_quiet && totals.all.files() > 1) {
             summary::write_tables(totals, palette, out)?;
         }
-        summary::write_advice(totals, palette, out)?;
+        summary::write_remarks(totals, palette, out)?;
         if !self.is_quiet {
             writeln!(out, "{}", summary::line(totals, palette))?;
         }

@@ -21,6 +21,10 @@ impl Reporter for Short {
                 escape::terminal(&finding.message),
             )?;
         }
+        for note in report.notes_on_findings() {
+            let file = escape::line_start(report.title());
+            writeln!(out, "{strong}{file}{strong:#}: note: {}", escape::terminal(note))?;
+        }
         Ok(())
     }
 }

@@ -72,17 +72,17 @@ pub fn counts_by_code(report: &FileReport) -> String {
     counts.collect::<Vec<_>>().join(", ")
 }
 
-pub fn write_advice(totals: &Totals, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
+/// The notes and the advice that hold for many files, each once.
+pub fn write_remarks(totals: &Totals, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
     let strong = palette.strong;
-    for (help, files) in &totals.advice {
-        write!(out, "{strong}help{strong:#}: ")?;
-        if totals.all.files() > 1 {
-            write!(out, "for {}, ", counted(*files, "file"))?;
+    for (kind, remarks) in [("note", &totals.notes), ("help", &totals.advice)] {
+        for (remark, files) in remarks {
+            write!(out, "{strong}{kind}{strong:#}: ")?;
+            if totals.all.files() > 1 {
+                write!(out, "({}) ", counted(*files, "file"))?;
+            }
+            human::write_hanging(remark, "note: ".len(), out)?;
         }
-        human::write_hanging(help, "help: ".len(), out)?;
-    }
-    if !totals.advice.is_empty() {
-        writeln!(out)?;
     }
     Ok(())
 }

@@ -45,6 +45,8 @@ pub struct Totals {
     pub by_exporter: BTreeMap<String, Group>,
     /// How to get each missing schema, and how many files want it.
     pub advice: BTreeMap<String, u64>,
+    /// The remarks on files without findings, and how many files each is on.
+    pub notes: BTreeMap<String, u64>,
 }
 
 /// A merged report may hold any number, so sums saturate.
@@ -91,8 +93,11 @@ impl Totals {
             add(&mut tally.findings, *count);
             tally.files += 1;
         }
-        entry(&mut self.by_schema, report.schema.as_deref().unwrap_or(NO_SCHEMA)).add(report);
+        entry(&mut self.by_schema, report.schema_title().as_deref().unwrap_or(NO_SCHEMA)).add(report);
         entry(&mut self.by_exporter, report.exporter.as_deref().unwrap_or(NO_EXPORTER)).add(report);
+        for note in &report.notes[report.notes_on_findings().len()..] {
+            *entry(&mut self.notes, note) += 1;
+        }
         let advised = report.findings.iter().filter(|finding| finding.has_batch_advice());
         for help in advised.filter_map(|finding| finding.help.as_deref()) {
             *entry(&mut self.advice, help) += 1;

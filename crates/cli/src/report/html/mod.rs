@@ -32,7 +32,8 @@ impl Reporter for Html {
         let row = json!({
             "file": report.title(),
             "status": report.status,
-            "schema": report.schema,
+            "schema": report.schema_title(),
+            "notes": report.notes,
             "level": report.level,
             "exporter": report.exporter,
             "instances": report.instances,

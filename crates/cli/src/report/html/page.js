@@ -132,12 +132,14 @@ function findingView(finding) {
 
 function detailsRow(file) {
   const code = byId("code").value;
-  const findings = JSON.parse(file.findingsBlock.textContent).filter((finding) => !code || finding.code === code);
+  const findings = JSON.parse(file.findingsBlock?.textContent ?? "[]")
+    .filter((finding) => !code || finding.code === code);
   const more = link("Show more", () => {
     more.before(...findings.splice(0, FINDINGS_AT_ONCE).map(findingView));
     more.hidden = findings.length === 0;
   });
-  const cell = element("td", "", more, file.omitted && element("p", "aside", `Not listed: ${file.omitted}.`));
+  const notes = file.omitted ? [...file.notes, `Not listed: ${file.omitted}.`] : file.notes;
+  const cell = element("td", "", more, ...notes.map((note) => element("p", "aside", note)));
   cell.colSpan = COLUMNS.length;
   more.onclick();
   return element("tr", "details", cell);
@@ -147,7 +149,7 @@ function fileRows(file) {
   const row = element("tr", "row");
   const title = file.file.replaceAll("\n", "\\n");
   let name = element("div", "name", title);
-  if (file.findingsBlock) {
+  if (file.findingsBlock || file.notes.length > 0) {
     name = link(title, () => {
       if (view.open.delete(file)) {
         row.nextSibling.remove();
