@@ -132,25 +132,39 @@ impl<'a> Instance<'a> {
             .then(|| Quick::new(self.exchange.text(), self.offset() + head, self.exchange.charset))
     }
 
+    /// Appends the names that it refers to, even if it is not readable. Faster than parsing it.
+    pub fn append_references(&self, names: &mut Vec<u64>) {
+        let before = names.len();
+        let collect = &mut |name| {
+            names.push(name);
+            true
+        };
+        if self.walk(collect).is_none() {
+            names.truncate(before);
+            names.append(&mut self.parse().references());
+        }
+    }
+
     /// Not part of the stable interface: true only if [`parse`](Instance::parse) finds no fault.
     #[doc(hidden)]
     pub fn is_plainly_sound(&self) -> bool {
-        let defined = &mut |name| self.exchange.resolve(name) != Target::Undefined;
+        self.walk(&mut |name| self.exchange.resolve(name) != Target::Undefined).is_some()
+    }
+
+    fn walk(&self, defined: &mut impl FnMut(u64) -> bool) -> Option<()> {
         let Keywords { names, complex, .. } = self.keywords();
-        let check = |mut quick: Quick<'_>| {
-            if *complex {
-                quick.eat(b'(')?;
-                for name in names {
-                    quick.word(name.as_bytes())?;
-                    quick.any_list(1, defined)?;
-                }
-                quick.eat(b')').filter(|()| names.is_sorted())?;
-            } else {
+        let mut quick = self.quick()?;
+        if *complex {
+            quick.eat(b'(')?;
+            for name in names {
+                quick.word(name.as_bytes())?;
                 quick.any_list(1, defined)?;
             }
-            quick.end(self.offset())
-        };
-        self.quick().and_then(check).is_some()
+            quick.eat(b')').filter(|()| names.is_sorted())?;
+        } else {
+            quick.any_list(1, defined)?;
+        }
+        quick.end(self.offset())
     }
 }
 

@@ -49,8 +49,9 @@ pub(crate) fn scan(bytes: &[u8], mut at: usize, run: &mut Run) -> usize {
     let mut last: (&[u8], u32) = (b"?", 0);
     while at < bytes.len() {
         let Some((name, body)) = name_and_equals(bytes, at) else {
-            // The semicolon before this may have been a mistyped comma.
-            return if run.rows.len() > first { run.pop().map_or(at, Place::start) } else { at };
+            // Unless a word such as ENDSEC follows, the semicolon may have been a mistyped comma.
+            let in_doubt = run.rows.len() > first && !bytes[at].is_ascii_alphabetic();
+            return if in_doubt { run.pop().map_or(at, Place::start) } else { at };
         };
         let found = if bytes.get(body) == Some(&b'(') {
             complex(bytes, body, &mut key).and_then(|end| Some((kind(run, &key)?, body, end)))
