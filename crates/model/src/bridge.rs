@@ -1,0 +1,97 @@
+//! From our instances to `ruststep::ast`, and from there to serde.
+
+use ruststep::ast::{EntityInstance, Name, Parameter, Record, SubSuperRecord};
+use ruststep::error::Error;
+use serde::de::value::MapDeserializer;
+use serde::de::{Deserializer, IntoDeserializer, Visitor};
+use stepcheck_p21 as p21;
+
+/// A field for a reference, in a struct that [`Instance::deserialize`](crate::Instance::deserialize) fills.
+#[derive(Debug, Clone, PartialEq, Eq, serde::Deserialize)]
+#[non_exhaustive]
+pub enum Reference {
+    /// `#12`
+    Entity(u64),
+    /// `@12`
+    Value(u64),
+    /// `#NAME`
+    ConstantEntity(String),
+    /// `@NAME`
+    ConstantValue(String),
+}
+
+pub(crate) fn instance(id: u64, parsed: &p21::Parsed<'_>, complex: bool) -> EntityInstance {
+    let record = |record: p21::Record<'_>| Record {
+        name: record.keyword().into_owned(),
+        parameter: record.parameters().map(parameter).collect(),
+    };
+    let mut records: Vec<Record> = parsed.records().map(record).collect();
+    match records.pop_if(|_| !complex) {
+        Some(record) => EntityInstance::Simple { id, record },
+        None => EntityInstance::Complex { id, subsuper: SubSuperRecord(records) },
+    }
+}
+
+pub(crate) fn parameter(value: p21::Parameter<'_>) -> Parameter {
+    match value.value() {
+        p21::Value::Derived => Parameter::Omitted,
+        p21::Value::Integer(number) => Parameter::Integer(number),
+        p21::Value::Real(number) | p21::Value::HugeInteger(number) => Parameter::Real(number),
+        p21::Value::String(text) => Parameter::String(text.into_owned()),
+        p21::Value::Resource(address) => Parameter::String(address),
+        p21::Value::Binary(bits) => {
+            Parameter::String(bits.iter().map(|&bit| if bit { '1' } else { '0' }).collect())
+        }
+        p21::Value::Enumeration(item) => Parameter::Enumeration(item.into_owned()),
+        p21::Value::Reference(name) => Parameter::Ref(Name::Entity(name)),
+        p21::Value::ValueReference(name) => Parameter::Ref(Name::Value(name)),
+        p21::Value::Constant(name) => Parameter::Ref(match name.split_at(1) {
+            ("#", name) => Name::ConstantEntity(name.to_owned()),
+            (_, name) => Name::ConstantValue(name.to_owned()),
+        }),
+        p21::Value::List(members) => members.map(parameter).collect(),
+        p21::Value::Typed(keyword, inner) => {
+            Parameter::Typed { keyword: keyword.into_owned(), parameter: Box::new(parameter(inner)) }
+        }
+        _ => Parameter::NotProvided,
+    }
+}
+
+/// Attribute names with their values, as a map for serde.
+pub(crate) struct Fields<'a>(pub &'a [(&'a str, Parameter)]);
+
+struct Field<'a>(&'a Parameter);
+
+impl<'a> IntoDeserializer<'_, Error> for Field<'a> {
+    type Deserializer = &'a Parameter;
+
+    fn into_deserializer(self) -> &'a Parameter {
+        self.0
+    }
+}
+
+impl<'de> Deserializer<'de> for Fields<'_> {
+    type Error = Error;
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        visitor.visit_map(MapDeserializer::new(self.0.iter().map(|(name, value)| (*name, Field(value)))))
+    }
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Error> {
+        let entries = fields.iter().filter_map(|&field| {
+            let (_, value) = self.0.iter().find(|(name, _)| name.eq_ignore_ascii_case(field))?;
+            Some((field, Field(value)))
+        });
+        visitor.visit_map(MapDeserializer::new(entries))
+    }
+
+    serde::forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf option unit
+        unit_struct newtype_struct seq tuple tuple_struct map enum identifier ignored_any
+    }
+}
