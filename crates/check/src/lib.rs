@@ -1,10 +1,45 @@
-//! Checks a STEP file against the structure and the rules of its EXPRESS schema.
+#![allow(dead_code)]
+//! Checks a STEP file against the structure and the rules of its EXPRESS schema. It does no I/O.
+//!
+//! ```
+//! use stepcheck_check::{Checker, Code, Options, Status};
+//! use stepcheck_express::{Schema, Source};
+//! use stepcheck_p21::Exchange;
+//!
+//! let text = "SCHEMA shop; ENTITY rod; size : REAL; END_ENTITY; END_SCHEMA;";
+//! let checker = Checker::new(Schema::compile([Source::new("shop.exp", text)])?);
+//! let exchange = Exchange::read(
+//!     "ISO-10303-21; HEADER;
+//!      FILE_DESCRIPTION((''),'2;1'); FILE_NAME('','',(''),(''),'','',''); FILE_SCHEMA(('SHOP'));
+//!      ENDSEC; DATA; #1=ROD(2); ENDSEC; END-ISO-10303-21;",
+//! );
+//! let report = checker.check(&exchange, &Options::default());
+//! assert_eq!(report.status(), Status::Invalid);
+//! assert_eq!(report.findings[0].code, Code::TypeMismatch);
+//! assert_eq!(report.findings[0].message, "rod.size takes a real, not an integer");
+//! # Ok::<(), stepcheck_express::Error>(())
+//! ```
+//!
+//! [`check`] also takes a schema for each DATA section, and a [`Policy`] that changes severities.
 
+mod blocks;
+mod checker;
 mod code;
+mod collector;
+mod excerpt;
 mod finding;
+mod fingerprint;
+mod form;
 mod options;
+mod plan;
 mod report;
+mod rules;
+mod structure;
+mod tape;
+mod typing;
+mod words;
 
+pub use checker::{Binding, Checker, check};
 pub use code::{Code, Explanation};
 pub use finding::{Finding, Location, Severity};
 pub use options::{Candidate, DefaultPolicy, Level, Options, Policy};

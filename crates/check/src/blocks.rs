@@ -1,0 +1,45 @@
+//! Shares instances out among threads, so that results come back in file order.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use stepcheck_p21::Exchange;
+
+const BLOCK_ROWS: usize = 4096;
+const BLOCK_BYTES: usize = 128 << 10;
+
+/// Cuts `rows` into blocks of about the same amount of text, whatever the number of threads.
+pub(crate) fn split(exchange: &Exchange, rows: &[Range<usize>]) -> Vec<Range<usize>> {
+    let mut blocks = Vec::new();
+    for rows in rows {
+        let mut start = rows.start;
+        while start < rows.end {
+            let limit = exchange.at(start).offset() + BLOCK_BYTES;
+            let (mut low, mut high) = (start + 1, rows.end.min(start + BLOCK_ROWS));
+            while low < high {
+                let middle = low.midpoint(high);
+                if exchange.at(middle).offset() < limit { low = middle + 1 } else { high = middle }
+            }
+            blocks.push(start..low);
+            start = low;
+        }
+    }
+    blocks
+}
+
+/// Runs `work` on each block in parallel, and hands the results to `take` in order.
+///
+/// It goes batch by batch, so that a file full of faults never has all its findings in memory.
+pub(crate) fn run<T: Send>(
+    blocks: &[Range<usize>],
+    work: impl Fn(Range<usize>) -> T + Sync,
+    mut take: impl FnMut(&Range<usize>, T),
+) {
+    if let [only] = blocks {
+        return take(only, work(only.clone()));
+    }
+    for batch in blocks.chunks(32 * rayon::current_num_threads().min(16)) {
+        let results: Vec<T> = batch.par_iter().with_max_len(1).map(|block| work(block.clone())).collect();
+        batch.iter().zip(results).for_each(|(block, result)| take(block, result));
+    }
+}

@@ -1,0 +1,186 @@
+//! The way in: a file and its schemas to a report.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use elsa::sync::FrozenMap;
+use stepcheck_express::{EntityId, Schema};
+use stepcheck_model::internal::{Layout, Untyped};
+use stepcheck_p21::{Exchange, Keywords};
+
+use crate::collector::{Collector, Draft, Subject, Wording};
+use crate::form::Tables;
+use crate::plan::Plan;
+use crate::tape::Tape;
+use crate::typing::Typing;
+use crate::{Code, DefaultPolicy, Level, Options, Policy, Report, blocks, rules, structure};
+
+/// A schema, ready to check files. It compiles only what they use, and keeps that, so make one for
+/// each schema and share it between files and threads.
+pub struct Checker {
+    schema: Arc<Schema>,
+    pub(crate) tables: Tables,
+    /// By the entities of the records and whether they form a complex instance.
+    plans: FrozenMap<(Vec<EntityId>, bool), Box<Plan>>,
+    pub(crate) program: rules::Program,
+}
+
+impl Checker {
+    /// A checker for files of `schema`.
+    pub fn new(schema: impl Into<Arc<Schema>>) -> Checker {
+        let schema = schema.into();
+        Checker {
+            tables: Tables::new(&schema),
+            plans: FrozenMap::new(),
+            program: rules::Program::new(&schema),
+            schema,
+        }
+    }
+
+    /// The schema.
+    pub fn schema(&self) -> &Schema {
+        &self.schema
+    }
+
+    /// Checks all DATA sections of a file against this schema, whichever the file names.
+    pub fn check(&self, exchange: &Exchange, options: &Options) -> Report {
+        check(exchange, &[Some(Binding::new(self))], options, &mut DefaultPolicy)
+    }
+
+    /// The plan for instances in a file. Only those that the schema allows are kept.
+    pub(crate) fn plan_for(&self, keywords: &Keywords) -> Result<&Plan, Untyped> {
+        let key = (Layout::record_entities(&self.schema, keywords)?, keywords.complex);
+        match self.plans.get(&key) {
+            Some(plan) => Ok(plan),
+            None => {
+                Layout::allowed(&self.schema, &key.0, key.1)?;
+                let plan = Box::new(Plan::new(&self.schema, &key.0, key.1));
+                Ok(self.plans.insert(key, plan))
+            }
+        }
+    }
+}
+
+impl std::fmt::Debug for Checker {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Checker").field(&self.schema.name()).finish()
+    }
+}
+
+/// The schema to check a DATA section against.
+#[derive(Debug, Clone)]
+pub struct Binding<'a> {
+    checker: &'a Checker,
+    approximate: Option<String>,
+}
+
+impl<'a> Binding<'a> {
+    /// The section's own schema.
+    pub fn new(checker: &'a Checker) -> Binding<'a> {
+        Binding { checker, approximate: None }
+    }
+
+    /// Says that the schema stands in for one that is not at hand. `reason` becomes the message of
+    /// a `schema-approximate` warning, which lists the entities that the schema lacks; they are
+    /// then no errors.
+    #[must_use]
+    pub fn approximate(mut self, reason: impl Into<String>) -> Binding<'a> {
+        self.approximate = Some(reason.into());
+        self
+    }
+}
+
+/// Checks a file, on all threads of the current rayon pool. The report is the same on any number.
+///
+/// `bindings` has an entry for each DATA section; the last one serves any further sections. A
+/// section without a schema gets the syntax level, and `schema-unavailable` if more was asked for.
+pub fn check(
+    exchange: &Exchange,
+    bindings: &[Option<Binding<'_>>],
+    options: &Options,
+    policy: &mut dyn Policy,
+) -> Report {
+    let mut collector = Collector::new(exchange, options, policy);
+    for fault in exchange.frame_faults() {
+        let row = fault.instance.and_then(|name| exchange.get(name)).map(|instance| instance.index());
+        collector.add(Draft::of_fault(fault.clone(), Subject { row, ..Subject::default() }));
+    }
+    if !exchange.is_step() || !exchange.is_complete() && exchange.is_empty() {
+        collector.report.level =
+            (!collector.report.counts.keys().any(|code| code.means_unchecked())).then_some(Level::Syntax);
+        return collector.finish();
+    }
+    let mut level = options.level;
+    for (binding, rows) in by_schema(exchange, if level == Level::Syntax { &[] } else { bindings }) {
+        match binding {
+            Some(binding) => check_against(exchange, binding, rows, options.level, &mut collector),
+            None => {
+                check_syntax(exchange, &rows, &mut collector);
+                level = Level::Syntax;
+            }
+        }
+    }
+    if level < options.level {
+        let words = || Wording::new("the file's schema is not available, so only its syntax was checked");
+        collector.add(Draft::new(Code::SchemaUnavailable, Subject::default(), words));
+    }
+    collector.report.level = Some(level.min(Level::Structure));
+    collector.finish()
+}
+
+type Group<'b, 'a> = (Option<&'b Binding<'a>>, Vec<Range<usize>>);
+
+/// The instances of each schema: sections that share one form one population.
+fn by_schema<'b, 'a>(exchange: &Exchange, bindings: &'b [Option<Binding<'a>>]) -> Vec<Group<'b, 'a>> {
+    let binding = |section: usize| bindings.get(section).or(bindings.last()).and_then(Option::as_ref);
+    let address = |binding: Option<&Binding<'_>>| binding.map(|binding| std::ptr::from_ref(binding.checker));
+    let mut groups: Vec<Group<'_, '_>> = vec![(binding(0), Vec::new())];
+    for (index, section) in exchange.sections().iter().enumerate() {
+        let (own, rows) = (binding(index), section.instances.clone());
+        match groups.iter_mut().find(|(other, _)| address(*other) == address(own)) {
+            Some(group) => {
+                group.0 = own.filter(|own| own.approximate.is_some()).or(group.0);
+                match group.1.last_mut() {
+                    Some(last) if last.end == rows.start => last.end = rows.end,
+                    _ => group.1.push(rows),
+                }
+            }
+            None => groups.push((own, vec![rows])),
+        }
+    }
+    groups
+}
+
+fn check_syntax(exchange: &Exchange, rows: &[Range<usize>], collector: &mut Collector<'_>) {
+    let work = |rows: Range<usize>| {
+        let mut drafts = Vec::new();
+        for instance in rows.map(|row| exchange.at(row)).filter(|instance| !instance.is_plainly_sound()) {
+            let entity =
+                if let [only] = instance.keywords().names.as_slice() { Some(only.as_str()) } else { None };
+            let subject = Subject { row: Some(instance.index()), entity, ..Subject::default() };
+            drafts.extend(
+                instance.parse().faults().iter().map(|fault| Draft::of_fault(fault.clone(), subject)),
+            );
+        }
+        drafts
+    };
+    blocks::run(&blocks::split(exchange, rows), work, |_, drafts| collector.extend(drafts));
+}
+
+fn check_against(
+    exchange: &Exchange,
+    binding: &Binding<'_>,
+    rows: Vec<Range<usize>>,
+    level: Level,
+    collector: &mut Collector<'_>,
+) {
+    let typing = Typing::new(exchange, binding.checker, rows, binding.approximate.is_some());
+    if let Some(reason) = &binding.approximate {
+        collector.add(structure::approximation(&typing, reason));
+    }
+    let mut tape = (level >= Level::Rules).then(|| Tape::new(exchange.len(), exchange.text().len()));
+    structure::check(&typing, tape.as_mut(), collector);
+    if let Some(tape) = tape {
+        rules::check(&typing, tape, collector);
+    }
+}

@@ -1,0 +1,58 @@
+//! An entity set, compiled once into a flat plan of its slots.
+
+use std::sync::OnceLock;
+
+use stepcheck_express::{AttributeId, EntityId, Schema, Slot};
+use stepcheck_model::internal::Layout;
+
+use crate::form::Form;
+use crate::rules::Shape;
+
+pub(crate) struct Plan {
+    pub layout: Layout,
+    pub complex: bool,
+    /// One for each of the layout's slots.
+    pub slots: Vec<SlotPlan>,
+    /// An entity that only a draft module declares.
+    pub draft: Option<EntityId>,
+    /// What the rules need to know, once they ask.
+    pub shape: OnceLock<Shape>,
+}
+
+pub(crate) struct SlotPlan {
+    /// The first declaration.
+    pub attribute: AttributeId,
+    /// The declaration that gives `form`.
+    pub declaration: AttributeId,
+    pub form: Form,
+    /// Redeclarations by other supertypes, which the value must fit as well.
+    pub also: Vec<(AttributeId, Form)>,
+    pub optional: bool,
+    pub derived: Option<AttributeId>,
+}
+
+impl Plan {
+    pub fn new(schema: &Schema, records: &[EntityId], complex: bool) -> Plan {
+        let layout = Layout::new(schema, records, complex);
+        let slots = layout.slots.iter().map(|slot| SlotPlan::new(schema, slot)).collect();
+        let draft = layout.entities.iter().copied().rfind(|&entity| schema[entity].is_draft);
+        Plan { layout, complex, slots, draft, shape: OnceLock::new() }
+    }
+}
+
+impl SlotPlan {
+    fn new(schema: &Schema, slot: &Slot) -> SlotPlan {
+        let declared = Form::new(schema, &schema[slot.attribute].ty);
+        let narrowed = |&id: &AttributeId| (id, Form::new(schema, &schema[id].ty).narrowing(&declared));
+        let mut also: Vec<_> = slot.narrowed.iter().map(narrowed).collect();
+        let (declaration, form) = also.pop().unwrap_or((slot.attribute, declared));
+        SlotPlan {
+            attribute: slot.attribute,
+            declaration,
+            form,
+            also,
+            optional: slot.optional,
+            derived: slot.derived,
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! The words for a value that does not fit its attribute.
+
+use std::ops::Range;
+
+use stepcheck_express::AttributeId;
+use stepcheck_p21::quick::quote;
+
+use crate::collector::{Subject, Wording};
+use crate::form::{self, Form, Size, Sort};
+use crate::typing::Typing;
+use crate::words::{a, counted, listed, nearest};
+
+/// The attribute of an instance in which a value stands.
+#[derive(Clone, Copy)]
+pub(crate) struct Site<'a> {
+    pub typing: &'a Typing<'a>,
+    pub row: usize,
+    pub declaration: AttributeId,
+    /// The lists around the value.
+    pub depth: usize,
+    pub optional: bool,
+}
+
+impl<'a> Site<'a> {
+    pub fn attribute(&self) -> &'a str {
+        &self.typing.schema[self.declaration].name
+    }
+
+    pub fn subject(&self) -> Subject<'a> {
+        Subject { attribute: Some(self.attribute()), ..self.typing.subject(self.row) }
+    }
+
+    /// The entity to name: a complex instance has several, so the one that has the attribute.
+    pub fn entity(&self) -> &'a str {
+        let schema = self.typing.schema;
+        let owner = schema[self.declaration].entity;
+        let leaves = self.typing.plan(self.row).map_or(&[][..], |plan| &plan.layout.leaves);
+        &schema[if let [only] = leaves { *only } else { owner }].name
+    }
+
+    /// `Point.at`
+    pub fn path(&self) -> String {
+        format!("{}.{}", self.entity(), self.attribute())
+    }
+
+    /// `Point.at`, or `a member of Point.at`.
+    pub fn place(&self) -> String {
+        if self.depth == 0 { self.path() } else { format!("a member of {}", self.path()) }
+    }
+
+    pub fn declared(&self) -> String {
+        let schema = self.typing.schema;
+        format!(
+            "{} is {}{}",
+            self.attribute(),
+            if self.optional { "OPTIONAL " } else { "" },
+            schema.type_text(&schema[self.declaration].ty)
+        )
+    }
+
+    pub fn written(&self, span: Range<usize>) -> Written {
+        Written(quote(&self.typing.exchange.text()[span]))
+    }
+}
+
+/// The start of a value's text.
+pub(super) struct Written(pub String);
+
+impl Written {
+    /// What sort of value it is, as a reader would say.
+    pub fn sort(&self) -> &'static str {
+        match self.0.as_bytes() {
+            [b'\'', ..] => "a string",
+            [b'"', ..] => "a binary",
+            [b'#', ..] => "a reference",
+            [b'(', ..] => "a list",
+            [b'.', ..] => "an enumeration item",
+            number @ [b'0'..=b'9' | b'+' | b'-', ..] if number.contains(&b'.') => "a real",
+            [b'0'..=b'9' | b'+' | b'-', ..] => "an integer",
+            _ => "a value with a type's name around it",
+        }
+    }
+
+    /// The keyword and the value of `KEYWORD(value)`.
+    pub fn typed(&self) -> Option<(&str, &str)> {
+        let (keyword, value) = self
+            .0
+            .split_once('(')
+            .filter(|_| self.0.starts_with(|c: char| c.is_ascii_alphabetic() || c == '!' || c == '_'))?;
+        Some((keyword.trim(), value.strip_suffix(')').unwrap_or(value).trim()))
+    }
+
+    /// Whether it is written like a value of `form`.
+    pub fn resembles(&self, form: &Form) -> bool {
+        matches!(
+            (self.sort(), &form.sort),
+            ("a string", Sort::String(_))
+                | ("a binary", Sort::Binary(_))
+                | ("a list", Sort::Aggregate(_))
+                | ("a reference", Sort::Entity(_) | Sort::Select { .. })
+                | ("an enumeration item", Sort::Enumeration(_) | Sort::Boolean | Sort::Logical)
+                | ("a real", Sort::Real | Sort::Number)
+                | ("an integer", Sort::Integer | Sort::Number | Sort::Whole)
+        )
+    }
+}
+
+/// What a form takes, as a reader would say.
+pub(super) fn wanted(site: Site<'_>, form: &Form) -> String {
+    let schema = site.typing.schema;
+    match &form.sort {
+        Sort::Integer => "an integer".into(),
+        Sort::Whole => "a whole number".into(),
+        Sort::Real => "a real".into(),
+        Sort::Number => "a number".into(),
+        Sort::Boolean => ".T. or .F.".into(),
+        Sort::Logical => ".T., .F. or .U.".into(),
+        Sort::String(_) => "a string".into(),
+        Sort::Binary(_) => "a binary".into(),
+        Sort::Enumeration(ty) => format!("an item of {}", schema[*ty].name),
+        Sort::Entity(entity) => a(&schema[*entity].name),
+        Sort::Aggregate(_) => "a list in parentheses".into(),
+        Sort::Select { .. } | Sort::Tagged { .. } | Sort::Any => {
+            form.ty.map_or_else(|| "a value".into(), |ty| a(&schema[ty].name))
+        }
+    }
+}
+
+pub(super) fn wrong_value(site: Site<'_>, span: Range<usize>, form: &Form) -> Wording {
+    let schema = site.typing.schema;
+    let written = site.written(span);
+    let text = &written.0;
+    let mut found = written.sort().to_owned();
+    let help = match (written.sort(), &form.sort) {
+        ("an integer", Sort::Real) => Some(format!("write {text}. with a point")),
+        ("a real", Sort::Integer) if text.trim_end_matches('0').ends_with('.') => {
+            Some(format!("write {} without the point", text.trim_end_matches('0').trim_end_matches('.')))
+        }
+        ("a real", Sort::Whole) | ("an enumeration item", Sort::Boolean | Sort::Logical) => {
+            found.clone_from(text);
+            None
+        }
+        ("an enumeration item" | "a string", Sort::Enumeration(ty)) => {
+            found.clone_from(text);
+            let items = form::items(schema, *ty);
+            let dotted = |item: &str| format!(".{}.", item.to_ascii_uppercase());
+            Some(match nearest(text.trim_matches(['.', '\'']), items.iter().map(String::as_str)) {
+                Some(item) => format!("did you mean {}?", dotted(item)),
+                None => format!("write one of {}", listed(items.iter().map(|item| dotted(item)), 12, "or")),
+            })
+        }
+        (_, Sort::Aggregate(aggregate)) if written.resembles(&aggregate.element) => {
+            Some(format!("write ({text})"))
+        }
+        _ => written
+            .typed()
+            .map(|(_, value)| format!("a type's name is written only in a select: write {value}")),
+    };
+    Wording::new(format!("{} takes {}, not {found}", site.place(), wanted(site, form)))
+        .note(site.declared())
+        .help(help)
+}
+
+pub(super) fn missing(site: Site<'_>, form: &Form) -> Wording {
+    let help = match &form.sort {
+        _ if site.depth > 0 => format!("leave it out, or write {}", wanted(site, form)),
+        Sort::String(size) if size.admits(0) => "write '' if there is no text".to_owned(),
+        Sort::Aggregate(aggregate) if aggregate.size.admits(0) => {
+            "write () if there are no members".to_owned()
+        }
+        Sort::Entity(_) => format!("refer to {}", wanted(site, form)),
+        _ => format!("write {}", wanted(site, form)),
+    };
+    let verb = if site.depth == 0 { "is required, but is unset" } else { "is unset" };
+    Wording::new(format!("{} {verb}", site.place())).note(site.declared()).help(help)
+}
+
+pub(super) fn derived(site: Site<'_>, by: AttributeId, found: &str) -> Wording {
+    let schema = site.typing.schema;
+    Wording::new(format!("{} is derived, so it is written *, not {found}", site.path()))
+        .note(format!("{} redeclares it under DERIVE", schema[schema[by].entity].name))
+        .help("write *".to_owned())
+}
+
+pub(super) fn not_derived(site: Site<'_>, form: &Form) -> Wording {
+    let unset = if site.optional && site.depth == 0 { ", or $ for none" } else { "" };
+    Wording::new(format!("{} is not derived, so it cannot be *", site.place()))
+        .note(site.declared())
+        .help(format!("write {}{unset}", wanted(site, form)))
+}
+
+pub(crate) fn width(site: Site<'_>, length: usize, size: &Size, unit: &str) -> Wording {
+    Wording::new(format!("{} has {}, but takes {}", site.place(), counted(length, unit), size.describe()))
+        .note(site.declared())
+}
+
+pub(crate) fn bounds(site: Site<'_>, count: usize, size: &Size) -> Wording {
+    let help =
+        (count == 0 && site.optional && site.depth == 0).then(|| "write $ if there are none".to_owned());
+    Wording::new(format!("{} has {}, but takes {}", site.place(), counted(count, "member"), size.describe()))
+        .note(site.declared())
+        .help(help)
+}
+
+pub(super) fn duplicate(site: Site<'_>, span: Range<usize>, first: usize) -> Wording {
+    let first = site.typing.exchange.position(first);
+    Wording::new(format!("{} holds {} twice", site.path(), site.written(span).0))
+        .label(format!("first at line {}, column {}", first.line, first.column))
+        .note(site.declared())
+        .help("remove this one".to_owned())
+}

@@ -1,0 +1,213 @@
+//! Whether a reference or a type's name fits, and what to say if it does not.
+
+use std::ops::Range;
+
+use stepcheck_express::{Domain, Schema, TypeId};
+use stepcheck_model::internal::Layout;
+
+use super::mismatch::{Site, wanted};
+use crate::collector::Wording;
+use crate::form::{Form, Sort, renamed};
+use crate::typing::Typing;
+use crate::words::{a, listed, nearest};
+
+/// A select with no more members than this is spelt out.
+const MEMBERS_SHOWN: usize = 6;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Verdict {
+    Fits,
+    /// Only a working draft allows it.
+    Draft,
+    Refused,
+}
+
+impl Verdict {
+    fn of_member(is_draft: bool) -> Verdict {
+        if is_draft { Verdict::Draft } else { Verdict::Fits }
+    }
+}
+
+/// Whether an instance of `layout` may stand where `form` is due.
+pub(crate) fn judge(typing: &Typing<'_>, layout: &Layout, form: &Form) -> Verdict {
+    let schema = typing.schema;
+    match form.sort {
+        Sort::Entity(entity) if layout.is_a(entity) => Verdict::Fits,
+        Sort::Select { select, .. } => {
+            let members =
+                layout.leaves.iter().filter_map(|&leaf| schema.domain(select)?.admits(schema, leaf));
+            members.map(|member| Verdict::of_member(member.is_draft)).min().unwrap_or(Verdict::Refused)
+        }
+        Sort::Any => Verdict::Fits,
+        _ => Verdict::Refused,
+    }
+}
+
+/// The type that a value with the keyword `ty` has where `form` is due, if it may stand there.
+///
+/// A specialisation of a listed type passes as keyword, since the standard is unsure of it. After
+/// a redeclaration the keyword may still be that of the wider type in the declared select.
+pub(super) fn judge_keyword(schema: &Schema, ty: TypeId, form: &Form) -> Option<(TypeId, Verdict)> {
+    let listed = |select: TypeId| {
+        let members = &schema.domain(select)?.types;
+        let member = renamed(schema, ty).find_map(|ty| members.iter().find(|member| member.id == ty))?;
+        Some(Verdict::of_member(member.is_draft))
+    };
+    let specialises = |narrow: TypeId, wide: TypeId| renamed(schema, narrow).any(|ty| ty == wide);
+    match form.sort {
+        Sort::Select { select, declared } => listed(select).map(|verdict| (ty, verdict)).or_else(|| {
+            let verdict = listed(declared?)?;
+            let mut members = schema.domain(select)?.types.iter().map(|member| member.id).chain(form.ty);
+            members.find(|&member| specialises(member, ty)).map(|member| (member, verdict))
+        }),
+        Sort::Tagged { declared, .. } => match form.ty {
+            Some(narrow) if specialises(narrow, ty) => listed(declared).map(|verdict| (narrow, verdict)),
+            Some(narrow) if !specialises(ty, narrow) => None,
+            _ => listed(declared).map(|verdict| (ty, verdict)),
+        },
+        _ => None,
+    }
+}
+
+fn domain<'a>(schema: &'a Schema, form: &Form) -> Option<&'a Domain> {
+    if let Sort::Select { select, .. } = form.sort { schema.domain(select) } else { None }
+}
+
+/// What the select is, and its members if they are few.
+fn takes(site: Site<'_>, form: &Form) -> String {
+    let schema = site.typing.schema;
+    let (Some(ty), Some(domain)) = (form.ty, domain(schema, form)) else { return site.declared() };
+    let mut note = format!("{} takes {}", site.attribute(), schema[ty].name);
+    if !domain.extended_by.is_empty() {
+        note += &format!(
+            ", as extended by {}",
+            listed(domain.extended_by.iter().map(|&module| schema[module].label()), 8, "and")
+        );
+    }
+    let entities =
+        domain.entities.iter().filter(|member| !member.is_draft).map(|member| &schema[member.id].name);
+    let members: Vec<_> = entities.chain(domain.types.iter().map(|member| &schema[member.id].name)).collect();
+    match members.len() {
+        0 => note + ", which has no member in this schema",
+        1..=MEMBERS_SHOWN => format!("{note}: {}", listed(members, MEMBERS_SHOWN, "or")),
+        _ => note,
+    }
+}
+
+fn see_explain(site: Site<'_>) -> String {
+    format!("`stepcheck explain {}` lists what is allowed", site.path())
+}
+
+fn with_target(site: Site<'_>, target: usize, wording: Wording) -> Wording {
+    let typing = site.typing;
+    let leaves = typing.plan(target).into_iter().flat_map(|plan| &plan.layout.leaves);
+    Wording {
+        target_entities: leaves.map(|&leaf| typing.schema[leaf].name.clone()).collect(),
+        ..wording.label(typing.introduce(target))
+    }
+}
+
+pub(super) fn wrong_target(site: Site<'_>, target: usize, form: &Form) -> Wording {
+    let found = a(site.typing.entity_name(target));
+    let help = neighbour(site, target, form);
+    let wording = if let Sort::Entity(_) = form.sort {
+        Wording::new(format!("{} takes {}, not {found}", site.place(), wanted(site, form))).help(help)
+    } else {
+        // The standards name what ties one thing to others so, and call those others its items.
+        let is_subject = site.entity().to_ascii_lowercase().ends_with("assignment")
+            && ["item", "items", "assigned_to"].iter().any(|end| site.attribute().ends_with(end));
+        let message = match is_subject {
+            true => format!("{} cannot be about {found}", a(site.entity())),
+            false => format!("{} cannot be {found}", site.place()),
+        };
+        Wording::new(message).note(takes(site, form)).help(help.unwrap_or_else(|| see_explain(site)))
+    };
+    with_target(site, target, wording)
+}
+
+/// An instance next to `target` in the reference graph that would fit.
+fn neighbour(site: Site<'_>, target: usize, form: &Form) -> Option<String> {
+    const LOOKED_AT: usize = 256;
+    let Typing { exchange, referrers, .. } = site.typing;
+    let mut names = Vec::new();
+    exchange.at(target).append_references(&mut names);
+    let used = names
+        .into_iter()
+        .take(LOOKED_AT)
+        .filter_map(|name| exchange.get(name))
+        .map(|used| (used.index(), false));
+    let users = referrers.of(exchange, target).iter().take(LOOKED_AT).map(|&user| (user as usize, true));
+    let fits = |row: usize| {
+        site.typing.plan(row).is_some_and(|plan| judge(site.typing, &plan.layout, form) == Verdict::Fits)
+    };
+    // The likeliest is named most like the target: a Person_in_organization for a Person.
+    let target_name = site.typing.entity_name(target);
+    let unlikeness = |row: usize| {
+        let name = site.typing.entity_name(row);
+        let shared =
+            name.bytes().zip(target_name.bytes()).take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count();
+        (std::cmp::Reverse(if shared < 4 { 0 } else { shared }), name.len())
+    };
+    let candidates = users.chain(used).filter(|&(row, _)| row != site.row && fits(row));
+    let (row, refers) = candidates.min_by_key(|&(row, _)| unlikeness(row))?;
+    let (name, entity, target) =
+        (exchange.at(row).name(), site.typing.entity_name(row), exchange.at(target).name());
+    Some(match refers {
+        true => format!("did you mean #{name}, the {entity} that refers to #{target}?"),
+        false => format!("did you mean #{name}, the {entity} that #{target} refers to?"),
+    })
+}
+
+pub(super) fn wrong_value(site: Site<'_>, span: Range<usize>, form: &Form) -> Wording {
+    let Typing { schema, tables, .. } = *site.typing;
+    let written = site.written(span);
+    let listed_types =
+        domain(schema, form).map(|domain| domain.types.iter().map(|member| member.id).collect());
+    let types: Vec<TypeId> = listed_types.unwrap_or_else(|| form.ty.into_iter().collect());
+    let keyword = |ty: TypeId| schema[ty].name.to_ascii_uppercase();
+    let (message, help) = if let Some((name, value)) = written.typed() {
+        let help = match schema.find_type(name) {
+            Some(ty) if schema.domain(ty).is_some() => {
+                Some(format!("the name of a select is not written: write {value}"))
+            }
+            Some(_) => None,
+            None if schema.find_entity(name).is_some() => {
+                Some("an instance has a line of its own, and a reference stands here".to_owned())
+            }
+            None => nearest(name, types.iter().map(|&ty| schema[ty].name.as_str()))
+                .map(|name| format!("did you mean {}?", name.to_ascii_uppercase())),
+        };
+        (format!("{} cannot be {}", site.place(), a(name)), help)
+    } else {
+        let fitting: Vec<TypeId> =
+            types.into_iter().filter(|&ty| written.resembles(tables.form(schema, ty))).collect();
+        let example = |&ty: &TypeId| {
+            format!("{}({})", keyword(ty), if written.0.len() < 24 { &written.0 } else { "…" })
+        };
+        match fitting.as_slice() {
+            [] => (format!("{} cannot be {}", site.place(), written.sort()), None),
+            _ => (
+                format!(
+                    "{} is a select, so {} needs its type's name around it",
+                    site.place(),
+                    written.sort()
+                ),
+                Some(format!("write it like {}", listed(fitting.iter().map(example), 3, "or"))),
+            ),
+        }
+    };
+    Wording::new(message).note(takes(site, form)).help(help.unwrap_or_else(|| see_explain(site)))
+}
+
+pub(super) fn draft_member(site: Site<'_>, member: &str) -> Wording {
+    Wording::new(format!("only a working draft allows {} in {}", a(member), site.path()))
+        .note("a partner with the published edition will refuse it".to_owned())
+}
+
+pub(super) fn draft_target(site: Site<'_>, target: usize, form: &Form) -> Wording {
+    with_target(
+        site,
+        target,
+        draft_member(site, site.typing.entity_name(target)).help(neighbour(site, target, form)),
+    )
+}
