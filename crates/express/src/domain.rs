@@ -38,6 +38,13 @@ pub struct Member<T> {
     pub is_draft: bool,
 }
 
+/// What a domain holds so far.
+#[derive(Default)]
+struct Listed {
+    members: HashSet<Named>,
+    nested: HashSet<TypeId>,
+}
+
 impl Domain {
     /// The member that is `entity` or its nearest listed supertype. It is a draft member only if
     /// no other admits the entity.
@@ -70,14 +77,16 @@ impl Schema {
 
     fn collect_domain(&self, select: TypeId) -> Domain {
         let mut domain = Domain::default();
-        let mut listed = HashSet::default();
+        let mut listed = Listed::default();
         // Drafts come second, so that they get only the members that nothing else adds.
         if self.collect_members(select, false, &mut listed, &mut domain) {
             self.collect_members(select, true, &mut listed, &mut domain);
         }
         for ty in self.family(select) {
             let module = self[ty].module;
-            let adds = matches!(&self[ty].kind, TypeKind::Select(own) if !own.members.is_empty());
+            let is_published = |member: &Named| !self[self.module_of(*member)].is_draft;
+            let adds =
+                matches!(&self[ty].kind, TypeKind::Select(own) if own.members.iter().any(is_published));
             if adds && module != self[select].module && !self[module].is_draft {
                 domain.extended_by.push(module);
             }
@@ -92,7 +101,7 @@ impl Schema {
         &self,
         root: TypeId,
         is_draft: bool,
-        listed: &mut HashSet<Named>,
+        listed: &mut Listed,
         domain: &mut Domain,
     ) -> bool {
         let mut passed_over = false;
@@ -115,7 +124,7 @@ impl Schema {
                 for &member in &list.members {
                     match member {
                         Named::Entity(id) => {
-                            if listed.insert(member) {
+                            if listed.members.insert(member) {
                                 domain.places.insert(id, domain.entities.len());
                                 domain.entities.push(Member { id, added_by, module, is_draft });
                             }
@@ -129,10 +138,10 @@ impl Schema {
                             }
                             let is_keyword = !is_select || target != id;
                             let entry = Member { id, added_by, module, is_draft };
-                            if is_select && !domain.nested.iter().any(|known| known.id == id) {
+                            if is_select && listed.nested.insert(id) {
                                 domain.nested.push(entry);
                             }
-                            if is_keyword && !entities_only && listed.insert(member) {
+                            if is_keyword && !entities_only && listed.members.insert(member) {
                                 domain.types.push(entry);
                             }
                         }

@@ -53,4 +53,4 @@ pub use error::{Error, ErrorKind, Position};
 pub use library::Library;
 pub use schema::Schema;
 pub use slots::Slot;
-pub use source::Source;
+pub use source::{Opening, Source};

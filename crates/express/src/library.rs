@@ -53,6 +53,17 @@ impl Library {
         roots.map(|schema| self.ast.text(schema.name.span)).collect()
     }
 
+    /// The names of the schemas that are interfaced but not among the sources, each once.
+    pub fn missing_names(&self) -> Vec<&str> {
+        let mut seen = HashSet::default();
+        let interfaces = self.ast.schemas.iter().flat_map(|schema| &schema.interfaces);
+        interfaces
+            .map(|interface| interface.schema)
+            .filter(|name| !self.by_name.contains_key(&name.symbol) && seen.insert(name.symbol))
+            .map(|name| self.ast.text(name.span))
+            .collect()
+    }
+
     /// Resolves the schema of this name, in any letter case, with all that it interfaces.
     pub fn resolve(&self, name: &str) -> Result<Schema, Error> {
         let root = self.ast.symbols.find(name).and_then(|symbol| self.by_name.get(&symbol));

@@ -124,6 +124,14 @@ impl Schema {
         }
     }
 
+    /// Where an entity or a type is declared.
+    pub fn module_of(&self, named: Named) -> ModuleId {
+        match named {
+            Named::Entity(entity) => self[entity].module,
+            Named::Type(ty) => self[ty].module,
+        }
+    }
+
     /// The most specific declaration of the entity's own or inherited attribute of this name. If
     /// two supertypes each have one, that of the first.
     pub fn find_attribute(&self, entity: EntityId, name: &str) -> Option<AttributeId> {

@@ -26,33 +26,47 @@ impl Source {
         &self.text
     }
 
-    /// The names of the schemas that the text declares, found without parsing it. The text may be
-    /// just the start of a file.
-    pub fn schema_names(&self) -> Vec<&str> {
-        self.names_after(&[Tok::Schema])
-    }
-
-    /// The names of the schemas that the text takes declarations from, found without parsing it.
-    pub fn interfaced_names(&self) -> Vec<&str> {
-        self.names_after(&[Tok::From])
-    }
-
-    fn names_after(&self, keywords: &[Tok]) -> Vec<&str> {
+    /// How the text begins. It may be just the start of a file, so that a folder can be searched
+    /// without reading all that is in it.
+    pub fn opening(&self) -> Opening<'_> {
         let text = &self.text[..self.text.floor_char_boundary(MAX_TEXT_BYTES)];
-        let mut symbols = Symbols::new(text.len());
+        let mut symbols = Symbols::new(0);
         let mut lexer = Lexer::new(text, 0, &mut symbols);
-        let mut names = Vec::new();
-        let mut previous = Tok::End;
-        loop {
-            let token = lexer.next();
-            match token.kind {
-                Tok::End => return names,
-                Tok::Name if keywords.contains(&previous) => names.push(&text[token.span.range()]),
-                _ => {}
+        let mut token = lexer.next();
+        // The language version identifier.
+        if token.kind == Tok::OpenBrace {
+            token = lexer.next();
+            while matches!(token.kind, Tok::Name | Tok::IntegerLiteral | Tok::Open | Tok::Close) {
+                token = lexer.next();
             }
-            previous = token.kind;
+            if token.kind == Tok::CloseBrace {
+                token = lexer.next();
+            }
+        }
+        let is_schema = token.kind == Tok::Schema;
+        if is_schema {
+            token = lexer.next();
+        }
+        // A token that touches the end may have been cut.
+        if token.span.range().end == text.len() {
+            Opening::Undecided
+        } else if is_schema && token.kind == Tok::Name {
+            Opening::Schema(&text[token.span.range()])
+        } else {
+            Opening::NotExpress
         }
     }
+}
+
+/// How a text begins, remarks aside.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Opening<'a> {
+    /// With the schema of this name.
+    Schema(&'a str),
+    /// With something else.
+    NotExpress,
+    /// The text ends too soon to tell.
+    Undecided,
 }
 
 /// Outside remarks and strings EXPRESS is ASCII, so any code page can be read as Windows-1252.

@@ -1,0 +1,172 @@
+//! The published long forms: what selects each, where it is published, and how it is recognised.
+
+use std::hash::Hasher;
+use std::sync::LazyLock;
+
+use serde::Deserialize;
+use stepcheck_express::Source;
+use twox_hash::XxHash3_64;
+
+use crate::same_schema;
+
+/// The content of `catalogue.toml`.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Catalogue {
+    /// The long forms. Of two editions of one schema, the preferred one comes first.
+    #[serde(rename = "edition")]
+    pub editions: Vec<Edition>,
+    /// The schemas for which only a near one is at hand.
+    #[serde(rename = "substitute")]
+    pub substitutes: Vec<Substitute>,
+}
+
+/// One published long form.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Edition {
+    /// Its short name, such as `ap214e3`.
+    pub id: String,
+    /// The name under which it is installed together with related ones, such as `ap214`.
+    pub family: String,
+    /// What it is, in a few words.
+    pub title: String,
+    /// The name of its schema, in upper case.
+    pub schema: String,
+    /// How the object identifier of this edition starts, where that is known.
+    pub identifier: Option<Vec<i64>>,
+    /// The SHA-256 of the published file, in hexadecimal.
+    pub sha256: String,
+    /// The size of the published file.
+    pub bytes: u64,
+    /// What recognises it however it was saved.
+    pub fingerprint: Fingerprint,
+    lines: u64,
+    repository: String,
+    commit: String,
+    path: String,
+}
+
+/// A draft or a vendor's name, with the editions that can stand in for it.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Substitute {
+    /// What it is, to complete "NAME is ...".
+    pub what: String,
+    /// The ids of the editions, the nearest first.
+    pub nearest: Vec<String>,
+    schemas: Vec<String>,
+    identifier: Option<Vec<i64>>,
+}
+
+impl Catalogue {
+    /// The catalogue of this release.
+    pub fn get() -> &'static Catalogue {
+        static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| {
+            toml::from_str(include_str!("../catalogue.toml")).expect("the catalogue is well formed")
+        });
+        &CATALOGUE
+    }
+
+    /// The edition with this id, or else those of the family of this name, in any letter case.
+    pub fn named(&self, name: &str) -> Vec<&Edition> {
+        match self.editions.iter().find(|edition| edition.id.eq_ignore_ascii_case(name)) {
+            Some(edition) => vec![edition],
+            None => {
+                self.editions.iter().filter(|edition| edition.family.eq_ignore_ascii_case(name)).collect()
+            }
+        }
+    }
+
+    /// The editions of the schema of this name.
+    pub fn editions_of(&self, schema: &str) -> Vec<&Edition> {
+        self.editions.iter().filter(|edition| same_schema(&edition.schema, schema)).collect()
+    }
+
+    /// What stands in for a schema of this name and object identifier.
+    pub fn substitute(&self, schema: &str, identifier: &[i64]) -> Option<&Substitute> {
+        self.substitutes.iter().find(|substitute| {
+            substitute.schemas.iter().any(|name| same_schema(name, schema))
+                && substitute.identifier.as_ref().is_none_or(|start| identifier.starts_with(start))
+        })
+    }
+
+    /// The edition that this text is.
+    pub fn recognise(&self, source: &Source) -> Option<&Edition> {
+        let fingerprint = Fingerprint::of(source);
+        self.editions.iter().find(|edition| edition.fingerprint == fingerprint)
+    }
+}
+
+impl Edition {
+    /// The site that serves every edition, under its [`location`](Self::location).
+    pub const SITE: &str = "https://raw.githubusercontent.com";
+
+    /// Its path on the [`SITE`](Self::SITE).
+    pub fn location(&self) -> String {
+        format!("{}/{}/{}", self.repository, self.commit, self.path)
+    }
+
+    /// Whether a header's object identifier names this edition.
+    pub fn has_identifier(&self, identifier: &[i64]) -> bool {
+        self.identifier.as_ref().is_some_and(|start| identifier.starts_with(start))
+    }
+
+    /// Whether it has this size as published or with other line ends, with or without a byte order
+    /// mark. That tells which files of a folder to read first.
+    pub fn may_have_size(&self, bytes: u64) -> bool {
+        let sizes = [self.bytes, self.bytes + self.lines, self.bytes.saturating_sub(self.lines)];
+        sizes.iter().any(|&size| bytes == size || bytes == size + '\u{feff}'.len_utf8() as u64)
+    }
+}
+
+/// A hash of a schema's text that no encoding, line end, trailing blank or empty line changes.
+///
+/// It is the 64-bit XXH3 of the lines that are not blank, each trimmed at its end and followed by a
+/// line feed. It tells files apart; [`Edition::sha256`] is what guards a download.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Fingerprint(u64);
+
+impl Fingerprint {
+    /// The fingerprint of this text.
+    pub fn of(source: &Source) -> Fingerprint {
+        const BATCH_BYTES: usize = 8 << 10;
+        let text = source.text().as_bytes();
+        let mut hasher = XxHash3_64::new();
+        // The hasher is several times faster on long inputs than line by line.
+        let mut batch = Vec::with_capacity(2 * BATCH_BYTES);
+        let mut start = 0;
+        for end in memchr::memchr2_iter(b'\n', b'\r', text).chain([text.len()]) {
+            let line = text[start..end].trim_ascii_end();
+            start = end + 1;
+            if !line.is_empty() {
+                batch.extend_from_slice(line);
+                batch.push(b'\n');
+            }
+            if batch.len() >= BATCH_BYTES {
+                hasher.write(&batch);
+                batch.clear();
+            }
+        }
+        hasher.write(&batch);
+        Fingerprint(hasher.finish())
+    }
+}
+
+impl TryFrom<String> for Fingerprint {
+    type Error = std::num::ParseIntError;
+
+    fn try_from(hexadecimal: String) -> Result<Fingerprint, Self::Error> {
+        u64::from_str_radix(&hexadecimal, 16).map(Fingerprint)
+    }
+}
+
+impl std::fmt::Display for Fingerprint {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{:016x}", self.0)
+    }
+}
