@@ -1,8 +1,11 @@
 //! Checks one model, under the settings that apply to it.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
+use std::sync::Mutex;
 
-use stepcheck_check::{Candidate, Options};
+use stepcheck_check::{Binding, Candidate, Checker, Options};
+use stepcheck_express::{Schema, Source};
 use stepcheck_p21::{Buffer, Exchange};
 
 use super::panics;
@@ -21,6 +24,7 @@ pub struct Context {
     pub selection: Selection,
     command_line: Layer,
     max_findings: usize,
+    checkers: Mutex<HashMap<PathBuf, Option<&'static Checker>>>,
     baseline: BaselineUse,
 }
 
@@ -56,6 +60,7 @@ impl Context {
             selection: Selection::new(args)?,
             command_line: Layer::of_command_line(args),
             max_findings: args.max_findings,
+            checkers: Mutex::default(),
             baseline,
         })
     }
@@ -115,14 +120,24 @@ impl Context {
         let exchange = Exchange::read(bytes);
         let options =
             Options::default().with_level(settings.level().level()).with_max_findings(self.max_findings);
-        let _ = (options, policy, settings.schema(), settings.schema_dirs());
-        let mut report = stepcheck_check::Report::default();
-        report.instances = exchange.len() as u64;
-        report.push(stepcheck_check::Finding::new(
-            stepcheck_check::Code::SchemaUnavailable,
-            "the checker is not connected yet",
-        ));
-        FileReport { exporter: exporter(&exchange), ..FileReport::new(name.to_owned(), report) }
+        let by_header = || {
+            let name = exchange.header().schemas.first()?.name.to_lowercase() + ".exp";
+            settings.schema_dirs().iter().map(|dir| dir.join(&name)).find(|path| path.is_file())
+        };
+        let checker = settings.schema().map(PathBuf::from).or_else(by_header).and_then(|path| {
+            let mut checkers = self.checkers.lock().ok()?;
+            let compile = || {
+                let source = Source::new(path.to_string_lossy(), std::fs::read(&path).ok()?);
+                Some(&*Box::leak(Box::new(Checker::new(Schema::compile([source]).ok()?))))
+            };
+            *checkers.entry(path.clone()).or_insert_with(compile)
+        });
+        let report = stepcheck_check::check(&exchange, &[checker.map(Binding::new)], &options, policy);
+        FileReport {
+            schema: checker.map(|checker| checker.schema().name().to_owned()),
+            exporter: exporter(&exchange),
+            ..FileReport::new(name.to_owned(), report)
+        }
     }
 }
 
