@@ -47,6 +47,7 @@ impl Refusal {
         match error.kind() {
             ErrorKind::UnexpectedEof => Refusal::unreadable("the packed data is cut off", Some(FETCH_AGAIN)),
             ErrorKind::FileTooLarge | ErrorKind::OutOfMemory => Refusal::of_io(error),
+            ErrorKind::Unsupported => Refusal::unknown_method(error),
             _ if error.raw_os_error().is_some() => Refusal::of_io(error),
             _ => Refusal::unreadable(format!("the packed data is damaged: {error}"), Some(FETCH_AGAIN)),
         }
@@ -55,18 +56,21 @@ impl Refusal {
     pub fn of_zip(error: &ZipError) -> Refusal {
         match error {
             ZipError::Io(error) => Refusal::of_unpacking(error),
-            ZipError::UnsupportedArchive(ZipError::PASSWORD_REQUIRED) => Refusal::encrypted(),
             ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => {
-                Refusal::unreadable(
-                    format!("it is packed in a way that stepcheck cannot read: {error}"),
-                    Some("unpack it, or pack it again with the Deflate method"),
-                )
+                Refusal::unknown_method(error)
             }
             _ => Refusal::unreadable(
                 format!("the zip archive is damaged or cut off: {error}"),
                 Some(FETCH_AGAIN),
             ),
         }
+    }
+
+    fn unknown_method(error: &dyn std::error::Error) -> Refusal {
+        Refusal::unreadable(
+            format!("it is packed in a way that stepcheck cannot read: {error}"),
+            Some("unpack it, or pack it again with the Deflate method"),
+        )
     }
 
     pub fn encrypted() -> Refusal {
