@@ -58,7 +58,11 @@ pub(crate) fn parameter(value: p21::Parameter<'_>) -> Parameter {
 }
 
 /// Attribute names with their values, as a map for serde.
-pub(crate) struct Fields<'a>(pub &'a [(&'a str, Parameter)]);
+pub(crate) struct Fields<'a> {
+    pub values: &'a [(&'a str, Parameter)],
+    /// The place in `values` that a struct's field stands for, if any.
+    pub find: &'a dyn Fn(&str) -> Result<Option<usize>, crate::Error>,
+}
 
 struct Field<'a>(&'a Parameter);
 
@@ -74,7 +78,7 @@ impl<'de> Deserializer<'de> for Fields<'_> {
     type Error = Error;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
-        visitor.visit_map(MapDeserializer::new(self.0.iter().map(|(name, value)| (*name, Field(value)))))
+        visitor.visit_map(MapDeserializer::new(self.values.iter().map(|(name, value)| (*name, Field(value)))))
     }
 
     fn deserialize_struct<V: Visitor<'de>>(
@@ -83,11 +87,12 @@ impl<'de> Deserializer<'de> for Fields<'_> {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Error> {
-        let entries = fields.iter().filter_map(|&field| {
-            let (_, value) = self.0.iter().find(|(name, _)| name.eq_ignore_ascii_case(field))?;
-            Some((field, Field(value)))
-        });
-        visitor.visit_map(MapDeserializer::new(entries))
+        let mut entries = Vec::new();
+        for &field in fields {
+            let place = (self.find)(field).map_err(<Error as serde::de::Error>::custom)?;
+            entries.extend(place.map(|place| (field, Field(&self.values[place].1))));
+        }
+        visitor.visit_map(MapDeserializer::new(entries.into_iter()))
     }
 
     serde::forward_to_deserialize_any! {

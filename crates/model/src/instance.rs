@@ -68,9 +68,10 @@ impl<'m> Instance<'m> {
         Ok(bridge::instance(self.name(), &self.parse()?, self.raw.keywords().complex))
     }
 
-    /// Fills a struct whose fields are named like its attributes, in any letter case.
+    /// Fills a struct whose fields are named as for [`attribute`](Instance::attribute).
     ///
-    /// Values arrive as from a [`ruststep::ast::Parameter`]; a reference fits [`Reference`](crate::Reference).
+    /// Values arrive as from a [`ruststep::ast::Parameter`]: a reference fits [`Reference`](crate::Reference),
+    /// `.ONE_ITEM.` a variant `OneItem`, and `TYPE_NAME(value)` a map with that one key.
     /// Attributes without a field are left out, so a struct for a supertype serves its subtypes.
     ///
     /// # Errors
@@ -78,11 +79,30 @@ impl<'m> Instance<'m> {
     pub fn deserialize<T: DeserializeOwned>(&self) -> Result<T, Error> {
         let parsed = self.parse()?;
         let values = self.values(&parsed)?;
-        let name = |slot: &Slot| self.model.schema[slot.attribute].name.as_str();
-        let fields: Vec<_> =
-            values.iter().map(|(slot, value)| (name(slot), bridge::parameter(*value))).collect();
-        T::deserialize(bridge::Fields(&fields))
-            .map_err(|error| Error::Deserialize { instance: self.name(), reason: error.to_string() })
+        let schema = self.model.schema;
+        let layout = self.layout().ok_or(Error::Untyped(self.name()))?;
+        let field = |&(slot, value): &(&Slot, p21::Parameter<'_>)| {
+            let narrowed = matches!(value.value(), p21::Value::Real(_))
+                .then(|| Value::new(self.model, value, slot.types(schema).next()));
+            let parameter = match narrowed {
+                Some(Value::Integer(number)) => ruststep::ast::Parameter::Integer(number),
+                _ => bridge::parameter(value),
+            };
+            (schema[slot.attribute].name.as_str(), parameter)
+        };
+        let find = |name: &str| match self.find_attribute(layout, name) {
+            Ok(found) => Ok(values.iter().position(|(slot, _)| slot.attribute == schema[found].original)),
+            Err(Error::UnknownAttribute { .. }) => Ok(None),
+            Err(error) => Err(error),
+        };
+        let fields: Vec<_> = values.iter().map(field).collect();
+        T::deserialize(bridge::Fields { values: &fields, find: &find }).map_err(|error| {
+            let reason = match error {
+                ruststep::error::Error::DeserializeFailed(reason) => reason,
+                other => other.to_string(),
+            };
+            Error::Deserialize { instance: self.name(), reason }
+        })
     }
 
     pub(crate) fn layout(&self) -> Option<&'m Layout> {
