@@ -113,7 +113,7 @@ impl Schema {
                 return Err(CombinationError::Abstract(supertype));
             }
             for constraint in &entity.constraints {
-                if let Some(error) = judge(constraint, supertype, &set).error {
+                if let Some(error) = judge(constraint, &Case { schema: self, supertype, set: &set }).error {
                     return Err(error);
                 }
             }
@@ -145,6 +145,21 @@ impl Schema {
     }
 }
 
+/// An instance's entities, as judged by the constraints of one of them.
+struct Case<'a> {
+    schema: &'a Schema,
+    supertype: EntityId,
+    set: &'a HashSet<EntityId>,
+}
+
+impl Case<'_> {
+    /// Published schemas declare subtypes of two entities that a `ONEOF` keeps apart. A file that
+    /// uses such a subtype is not at fault.
+    fn schema_joins(&self, first: EntityId, second: EntityId) -> bool {
+        self.set.iter().any(|&id| self.schema[id].is_a(first) && self.schema[id].is_a(second))
+    }
+}
+
 /// How an instance stands to one part of a supertype expression.
 struct Verdict {
     /// The instance's entities that the part names. Subtypes that it does not name are free.
@@ -155,17 +170,18 @@ struct Verdict {
 /// Long forms join the constraints of several modules into one expression, so an entity is often
 /// named more than once. Each `ONEOF` holds on its own, as in annex B, but an entity never excludes
 /// itself, and an `AND` asks nothing of an entity that another operand admits.
-fn judge(part: &Subtypes<EntityId>, supertype: EntityId, set: &HashSet<EntityId>) -> Verdict {
+fn judge(part: &Subtypes<EntityId>, case: &Case<'_>) -> Verdict {
+    let Case { supertype, set, .. } = *case;
     let operands = match part {
         Subtypes::Entity(entity) => {
             return Verdict { present: set.get(entity).into_iter().copied().collect(), error: None };
         }
         Subtypes::OneOf(operands) | Subtypes::And(operands) | Subtypes::AndOr(operands) => operands,
     };
-    let verdicts: Vec<Verdict> = operands.iter().map(|o| judge(o, supertype, set)).collect();
+    let verdicts: Vec<Verdict> = operands.iter().map(|o| judge(o, case)).collect();
     let present: BTreeSet<_> = verdicts.iter().flat_map(|v| &v.present).copied().collect();
     let error = present.first().and_then(|&first| match part {
-        Subtypes::OneOf(_) => one_of(&verdicts, &present, supertype),
+        Subtypes::OneOf(_) => one_of(&verdicts, &present, case),
         Subtypes::And(_) => match verdicts.iter().position(|v| v.present.is_empty()) {
             Some(absent) => {
                 let mut wanted = Vec::new();
@@ -180,15 +196,15 @@ fn judge(part: &Subtypes<EntityId>, supertype: EntityId, set: &HashSet<EntityId>
 }
 
 /// One operand must account for all that is present.
-fn one_of(
-    verdicts: &[Verdict],
-    present: &BTreeSet<EntityId>,
-    supertype: EntityId,
-) -> Option<CombinationError> {
+fn one_of(verdicts: &[Verdict], present: &BTreeSet<EntityId>, case: &Case<'_>) -> Option<CombinationError> {
     let best = verdicts.iter().min_by_key(|v| (present.len() - v.present.len(), v.error.is_some()))?;
-    match (best.present.first(), present.difference(&best.present).next()) {
-        (Some(&first), Some(&second)) => Some(CombinationError::Exclusive { supertype, first, second }),
-        _ => best.error.clone(),
+    let outside = present.difference(&best.present);
+    let mut pairs = outside.flat_map(|&second| best.present.iter().map(move |&first| (first, second)));
+    match pairs.find(|&(first, second)| !case.schema_joins(first, second)) {
+        Some((first, second)) => {
+            Some(CombinationError::Exclusive { supertype: case.supertype, first, second })
+        }
+        None => best.error.clone(),
     }
 }
 
