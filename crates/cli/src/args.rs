@@ -45,6 +45,11 @@ pub struct Cli {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
+    /// Say what a code means, or what an entity, attribute, select or rule allows
+    Explain(crate::explain::Args),
+    /// List, install and add schemas
+    #[command(subcommand)]
+    Schema(crate::schemas::Command),
     /// Turn JSON reports into one report, in any format
     Merge(MergeArgs),
     /// Print the completion script for a shell

@@ -4,12 +4,14 @@ mod args;
 mod baseline;
 mod config;
 mod error;
+mod explain;
 mod input;
 mod manual;
 mod merge;
 mod paths;
 mod report;
 mod run;
+mod schemas;
 mod text;
 
 use std::io::Write;
@@ -32,6 +34,8 @@ fn main() {
 fn dispatch(cli: Cli) -> Result<Exit, Error> {
     match cli.command {
         None => run::run(cli.check),
+        Some(Command::Explain(args)) => args.run(),
+        Some(Command::Schema(command)) => command.run(),
         Some(Command::Merge(args)) => merge::run(&args),
         Some(Command::Completions { shell }) => manual::completions(shell),
         Some(Command::Man) => manual::man_page(),

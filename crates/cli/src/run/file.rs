@@ -1,11 +1,8 @@
 //! Checks one model, under the settings that apply to it.
 
-use std::collections::HashMap;
 use std::path::PathBuf;
-use std::sync::Mutex;
 
-use stepcheck_check::{Binding, Candidate, Checker, Options};
-use stepcheck_express::{Schema, Source};
+use stepcheck_check::{Candidate, Options};
 use stepcheck_p21::{Buffer, Exchange};
 
 use super::panics;
@@ -16,6 +13,7 @@ use crate::error::Error;
 use crate::input::{Input, Selection, Unit};
 use crate::paths;
 use crate::report::{Depth, FileReport};
+use crate::schemas::{self, Resolver};
 
 const MAX_EXPORTER_CHARACTERS: usize = 200;
 
@@ -24,7 +22,7 @@ pub struct Context {
     pub selection: Selection,
     command_line: Layer,
     max_findings: usize,
-    checkers: Mutex<HashMap<PathBuf, Option<&'static Checker>>>,
+    resolver: Resolver,
     baseline: BaselineUse,
 }
 
@@ -56,11 +54,16 @@ impl Context {
             (_, Some(path)) => BaselineUse::Record(paths::folder_of(path)),
             _ => BaselineUse::None,
         };
+        let resolver = Resolver::default();
+        if args.level != Some(Depth::Syntax) {
+            resolver
+                .validate(schemas::Selection { schema: args.schema.as_deref(), dirs: &args.schema_dir })?;
+        }
         Ok(Context {
             selection: Selection::new(args)?,
             command_line: Layer::of_command_line(args),
             max_findings: args.max_findings,
-            checkers: Mutex::default(),
+            resolver,
             baseline,
         })
     }
@@ -120,23 +123,14 @@ impl Context {
         let exchange = Exchange::read(bytes);
         let options =
             Options::default().with_level(settings.level().level()).with_max_findings(self.max_findings);
-        let by_header = || {
-            let name = exchange.header().schemas.first()?.name.to_lowercase() + ".exp";
-            settings.schema_dirs().iter().map(|dir| dir.join(&name)).find(|path| path.is_file())
-        };
-        let checker = settings.schema().map(PathBuf::from).or_else(by_header).and_then(|path| {
-            let mut checkers = self.checkers.lock().ok()?;
-            let compile = || {
-                let source = Source::new(path.to_string_lossy(), std::fs::read(&path).ok()?);
-                Some(&*Box::leak(Box::new(Checker::new(Schema::compile([source]).ok()?))))
-            };
-            *checkers.entry(path.clone()).or_insert_with(compile)
-        });
-        let report = stepcheck_check::check(&exchange, &[checker.map(Binding::new)], &options, policy);
+        let selection = schemas::Selection { schema: settings.schema(), dirs: &settings.schema_dirs() };
+        let checked = self.resolver.check(&exchange, selection, &options, policy);
         FileReport {
-            schema: checker.map(|checker| checker.schema().name().to_owned()),
+            schema: checked.schema,
+            edition: checked.edition,
+            notes: checked.notes,
             exporter: exporter(&exchange),
-            ..FileReport::new(name.to_owned(), report)
+            ..FileReport::new(name.to_owned(), checked.report)
         }
     }
 }

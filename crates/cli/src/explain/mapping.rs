@@ -1,0 +1,98 @@
+//! Between an ARM attribute and the MIM attribute that carries it.
+
+use std::fmt::{self, Display, Formatter};
+
+use serde::Serialize;
+use stepcheck_express::{AttributeId, EntityId, Schema};
+use stepcheck_schemas::{BuiltIn, Level, Mapping};
+
+use super::layout;
+use crate::schemas::mappings_of;
+
+#[derive(Serialize, Default)]
+pub struct Mappings {
+    mappings: Vec<Row>,
+    #[serde(skip)]
+    level: Option<Level>,
+}
+
+#[derive(Serialize)]
+struct Row {
+    clause: &'static str,
+    arm_attribute: String,
+    arm_select: &'static str,
+    case: Option<&'static str>,
+    mim_attribute: String,
+    mim_type: &'static str,
+    mim_extension: Option<&'static str>,
+    mim_condition: Option<&'static str>,
+    arm_targets: &'static [&'static str],
+}
+
+impl Mappings {
+    /// With an ARM `target`, only the rows that map it.
+    pub fn of(
+        schema: &Schema,
+        entity: EntityId,
+        attribute: AttributeId,
+        target: Option<EntityId>,
+    ) -> Mappings {
+        let Some(level) = BuiltIn::find(schema.name()).map(|built_in| built_in.level) else {
+            return Mappings::default();
+        };
+        let maps_target = |row: &&Mapping| {
+            let mut listed = row.arm_targets.iter().filter_map(|name| schema.find_entity(name));
+            target.is_none_or(|target| listed.any(|listed| schema[target].is_a(listed)))
+        };
+        let rows = mappings_of(schema, level, entity, attribute).into_iter();
+        let rows = rows.filter(|row| level == Level::Mim || maps_target(row));
+        Mappings { mappings: rows.map(Row::of).collect(), level: Some(level) }
+    }
+}
+
+impl Row {
+    fn of(row: &'static Mapping) -> Row {
+        Row {
+            clause: row.clause,
+            arm_attribute: format!("{}.{}", row.arm_entity, row.arm_attribute),
+            arm_select: row.arm_select,
+            case: row.case,
+            mim_attribute: format!("{}.{}", row.mim_entity, row.mim_attribute),
+            mim_type: row.mim_type,
+            mim_extension: row.mim_extension,
+            mim_condition: row.mim_condition,
+            arm_targets: &row.arm_targets,
+        }
+    }
+
+    fn heading(&self, level: Level) -> String {
+        let other = match level {
+            Level::Arm => format!("{} : {}", self.mim_attribute, self.mim_type),
+            Level::Mim => format!("{} : {}", self.arm_attribute, self.arm_select),
+        };
+        self.case.map_or(other.clone(), |case| format!("{other} ({case})"))
+    }
+}
+
+impl Display for Mappings {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Some(level) = self.level.filter(|_| !self.mappings.is_empty()) else { return Ok(()) };
+        let direction =
+            if level == Level::Arm { "In the MIM it is carried by" } else { "It carries, of the ARM" };
+        writeln!(f, "\n{direction} (ISO 10303-1433):")?;
+        for rows in self.mappings.chunk_by(|a, b| a.heading(level) == b.heading(level)) {
+            writeln!(f, "  {}", rows[0].heading(level))?;
+            for row in rows {
+                let through = row.mim_extension.map(|name| format!(", through {name}")).unwrap_or_default();
+                writeln!(f, "    clause {}{through}", row.clause)?;
+                if let Some(condition) = row.mim_condition {
+                    layout::paragraph(f, "      where ", condition)?;
+                }
+                if !row.arm_targets.is_empty() {
+                    layout::paragraph(f, "      for ", &row.arm_targets.join(", "))?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

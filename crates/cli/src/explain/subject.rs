@@ -1,0 +1,142 @@
+//! What the name that the user gave means in one schema, or why it means nothing.
+
+use std::path::Path;
+
+use stepcheck_check::Code;
+use stepcheck_express::{AttributeId, EntityId, Named, Schema, TypeId};
+
+use super::rule::{self, RuleAnswer};
+
+pub enum Subject {
+    Entity(EntityId),
+    /// As the entity sees it, which may have inherited it.
+    Attribute(EntityId, AttributeId),
+    Type(TypeId),
+    Rule(RuleAnswer),
+}
+
+/// Why a schema gives no answer.
+pub struct Miss {
+    stage: Stage,
+    text: String,
+    /// A known name like the one given, with how alike they are.
+    nearest: Option<(f64, String)>,
+}
+
+/// How far the search got. The furthest says most.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Stage {
+    Name,
+    Compiling,
+    Member,
+    Target,
+}
+
+impl Subject {
+    pub fn find(schema: &Schema, text: &str) -> Result<Subject, Miss> {
+        let (name, member) = text.split_once('.').map_or((text, None), |(name, member)| (name, Some(member)));
+        let global = || schema.global_rules().iter().find(|rule| rule.name.eq_ignore_ascii_case(name));
+        match (schema.find(name), member) {
+            (Some(Named::Entity(entity)), None) => Ok(Subject::Entity(entity)),
+            (Some(Named::Type(ty)), None) => Ok(Subject::Type(ty)),
+            (Some(Named::Entity(entity)), Some(member)) => match schema.find_attribute(entity, member) {
+                Some(attribute) => Ok(Subject::Attribute(entity, attribute)),
+                None => {
+                    let lineage = schema[entity].lineage.iter();
+                    let attributes = lineage.flat_map(|&id| &schema[id].attributes);
+                    let attributes = attributes.map(|&id| schema[id].name.as_str()).collect();
+                    pick(rule::of_entity(schema, entity), &schema[entity].name, member, attributes, schema)
+                }
+            },
+            (Some(Named::Type(ty)), Some(member)) => {
+                pick(rule::of_type(schema, ty), &schema[ty].name, member, Vec::new(), schema)
+            }
+            (None, _) => match (global(), member) {
+                (Some(global), None) => Ok(Subject::Rule(rule::whole(schema, global))),
+                (Some(global), Some(member)) => {
+                    pick(rule::of_global(schema, global), &global.name, member, Vec::new(), schema)
+                }
+                (None, _) => {
+                    let rules = schema.global_rules().iter().map(|rule| rule.name.as_str());
+                    Err(Miss { nearest: nearest(name, names_in(schema).chain(rules)), ..Miss::nowhere(name) })
+                }
+            },
+        }
+    }
+}
+
+/// The rule with this label. Of two, the more specific, which comes later.
+fn pick(
+    mut rules: Vec<RuleAnswer>,
+    owner: &str,
+    label: &str,
+    attributes: Vec<&str>,
+    schema: &Schema,
+) -> Result<Subject, Miss> {
+    if let Some(place) = rules.iter().rposition(|rule| rule.label().eq_ignore_ascii_case(label)) {
+        return Ok(Subject::Rule(rules.swap_remove(place)));
+    }
+    Err(Miss {
+        stage: Stage::Member,
+        text: format!("{owner} has no attribute or rule `{label}` in {}", schema.name()),
+        nearest: nearest(label, attributes.into_iter().chain(rules.iter().map(RuleAnswer::label))),
+    })
+}
+
+impl Miss {
+    pub fn nowhere(name: &str) -> Miss {
+        let nearest = nearest(name, Code::ALL.iter().map(|code| code.name()));
+        Miss { stage: Stage::Name, text: String::new(), nearest }
+    }
+
+    pub fn broken(why: String) -> Miss {
+        Miss { stage: Stage::Compiling, text: why, nearest: None }
+    }
+
+    pub fn unknown_target(schema: &Schema, target: &str) -> Miss {
+        let text = format!("{} has no entity or type `{target}`", schema.name());
+        Miss { stage: Stage::Target, text, nearest: nearest(target, names_in(schema)) }
+    }
+
+    pub fn takes_no_target() -> Miss {
+        let text =
+            "a TARGET goes with ENTITY.ATTRIBUTE or a select, as in `Approval_assignment.items Project`";
+        Miss { stage: Stage::Member, text: text.to_owned(), nearest: None }
+    }
+
+    /// The more telling of two; of equals, this one.
+    pub fn or(self, other: Miss) -> Miss {
+        let rank = |miss: &Miss| (miss.stage, miss.nearest.as_ref().map(|(likeness, _)| *likeness));
+        if rank(&other) > rank(&self) { other } else { self }
+    }
+
+    pub fn message(self, subject: &str, schema: Option<&Path>) -> String {
+        let guess = self.nearest.map(|(_, name)| format!("; did you mean {name}?")).unwrap_or_default();
+        match (self.stage, schema) {
+            (Stage::Name, Some(schema)) => {
+                format!("{} has no entity, type or rule `{subject}`{guess}", schema.display())
+            }
+            (Stage::Name, None) => format!(
+                "`{subject}` is no finding code, and is in no schema at hand{guess}\n\
+                 `stepcheck schema list` shows the schemas, and which can be installed"
+            ),
+            _ => self.text + &guess,
+        }
+    }
+}
+
+fn names_in(schema: &Schema) -> impl Iterator<Item = &str> {
+    let entities = schema.entities().map(|id| schema[id].name.as_str());
+    entities.chain(schema.types().map(|id| schema[id].name.as_str()))
+}
+
+fn nearest<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> Option<(f64, String)> {
+    const LEAST_LIKENESS: f64 = 0.7;
+    let word = word.to_ascii_lowercase();
+    known
+        .filter(|name| name.len().abs_diff(word.len()) <= word.len() / 2)
+        .map(|name| (strsim::normalized_damerau_levenshtein(&word, &name.to_ascii_lowercase()), name))
+        .filter(|(likeness, _)| *likeness >= LEAST_LIKENESS)
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(likeness, name)| (likeness, name.to_owned()))
+}

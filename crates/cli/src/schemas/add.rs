@@ -1,0 +1,120 @@
+//! `stepcheck schema add`: compiles the user's own schemas and puts them into the store.
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use stepcheck_schemas::BuiltIn;
+
+use super::command::print_text;
+use super::file::{Failure, SchemaFile};
+use super::folder::Folder;
+use super::offer::Offer;
+use super::shelf::Shelf;
+use super::store::Store;
+use crate::error::{Error, Exit};
+use crate::{paths, text};
+
+/// One file for the store.
+struct Addition {
+    path: PathBuf,
+    content: Vec<u8>,
+    message: String,
+}
+
+/// Nothing is stored unless everything compiles.
+pub fn run(paths: &[PathBuf]) -> Result<Exit, Error> {
+    let store = Store::locate()?;
+    store.exists()?;
+    let (files, mut shelf) = gather(paths)?;
+    shelf.folders.push(Arc::new(Folder::of_store(&store)));
+
+    let mut interfaced = HashSet::new();
+    for file in files.iter().filter(|file| file.edition().is_none()) {
+        interfaced.extend(file.library()?.missing_names().into_iter().map(str::to_ascii_uppercase));
+    }
+    let mut additions: Vec<Addition> = Vec::new();
+    for file in &files {
+        if let Some(edition) = file.edition() {
+            let message = format!("installed {} ({})", edition.id, edition.title);
+            additions.push(Addition { path: store.edition_path(edition), content: file.bytes()?, message });
+            continue;
+        }
+        let library = file.library()?;
+        if library.schema_names().next().is_none() {
+            return Err(Error::malformed(&file.path, "it holds no EXPRESS schema"));
+        }
+        for root in
+            library.root_names().into_iter().filter(|root| !interfaced.contains(&root.to_ascii_uppercase()))
+        {
+            let addition = bundle(root, file, &shelf, &store)?;
+            if additions
+                .iter()
+                .any(|earlier| earlier.path == addition.path && earlier.content != addition.content)
+            {
+                return Err(Error::Usage(format!(
+                    "two of the files declare {root}; add the one that you mean"
+                )));
+            }
+            additions.push(addition);
+        }
+    }
+    // Schemas that all interface one another have no root, and any of them brings the rest.
+    if let Some(file) = files.first().filter(|_| additions.is_empty()) {
+        let first = file.library()?.schema_names().next().unwrap_or_default();
+        additions.push(bundle(first, file, &shelf, &store)?);
+    }
+    for addition in additions {
+        store.put(&addition.path, &addition.content)?;
+        print_text(&addition.message)?;
+    }
+    Ok(Exit::Clean)
+}
+
+/// The files to add, and the folders in which to look for the modules that they need.
+fn gather(paths: &[PathBuf]) -> Result<(Vec<Arc<SchemaFile>>, Shelf), Error> {
+    let (mut files, mut folders) = (Vec::new(), Vec::<Arc<Folder>>::new());
+    for path in paths {
+        let metadata = path.metadata().map_err(Error::file("read", path))?;
+        let folder = Folder::new(if metadata.is_dir() { path.clone() } else { paths::folder_of(path) });
+        if metadata.is_dir() {
+            let before = files.len();
+            files.extend(folder.files().iter().filter(|file| file.first_schema().is_some()).cloned());
+            if files.len() == before {
+                return Err(Error::malformed(path, folder.problem().unwrap_or("it holds no EXPRESS schema")));
+            }
+        } else {
+            files.push(Arc::new(SchemaFile::new(path.clone(), metadata.len())));
+        }
+        if !folders.iter().any(|earlier| earlier.path == folder.path) {
+            folders.push(Arc::new(folder));
+        }
+    }
+    Ok((files, Shelf { folders }))
+}
+
+/// The schema with the modules that it needs as one file, so that one rename adds or replaces it.
+fn bundle(root: &str, file: &Arc<SchemaFile>, shelf: &Shelf, store: &Store) -> Result<Addition, Error> {
+    let schema = shelf.compile(&Offer::Own(root.to_owned(), Arc::clone(file)))?;
+    let mut content = String::new();
+    for part in shelf.needs_of(file)?.0 {
+        content += part.source()?.text();
+        content.push('\n');
+    }
+    let path = store.added_path(root);
+    let verb = if path.exists() { "replaced" } else { "added" };
+    let entities = schema.entities().count();
+    let noun = if entities == 1 { "entity" } else { "entities" };
+    let mut message = format!("{verb} {root} ({} {noun})", text::grouped(entities as u64));
+    if BuiltIn::find(root).is_some() {
+        message +=
+            &format!("; a header of that name gets the built-in schema, so pass --schema {}", path.display());
+    }
+    Ok(Addition { path, content: content.into_bytes(), message })
+}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Error {
+        Error::Usage(failure.message)
+    }
+}

@@ -1,0 +1,143 @@
+//! A file that may hold schemas. Each fact about it is found out when first needed, and once.
+
+use std::collections::HashSet;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::PathBuf;
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use stepcheck_express::limits::MAX_TEXT_BYTES;
+use stepcheck_express::{self as express, ErrorKind, Library, Opening, Source};
+use stepcheck_schemas::{Catalogue, Edition};
+
+use crate::text;
+
+/// Why a schema cannot be used.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{message}")]
+pub struct Failure {
+    pub message: String,
+    pub is_limit: bool,
+}
+
+impl From<express::Error> for Failure {
+    fn from(error: express::Error) -> Failure {
+        Failure { message: error.to_string(), is_limit: error.kind == ErrorKind::Limit }
+    }
+}
+
+#[derive(Default)]
+pub struct SchemaFile {
+    pub path: PathBuf,
+    pub size: u64,
+    /// The text, between being recognised and being parsed.
+    unparsed: Mutex<Option<Source>>,
+    first_schema: OnceLock<Option<String>>,
+    edition: OnceLock<Option<&'static Edition>>,
+    declared: OnceLock<HashSet<String>>,
+    library: OnceLock<Result<Library, Failure>>,
+}
+
+impl SchemaFile {
+    pub fn new(path: PathBuf, size: u64) -> SchemaFile {
+        SchemaFile { path, size, ..SchemaFile::default() }
+    }
+
+    /// The name of its first schema, from the start of the file. `None` if it is not EXPRESS.
+    pub fn first_schema(&self) -> Option<&str> {
+        const FIRST_READ_BYTES: usize = 4 << 10;
+        let find = || {
+            let mut limit = FIRST_READ_BYTES;
+            loop {
+                let start = self.read_up_to(limit).ok()?;
+                let is_whole = start.len() < limit || limit > MAX_TEXT_BYTES;
+                match Source::new("", start).opening() {
+                    Opening::Schema(name) => return Some(name.to_owned()),
+                    Opening::Undecided if !is_whole => limit *= 8,
+                    _ => return None,
+                }
+            }
+        };
+        self.first_schema.get_or_init(find).as_deref()
+    }
+
+    /// The catalogue's entry for its content.
+    pub fn edition(&self) -> Option<&'static Edition> {
+        *self.edition.get_or_init(|| {
+            let source = self.source().ok()?;
+            let edition = Catalogue::get().recognise(&source);
+            *self.unparsed.lock().unwrap_or_else(PoisonError::into_inner) = Some(source);
+            edition
+        })
+    }
+
+    /// Whether its size and its first schema are those of an edition, which needs no full read.
+    pub fn looks_published(&self) -> bool {
+        Catalogue::get().editions.iter().any(|edition| {
+            edition.may_have_size(self.size)
+                && self.first_schema().is_some_and(|name| name.eq_ignore_ascii_case(&edition.schema))
+        })
+    }
+
+    /// Whether it seems to declare a schema, entity, type or rule of this name. A remark can mislead
+    /// this, but it takes a fraction of the time of compiling.
+    pub fn may_declare(&self, name: &str) -> bool {
+        let scan = || self.source().map(|source| declared_names(source.text())).unwrap_or_default();
+        self.first_schema().is_some() && self.declared.get_or_init(scan).contains(&name.to_ascii_uppercase())
+    }
+
+    pub fn library(&self) -> Result<&Library, Failure> {
+        let parse = || Ok(Library::parse([self.source()?])?);
+        self.library.get_or_init(parse).as_ref().map_err(Failure::clone)
+    }
+
+    pub fn source(&self) -> Result<Source, Failure> {
+        if let Some(source) = self.unparsed.lock().unwrap_or_else(PoisonError::into_inner).take() {
+            return Ok(source);
+        }
+        Ok(Source::new(self.path.to_string_lossy(), self.bytes()?))
+    }
+
+    pub fn bytes(&self) -> Result<Vec<u8>, Failure> {
+        let path = self.path.display();
+        let too_large = || {
+            let limit = text::size(MAX_TEXT_BYTES as u64);
+            Failure { message: format!("{path}: a schema may have at most {limit}"), is_limit: true }
+        };
+        if self.size > MAX_TEXT_BYTES as u64 {
+            return Err(too_large());
+        }
+        match self.read_up_to(MAX_TEXT_BYTES + 1) {
+            Ok(bytes) if bytes.len() > MAX_TEXT_BYTES => Err(too_large()),
+            Ok(bytes) => Ok(bytes),
+            Err(error) => Err(Failure { message: format!("cannot read {path}: {error}"), is_limit: false }),
+        }
+    }
+
+    fn read_up_to(&self, limit: usize) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(self.size.min(limit as u64) as usize + 1);
+        File::open(&self.path)?.take(limit as u64).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+}
+
+/// The word after each declaring keyword that starts a line or follows a semicolon, in upper case.
+fn declared_names(text: &str) -> HashSet<String> {
+    let is_blank = |character: char| character.is_ascii_whitespace();
+    let name_at = |start: usize| {
+        let rest = text[start..].trim_start_matches([' ', '\t']);
+        let keyword = match rest.as_bytes().first()?.to_ascii_uppercase() {
+            b'E' => "ENTITY",
+            b'R' => "RULE",
+            b'S' => "SCHEMA",
+            b'T' => "TYPE",
+            _ => return None,
+        };
+        let (_, rest) =
+            rest.split_at_checked(keyword.len()).filter(|(word, _)| word.eq_ignore_ascii_case(keyword))?;
+        let rest = rest.strip_prefix(is_blank)?.trim_start_matches(is_blank);
+        rest.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').next().map(str::to_ascii_uppercase)
+    };
+    let breaks = memchr::memchr3_iter(b';', b'\n', b'\r', text.as_bytes());
+    [0].into_iter().chain(breaks.map(|at| at + 1)).filter_map(name_at).collect()
+}

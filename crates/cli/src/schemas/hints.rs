@@ -1,0 +1,173 @@
+//! Adds to findings what only other schemas, or the mapping, can tell.
+
+use std::collections::HashMap;
+
+use stepcheck_check::{Code, Finding};
+use stepcheck_express::{AttributeId, EntityId, Schema, Type};
+use stepcheck_schemas::{BuiltIn, Catalogue, Level, Mapping};
+
+use super::choice::Loaded;
+use super::offer::Offer;
+use super::resolver::Resolver;
+use super::shelf::Shelf;
+
+/// Each one named has to be compiled.
+const SCHEMAS_NAMED: usize = 2;
+
+pub struct Hints<'a> {
+    resolver: &'a Resolver,
+    shelf: &'a Shelf,
+    used: &'a [Loaded],
+    known_elsewhere: HashMap<String, Option<String>>,
+}
+
+impl<'a> Hints<'a> {
+    pub fn new(resolver: &'a Resolver, shelf: &'a Shelf, used: &'a [Loaded]) -> Hints<'a> {
+        Hints { resolver, shelf, used, known_elsewhere: HashMap::new() }
+    }
+
+    pub fn add_to(mut self, findings: &mut [Finding]) {
+        for finding in findings {
+            let Some(entity) = finding.entity.as_deref().and_then(|names| names.split('+').next()) else {
+                continue;
+            };
+            match finding.code {
+                Code::UnknownEntity => {
+                    if !self.known_elsewhere.contains_key(entity) {
+                        self.known_elsewhere.insert(entity.to_owned(), self.other_schemas(entity));
+                    }
+                    finding.notes.extend(self.known_elsewhere[entity].clone());
+                }
+                Code::SelectMismatch => self.select_mismatch(finding),
+                _ => {}
+            }
+        }
+    }
+
+    /// Names the nearest schemas that have the entity, one edition of each.
+    fn other_schemas(&self, entity: &str) -> Option<String> {
+        let current = &self.used.first()?.offer;
+        let family = current.edition().map(|edition| Catalogue::get().named(&edition.family));
+        let level = built_in(current).map(|built_in| built_in.level);
+        let built_ins = |level: Level| {
+            let all = BuiltIn::all().iter().filter(move |built_in| built_in.level == level);
+            all.filter(|built_in| built_in.schema().find_entity(entity).is_some()).take(1).map(Offer::BuiltIn)
+        };
+        let has_it = |offer: &Offer| {
+            self.used.iter().all(|used| used.offer.key() != offer.key() || self.used.len() > 1)
+                && self
+                    .resolver
+                    .checker(offer, self.shelf)
+                    .is_ok_and(|c| c.schema().find_entity(entity).is_some())
+        };
+        let mut found: Vec<Offer> = Vec::new();
+        if level.is_some() {
+            found.extend(level.into_iter().chain([Level::Arm, Level::Mim]).flat_map(built_ins).next());
+        }
+        if found.is_empty() {
+            let mut others = self.shelf.declaring(entity, family.unwrap_or_default());
+            while found.len() < SCHEMAS_NAMED
+                && let Some(offer) = others.next()
+            {
+                let schema = |offer: &Offer| offer.edition().map(|edition| &edition.schema);
+                if !found.iter().any(|earlier| schema(earlier).is_some() && schema(earlier) == schema(&offer))
+                    && has_it(&offer)
+                {
+                    found.push(offer);
+                }
+            }
+        }
+        if found.is_empty() {
+            found.extend([Level::Arm, Level::Mim].into_iter().flat_map(built_ins).next());
+        }
+        let names: Vec<String> = found.iter().map(Offer::to_string).collect();
+        (!names.is_empty()).then(|| format!("{entity} is an entity of {}", names.join(" and of ")))
+    }
+
+    fn select_mismatch(&self, finding: &mut Finding) {
+        let (Some(entities), Some(attribute)) = (&finding.entity, &finding.attribute) else { return };
+        for loaded in self.used {
+            let schema = loaded.checker.schema();
+            let mut owners = entities.split('+').filter_map(|name| schema.find_entity(name));
+            let Some((entity, id)) = owners.find_map(|e| Some((e, schema.find_attribute(e, attribute)?)))
+            else {
+                continue;
+            };
+            if BuiltIn::find(schema.name()).is_some_and(|built_in| built_in.level == Level::Mim)
+                && let Some(meaning) = arm_meaning(schema, entity, id)
+            {
+                finding.notes.push(format!("in the ARM this is {meaning}"));
+            }
+            let targets: Vec<&str> = finding.target_entities.iter().map(String::as_str).collect();
+            let above = built_in(&loaded.offer)
+                .and_then(|b| allowed_above(b, &schema[entity].name, attribute, &targets));
+            if let Some((above, why)) = above {
+                finding.notes.push(format!("{} allows it: {why}", above.name));
+                // The checker's help stays where it has found a better target.
+                if finding.help.as_ref().is_none_or(|help| help.starts_with("`stepcheck explain")) {
+                    finding.help = Some(format!("name {} in FILE_SCHEMA", above.name.to_uppercase()));
+                }
+            }
+            return;
+        }
+    }
+}
+
+fn built_in(offer: &Offer) -> Option<&'static BuiltIn> {
+    match offer {
+        Offer::BuiltIn(built_in) => Some(built_in),
+        _ => None,
+    }
+}
+
+/// The rows of the mapping about this attribute of this entity, in a schema of this level.
+pub fn mappings_of(
+    schema: &Schema,
+    level: Level,
+    entity: EntityId,
+    attribute: AttributeId,
+) -> Vec<&'static Mapping> {
+    let carries = |row: &&Mapping| {
+        let (owner, name) = match level {
+            Level::Arm => (row.arm_entity, row.arm_attribute),
+            Level::Mim => (row.mim_entity, row.mim_attribute),
+        };
+        let owner = schema.find_entity(owner).filter(|&owner| schema[entity].is_a(owner));
+        let mapped = owner.and_then(|owner| schema.find_attribute(owner, name));
+        mapped.is_some_and(|mapped| schema[mapped].original == schema[attribute].original)
+    };
+    Mapping::all().iter().filter(carries).collect()
+}
+
+/// The ARM attribute that a MIM attribute carries, if there is just one.
+fn arm_meaning(schema: &Schema, entity: EntityId, attribute: AttributeId) -> Option<String> {
+    let rows = mappings_of(schema, Level::Mim, entity, attribute);
+    let mut meanings = rows.iter().map(|row| (row.arm_entity, row.arm_attribute));
+    let first = meanings.next()?;
+    meanings.all(|other| other == first).then(|| format!("{}.{}", first.0, first.1))
+}
+
+/// The lowest other built-in schema under which `entity.attribute` admits one of `targets` without a
+/// draft, and the reason in words.
+pub fn allowed_above(
+    current: &BuiltIn,
+    entity: &str,
+    attribute: &str,
+    targets: &[&str],
+) -> Option<(&'static BuiltIn, String)> {
+    let others =
+        BuiltIn::all().iter().filter(|other| other.level == current.level && other.name != current.name);
+    let reason = |schema: &Schema| {
+        let mut ty = &schema[schema.find_attribute(schema.find_entity(entity)?, attribute)?].ty;
+        while let Type::Aggregate(aggregate) = ty {
+            ty = &aggregate.element;
+        }
+        let Type::Defined(select) = *ty else { return None };
+        let domain = schema.domain(select)?;
+        let mut members = targets.iter().filter_map(|name| domain.admits(schema, schema.find_entity(name)?));
+        let member = members.find(|member| !member.is_draft)?;
+        let (module, select) = (schema[member.module].label(), &schema[member.added_by].name);
+        Some(format!("module {module} adds {} in {select}", schema[member.id].name))
+    };
+    others.into_iter().find_map(|other| Some((other, reason(other.schema())?)))
+}

@@ -1,0 +1,86 @@
+//! What a schema name asks for, in the catalogue's terms.
+
+use stepcheck_p21::SchemaName;
+use stepcheck_schemas::{BuiltIn, Catalogue, Edition, Substitute};
+
+#[derive(Clone, Default)]
+pub struct Request {
+    /// For messages.
+    pub name: String,
+    pub built_in: Option<&'static BuiltIn>,
+    /// The editions that would do, the preferred first.
+    pub editions: Vec<&'static Edition>,
+    /// The one of them that is asked for.
+    pub named: Option<&'static Edition>,
+    /// Whether an object identifier came with the name.
+    pub has_identifier: bool,
+    /// Set if the editions only stand in for what is asked for.
+    pub substitute: Option<&'static Substitute>,
+    /// Whether a file that the catalogue does not know will do, if its schema has the right name.
+    pub takes_own_files: bool,
+}
+
+impl Request {
+    pub fn of(schema: &SchemaName) -> Request {
+        match BuiltIn::find(&schema.name) {
+            Some(built_in) => {
+                Request { name: schema.name.clone(), built_in: Some(built_in), ..Request::default() }
+            }
+            None => Request::of_files(schema),
+        }
+    }
+
+    /// Like [`Request::of`], as if nothing were built in.
+    pub fn of_files(schema: &SchemaName) -> Request {
+        let catalogue = Catalogue::get();
+        let identifier = schema.object_identifier.as_deref().unwrap_or_default();
+        let substitute = catalogue.substitute(&schema.name, identifier);
+        let editions = match substitute {
+            Some(substitute) => substitute.nearest.iter().flat_map(|id| catalogue.named(id)).collect(),
+            None => catalogue.editions_of(&schema.name),
+        };
+        Request {
+            name: schema.name.clone(),
+            built_in: None,
+            named: editions.iter().copied().find(|edition| edition.has_identifier(identifier)),
+            editions,
+            has_identifier: !identifier.is_empty(),
+            substitute,
+            takes_own_files: true,
+        }
+    }
+
+    /// `--schema NAME` for a file whose header has these names. Where NAME leaves the edition open,
+    /// the header may still settle it.
+    pub fn of_option(name: &str, header: &[SchemaName]) -> Request {
+        let listed = Catalogue::get().named(name);
+        let own = match listed.as_slice() {
+            [] => Request::of(&SchemaName::parse(name)),
+            _ => Request { name: name.to_owned(), editions: listed, ..Request::default() },
+        };
+        let is_narrower = |request: &Request| {
+            let is_listed = |edition: &&Edition| own.editions.iter().any(|other| other.id == edition.id);
+            !request.editions.is_empty() && request.editions.iter().all(is_listed)
+        };
+        match own.editions.as_slice() {
+            [only] if !own.takes_own_files => Request { named: Some(only), ..own },
+            _ if own.has_identifier => own,
+            _ => header.iter().map(Request::of_files).find(is_narrower).unwrap_or(own),
+        }
+    }
+
+    /// Whether it is built in or in the catalogue.
+    pub fn is_known(&self) -> bool {
+        self.built_in.is_some() || !self.editions.is_empty()
+    }
+
+    /// The command that makes it available. A family comes whole, so that the next file needs none.
+    pub fn install_command(&self) -> Option<String> {
+        let name = match self.editions.as_slice() {
+            [] => return None,
+            [only] => &only.id,
+            [first, ..] => &first.family,
+        };
+        Some(format!("stepcheck schema install {name}"))
+    }
+}

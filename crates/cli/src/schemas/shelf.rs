@@ -1,0 +1,141 @@
+//! The places where schemas are looked for, in their order.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use stepcheck_express::{Library, Schema, Source};
+use stepcheck_schemas::{BuiltIn, Catalogue, Edition, Level};
+
+use super::file::{Failure, SchemaFile};
+use super::folder::Folder;
+use super::offer::Offer;
+use super::request::Request;
+
+#[derive(Clone)]
+pub struct Shelf {
+    pub folders: Vec<Arc<Folder>>,
+}
+
+impl Shelf {
+    /// What can serve the request, the best first. Each step reads only what it must.
+    pub fn offers<'a>(&'a self, request: &'a Request) -> impl Iterator<Item = Offer> + 'a {
+        let named = request.named.into_iter().filter_map(|edition| self.edition(edition));
+        let folders = if request.built_in.is_some() { &[] } else { self.folders.as_slice() };
+        let others = folders.iter().flat_map(move |folder| {
+            let published = request.editions.iter().filter_map(|edition| published_in(folder, edition));
+            let names = request.editions.iter().map(|edition| edition.schema.as_str());
+            let names = [request.name.as_str()].into_iter().chain(names).filter(|_| request.takes_own_files);
+            published.chain(names.flat_map(|name| own_in(folder, name)))
+        });
+        // A schema after the first of its file is costly to find, and rare.
+        let inner = folders.iter().filter(|_| !request.is_known()).filter_map(|folder| {
+            folder.declaring(&request.name).map(|file| Offer::of_file(&request.name, file))
+        });
+        let mut seen = HashSet::new();
+        let all = request.built_in.map(Offer::BuiltIn).into_iter().chain(named).chain(others).chain(inner);
+        all.filter(move |offer| seen.insert(offer.key()))
+    }
+
+    /// The request without its substitute, if the user has the schema itself.
+    pub fn refine(&self, request: Request) -> Request {
+        let has_itself = request.substitute.is_some()
+            && Catalogue::get().editions_of(&request.name).is_empty()
+            && self.folders.iter().any(|folder| own_in(folder, &request.name).next().is_some());
+        if has_itself { Request { editions: Vec::new(), substitute: None, ..request } } else { request }
+    }
+
+    pub fn edition(&self, edition: &'static Edition) -> Option<Offer> {
+        self.folders.iter().find_map(|folder| published_in(folder, edition))
+    }
+
+    /// The schemas, other than built-in ones, that seem to declare an entity, type or rule `name`:
+    /// the `preferred` editions, the catalogue's others, then the user's own.
+    pub fn declaring<'a>(
+        &'a self,
+        name: &'a str,
+        preferred: Vec<&'static Edition>,
+    ) -> impl Iterator<Item = Offer> + 'a {
+        let editions = preferred.into_iter().chain(&Catalogue::get().editions);
+        let published = editions.filter_map(|edition| self.edition(edition));
+        let published =
+            published.filter(|offer| matches!(offer, Offer::Published(_, file) if file.may_declare(name)));
+        let own = self.own_files().filter(|file| file.may_declare(name)).flat_map(|file| {
+            let roots = file.library().map(Library::root_names).unwrap_or_default();
+            roots.into_iter().map(|root| Offer::Own(root.to_owned(), Arc::clone(file)))
+        });
+        let mut seen = HashSet::new();
+        published.chain(own).filter(move |offer| seen.insert(offer.key()))
+    }
+
+    /// The EXPRESS files that the catalogue does not know.
+    pub fn own_files(&self) -> impl Iterator<Item = &Arc<SchemaFile>> {
+        let files = self.folders.iter().flat_map(|folder| folder.files());
+        files.filter(|file| file.first_schema().is_some() && file.edition().is_none())
+    }
+
+    /// Why a folder could not be searched.
+    pub fn problem(&self) -> Option<&str> {
+        self.folders.iter().find_map(|folder| folder.problem())
+    }
+
+    pub fn compile(&self, offer: &Offer) -> Result<Arc<Schema>, Failure> {
+        let schema = match offer {
+            Offer::BuiltIn(built_in) => return Ok(Arc::clone(built_in.schema())),
+            Offer::Published(edition, file) => file.library()?.resolve(&edition.schema),
+            Offer::Own(name, file) if file.library()?.missing_names().is_empty() => {
+                file.library()?.resolve(name)
+            }
+            Offer::Own(name, file) => {
+                let (files, levels) = self.needs_of(file)?;
+                let mut sources: Vec<Source> =
+                    files.iter().map(|file| file.source()).collect::<Result<_, _>>()?;
+                sources.extend(levels.into_iter().flat_map(Level::sources));
+                Library::parse(sources)?.resolve(name)
+            }
+        };
+        Ok(Arc::new(schema?))
+    }
+
+    /// The files that a short form draws on, itself first, and the built-in modules that it extends.
+    /// A schema that is nowhere is left for the compiler to report, with its position.
+    pub fn needs_of(&self, root: &Arc<SchemaFile>) -> Result<(Vec<Arc<SchemaFile>>, Vec<Level>), Failure> {
+        let (mut files, mut levels) = (vec![Arc::clone(root)], Vec::new());
+        let mut met: HashSet<String> = root.library()?.schema_names().map(str::to_ascii_uppercase).collect();
+        let mut next = 0;
+        while let Some(file) = files.get(next).cloned() {
+            next += 1;
+            for name in file.library()?.missing_names() {
+                if !met.insert(name.to_ascii_uppercase()) {
+                    continue;
+                }
+                if let Some(giver) = self.folders.iter().find_map(|folder| folder.declaring(name)) {
+                    met.extend(giver.library()?.schema_names().map(str::to_ascii_uppercase));
+                    files.push(Arc::clone(giver));
+                } else if let Some(level) = built_in_level(name) {
+                    met.extend(level.library().schema_names().map(str::to_ascii_uppercase));
+                    levels.push(level);
+                }
+            }
+        }
+        Ok((files, levels))
+    }
+}
+
+fn published_in(folder: &Folder, edition: &'static Edition) -> Option<Offer> {
+    folder.edition(edition).map(|file| Offer::Published(edition, Arc::clone(file)))
+}
+
+fn own_in(folder: &Folder, name: &str) -> impl Iterator<Item = Offer> {
+    let mut files: Vec<_> = folder.starting_with(name).collect();
+    // A long form and its short form may both be there.
+    files.sort_by_key(|file| !file.first_schema().is_some_and(|first| first.eq_ignore_ascii_case(name)));
+    let own = files.into_iter().filter(|file| file.edition().is_none());
+    own.filter_map(|file| Some(Offer::Own(file.first_schema()?.to_owned(), Arc::clone(file))))
+}
+
+fn built_in_level(module: &str) -> Option<Level> {
+    let levels = BuiltIn::all().iter().map(|built_in| built_in.level);
+    levels
+        .into_iter()
+        .find(|level| level.library().schema_names().any(|name| name.eq_ignore_ascii_case(module)))
+}
