@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
 use super::style::Palette;
-use super::totals::{Group, NO_SCHEMA};
+use super::totals::{Group, INSTALL_ADVICE, NO_SCHEMA};
 use super::{FileReport, Status, Totals, escape, human};
 use crate::text::{counted, grouped};
 
@@ -75,7 +75,12 @@ pub fn counts_by_code(report: &FileReport) -> String {
 /// The notes and the advice that hold for many files, each once.
 pub fn write_remarks(totals: &Totals, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
     let strong = palette.strong;
-    for (kind, remarks) in [("note", &totals.notes), ("help", &totals.advice)] {
+    let mut install = BTreeMap::new();
+    if !totals.to_install.is_empty() {
+        let names: Vec<_> = totals.to_install.keys().map(String::as_str).collect();
+        install.insert(format!("{INSTALL_ADVICE}{}`", names.join(" ")), totals.to_install.values().sum());
+    }
+    for (kind, remarks) in [("note", &totals.notes), ("help", &totals.advice), ("help", &install)] {
         for (remark, files) in remarks {
             write!(out, "{strong}{kind}{strong:#}: ")?;
             if totals.all.files() > 1 {

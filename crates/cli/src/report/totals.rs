@@ -12,6 +12,8 @@ use crate::error::Exit;
 const MAX_NAMES: usize = 1000;
 const FURTHER_NAMES: &str = "(others)";
 pub const NO_SCHEMA: &str = "(none)";
+/// How the help starts that names one command. A batch gets one such command for all its files.
+pub const INSTALL_ADVICE: &str = "run `stepcheck schema install ";
 const NO_EXPORTER: &str = "(not named)";
 
 /// Some files, by verdict.
@@ -43,7 +45,9 @@ pub struct Totals {
     pub by_code: BTreeMap<String, CodeTally>,
     pub by_schema: BTreeMap<String, Group>,
     pub by_exporter: BTreeMap<String, Group>,
-    /// How to get each missing schema, and how many files want it.
+    /// The missing schemas that can be installed, and how many files want each.
+    pub to_install: BTreeMap<String, u64>,
+    /// How to get each other missing schema, and how many files want it.
     pub advice: BTreeMap<String, u64>,
     /// The remarks on files without findings, and how many files each is on.
     pub notes: BTreeMap<String, u64>,
@@ -100,7 +104,10 @@ impl Totals {
         }
         let advised = report.findings.iter().filter(|finding| finding.has_batch_advice());
         for help in advised.filter_map(|finding| finding.help.as_deref()) {
-            *entry(&mut self.advice, help) += 1;
+            match help.strip_prefix(INSTALL_ADVICE).and_then(|rest| rest.strip_suffix('`')) {
+                Some(names) if !names.contains('`') => *entry(&mut self.to_install, names) += 1,
+                _ => *entry(&mut self.advice, help) += 1,
+            }
         }
     }
 

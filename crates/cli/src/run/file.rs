@@ -1,6 +1,6 @@
 //! Checks one model, under the settings that apply to it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use stepcheck_check::{Candidate, Options};
 use stepcheck_p21::{Buffer, Exchange};
@@ -8,7 +8,7 @@ use stepcheck_p21::{Buffer, Exchange};
 use super::panics;
 use crate::args::CheckArgs;
 use crate::baseline::{self, Accepted, Baseline};
-use crate::config::{Layer, Settings};
+use crate::config::{Finder, Layer, Settings};
 use crate::error::Error;
 use crate::input::{Input, Selection, Unit};
 use crate::paths;
@@ -55,13 +55,17 @@ impl Context {
             _ => BaselineUse::None,
         };
         let resolver = Resolver::default();
-        if args.level != Some(Depth::Syntax) {
-            resolver
-                .validate(schemas::Selection { schema: args.schema.as_deref(), dirs: &args.schema_dir })?;
+        let command_line = Layer::of_command_line(args);
+        if args.level != Some(Depth::Syntax) && (args.schema.is_some() || !args.schema_dir.is_empty()) {
+            // The schema may be in a folder that only the configuration names.
+            let first = paths::absolute(args.paths.first().map_or(Path::new("."), PathBuf::as_path));
+            let config = Finder::new(args)?.in_folder(&first)?;
+            let dirs = &config.settings(&first, &command_line).schema_dirs();
+            resolver.validate(schemas::Selection { schema: args.schema.as_deref(), dirs })?;
         }
         Ok(Context {
             selection: Selection::new(args)?,
-            command_line: Layer::of_command_line(args),
+            command_line,
             max_findings: args.max_findings,
             resolver,
             baseline,

@@ -62,10 +62,10 @@ impl Resume {
         self.report.read(line)
     }
 
-    /// A verdict from a shallower check must not pass for one at the level that this run asks for.
+    /// A file that passed a shallower check must not count as valid at the level of this run.
     pub fn require_depth(&self, report: &FileReport, asked: Depth) -> Result<(), Error> {
         match report.level {
-            Some(level) if level < asked && report.status != Status::Unchecked => {
+            Some(level) if level < asked && report.status == Status::Valid => {
                 let (file, level, asked) = (&report.file, level.name(), asked.name());
                 let why = format!(
                     "it has {file} at the {level} level, not {asked}; resume with the options of the first run"
