@@ -1,0 +1,87 @@
+//! `docs/findings.md` is written from the codes' explanations, and their examples are true.
+
+use std::fmt::Write;
+
+use stepcheck_check::{Code, Level};
+
+use crate::support::{assert_none, check, checker_of, file, project};
+
+const INTRODUCTION: &str = "\
+# Findings
+
+<!-- Written from crates/check/src/code.rs by `UPDATE_DOCS=1 cargo test -p stepcheck-check --test suites manual`. -->
+
+Each finding has one of these codes, whose names never change. `stepcheck explain CODE` prints its section of this page.
+
+One fault gives one finding. A faulty token is read as it was evidently meant, and an instance that cannot be read or
+typed still fits any reference to it. A rule whose inputs are faulty is skipped, and counted as skipped.
+
+An error makes a file invalid (exit code 1) and a warning does not; `--allow`, `--warn` and `--deny` change that. The
+codes marked *unchecked* say that the file could not be checked as deeply as asked (exit code 2), and cannot be changed.
+";
+
+fn effect(code: Code) -> &'static str {
+    if code.means_unchecked() { "unchecked" } else { code.severity().name() }
+}
+
+fn page() -> Result<String, std::fmt::Error> {
+    let mut page = format!("{INTRODUCTION}\n| Code | Level | Severity | Meaning |\n|---|---|---|---|\n");
+    for &code in Code::ALL {
+        let (level, summary) = (code.level().name(), code.explanation().summary);
+        writeln!(page, "| [`{code}`](#{code}) | {level} | {} | {summary} |", effect(code))?;
+    }
+    for &code in Code::ALL {
+        let text = code.explanation();
+        writeln!(page, "\n## {code}\n\n{} {}", text.summary, text.details)?;
+        for (title, lines) in
+            [("With this schema", text.schema), ("Wrong", text.wrong), ("Right", text.right)]
+        {
+            if !lines.is_empty() {
+                writeln!(page, "\n{title}:\n\n```text\n{lines}\n```")?;
+            }
+        }
+    }
+    Ok(page)
+}
+
+#[test]
+fn the_page_of_findings_is_current() {
+    let (path, page) = (project("docs/findings.md"), page().unwrap());
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        std::fs::write(&path, &page).unwrap();
+    }
+    let stored = std::fs::read_to_string(&path).unwrap().replace("\r\n", "\n");
+    assert!(stored == page, "docs/findings.md is stale: run this test again with UPDATE_DOCS=1");
+}
+
+/// A whole file that holds the example: instances as its data, anything else in place of its like.
+fn file_with(example: &str) -> String {
+    let empty = file("");
+    if example.starts_with('#') {
+        return file(example);
+    }
+    let keyword = example.split(['(', ';']).next().unwrap();
+    match empty.lines().find(|line| line.starts_with(keyword)) {
+        Some(line) => empty.replacen(line, example, 1),
+        None => example.to_owned(),
+    }
+}
+
+/// The examples of these show how a schema is chosen, which is the command's job.
+const ABOUT_THE_COMMAND: [Code; 2] = [Code::SchemaApproximate, Code::SchemaUnavailable];
+
+#[test]
+fn each_wrong_example_gives_its_code_alone_and_each_right_one_nothing() {
+    let checkable = |code: &&Code| !ABOUT_THE_COMMAND.contains(code) && !code.explanation().wrong.is_empty();
+    assert_none(Code::ALL.iter().filter(checkable).filter_map(|&code| {
+        let text = code.explanation();
+        let checker = checker_of(text.schema);
+        let found = |example, level| -> Vec<Code> {
+            check(&checker, file_with(example), level).findings.iter().map(|finding| finding.code).collect()
+        };
+        let wrong = [found(text.wrong, code.level()), found(text.wrong, Level::Rules)];
+        let right = found(text.right, Level::Rules);
+        (wrong != [[code], [code]] || !right.is_empty())
+            .then(|| format!("{code}: the wrong example gives {wrong:?}, the right one {right:?}"))
+    }));
+}
