@@ -5,16 +5,19 @@ use crate::dictionary::Module;
 use crate::error::{ErrorKind, Fallible, fault};
 use crate::library::Library;
 
-/// The root and all that it interfaces, each after its own interfaces, so the root comes last.
+/// The root and all that it interfaces, layer by layer from the bottom, so the root comes last.
 pub(super) fn reachable(library: &Library, root: usize) -> Fallible<Vec<&SchemaDecl>> {
     let schemas = &library.ast.schemas;
-    let mut seen = vec![false; schemas.len()];
-    seen[root] = true;
-    let mut order = Vec::new();
-    let mut path = vec![(&schemas[root], schemas[root].interfaces.iter())];
-    while let Some((schema, interfaces)) = path.last_mut() {
+    // 0 while a schema is on the path, so that an interface that closes a cycle adds no layer.
+    let mut layers: Vec<Option<usize>> = vec![None; schemas.len()];
+    layers[root] = Some(0);
+    let mut path = vec![(root, schemas[root].interfaces.iter())];
+    while let Some((current, interfaces)) = path.last_mut() {
         let Some(interface) = interfaces.next() else {
-            order.push(*schema);
+            let below = schemas[*current].interfaces.iter();
+            let highest =
+                below.filter_map(|interface| layers[library.by_name[&interface.schema.symbol]]).max();
+            layers[*current] = Some(highest.unwrap_or(0) + 1);
             path.pop();
             continue;
         };
@@ -24,11 +27,14 @@ pub(super) fn reachable(library: &Library, root: usize) -> Fallible<Vec<&SchemaD
             let message = format!("the schema `{name}` is needed, but is in none of the files");
             return Err(fault(ErrorKind::MissingSchema, span.start, message));
         };
-        if !std::mem::replace(&mut seen[next], true) {
-            path.push((&schemas[next], schemas[next].interfaces.iter()));
+        if layers[next].is_none() {
+            layers[next] = Some(0);
+            path.push((next, schemas[next].interfaces.iter()));
         }
     }
-    Ok(order)
+    let mut order: Vec<usize> = (0..schemas.len()).filter(|&index| layers[index].is_some()).collect();
+    order.sort_by_key(|&index| layers[index]);
+    Ok(order.into_iter().map(|index| &schemas[index]).collect())
 }
 
 pub(super) fn describe(ast: &Ast, schema: &SchemaDecl) -> Module {
