@@ -36,15 +36,18 @@ pub struct Values {
 pub fn explain(schema: &Schema, ty: TypeId) -> TypeAnswer {
     let attributes = schema.entities().flat_map(|entity| &schema[entity].attributes).map(|&id| &schema[id]);
     let users = attributes.filter(|attribute| *member_type(&attribute.ty) == Type::Defined(ty));
+    let mut values = Values::of(schema, &Type::Defined(ty));
+    let definition = match &schema[ty].kind {
+        TypeKind::Underlying(underlying) => schema.type_text(underlying),
+        TypeKind::Enumeration(_) => "ENUMERATION".to_owned(),
+        TypeKind::Select(_) => "SELECT".to_owned(),
+    };
+    values.simple_type.take_if(|simple| definition.ends_with(simple.as_str()));
     TypeAnswer {
         name: schema[ty].name.clone(),
         module: schema[schema[ty].module].name.clone(),
-        definition: match &schema[ty].kind {
-            TypeKind::Underlying(underlying) => schema.type_text(underlying),
-            TypeKind::Enumeration(_) => "ENUMERATION".to_owned(),
-            TypeKind::Select(_) => "SELECT".to_owned(),
-        },
-        values: Values::of(schema, &Type::Defined(ty)),
+        definition,
+        values,
         used_by: users.map(|user| format!("{}.{}", schema[user.entity].name, user.name)).collect(),
     }
 }

@@ -26,7 +26,7 @@ struct Row {
     mim_type: &'static str,
     mim_extension: Option<&'static str>,
     mim_condition: Option<&'static str>,
-    arm_targets: &'static [&'static str],
+    arm_targets: Vec<&'static str>,
 }
 
 impl Mappings {
@@ -40,13 +40,15 @@ impl Mappings {
         let Some(level) = BuiltIn::find(schema.name()).map(|built_in| built_in.level) else {
             return Mappings::default();
         };
-        let maps_target = |row: &&Mapping| {
-            let mut listed = row.arm_targets.iter().filter_map(|name| schema.find_entity(name));
-            target.is_none_or(|target| listed.any(|listed| schema[target].is_a(listed)))
-        };
-        let rows = mappings_of(schema, level, entity, attribute).into_iter();
-        let rows = rows.filter(|row| level == Level::Mim || maps_target(row));
-        Mappings { mappings: rows.map(Row::of).collect(), level: Some(level) }
+        let mut rows: Vec<Row> =
+            mappings_of(schema, level, entity, attribute).into_iter().map(Row::of).collect();
+        if let Some(target) = target.filter(|_| level == Level::Arm) {
+            let covers =
+                |name: &&str| schema.find_entity(name).is_some_and(|listed| schema[target].is_a(listed));
+            rows.iter_mut().for_each(|row| row.arm_targets.retain(covers));
+            rows.retain(|row| !row.arm_targets.is_empty());
+        }
+        Mappings { mappings: rows, level: Some(level) }
     }
 }
 
@@ -61,7 +63,7 @@ impl Row {
             mim_type: row.mim_type,
             mim_extension: row.mim_extension,
             mim_condition: row.mim_condition,
-            arm_targets: &row.arm_targets,
+            arm_targets: row.arm_targets.clone(),
         }
     }
 

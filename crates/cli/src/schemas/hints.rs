@@ -1,8 +1,9 @@
 //! Adds to findings what only other schemas, or the mapping, can tell.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
-use stepcheck_check::{Code, Finding};
+use stepcheck_check::{Checker, Code, Finding};
 use stepcheck_express::{AttributeId, EntityId, Schema, Type};
 use stepcheck_schemas::{BuiltIn, Catalogue, Level, Mapping};
 
@@ -44,44 +45,36 @@ impl<'a> Hints<'a> {
         }
     }
 
-    /// Names the nearest schemas that have the entity, one edition of each.
+    /// Names the nearest schemas that have the entity.
     fn other_schemas(&self, entity: &str) -> Option<String> {
         let current = &self.used.first()?.offer;
+        let among_built_ins = || {
+            let level = built_in(current).map(|built_in| built_in.level);
+            let same_level = BuiltIn::all().iter().filter(|other| Some(other.level) == level);
+            let mut all = same_level.chain([Level::Arm, Level::Mim].map(BuiltIn::top));
+            all.find(|other| other.schema().find_entity(entity).is_some()).map(|other| other.name.to_owned())
+        };
+        let names = match current {
+            Offer::BuiltIn(_) => among_built_ins().or_else(|| self.among_files(entity, current)),
+            _ => self.among_files(entity, current).or_else(among_built_ins),
+        }?;
+        Some(format!("{entity} is an entity of {names}"))
+    }
+
+    /// Those of the current family come first, and each schema is named in one edition only.
+    fn among_files(&self, entity: &str, current: &Offer) -> Option<String> {
         let family = current.edition().map(|edition| Catalogue::get().named(&edition.family));
-        let level = built_in(current).map(|built_in| built_in.level);
-        let built_ins = |level: Level| {
-            let all = BuiltIn::all().iter().filter(move |built_in| built_in.level == level);
-            all.filter(|built_in| built_in.schema().find_entity(entity).is_some()).take(1).map(Offer::BuiltIn)
+        let mut named = HashSet::new();
+        let is_further_one = |offer: &Offer| {
+            let schema = offer.edition().map_or_else(|| offer.to_string(), |edition| edition.schema.clone());
+            let has_it = |checker: Arc<Checker>| checker.schema().find_entity(entity).is_some();
+            !named.contains(&schema)
+                && self.resolver.checker(offer, self.shelf).is_ok_and(has_it)
+                && named.insert(schema)
         };
-        let has_it = |offer: &Offer| {
-            self.used.iter().all(|used| used.offer.key() != offer.key() || self.used.len() > 1)
-                && self
-                    .resolver
-                    .checker(offer, self.shelf)
-                    .is_ok_and(|c| c.schema().find_entity(entity).is_some())
-        };
-        let mut found: Vec<Offer> = Vec::new();
-        if level.is_some() {
-            found.extend(level.into_iter().chain([Level::Arm, Level::Mim]).flat_map(built_ins).next());
-        }
-        if found.is_empty() {
-            let mut others = self.shelf.declaring(entity, family.unwrap_or_default());
-            while found.len() < SCHEMAS_NAMED
-                && let Some(offer) = others.next()
-            {
-                let schema = |offer: &Offer| offer.edition().map(|edition| &edition.schema);
-                if !found.iter().any(|earlier| schema(earlier).is_some() && schema(earlier) == schema(&offer))
-                    && has_it(&offer)
-                {
-                    found.push(offer);
-                }
-            }
-        }
-        if found.is_empty() {
-            found.extend([Level::Arm, Level::Mim].into_iter().flat_map(built_ins).next());
-        }
-        let names: Vec<String> = found.iter().map(Offer::to_string).collect();
-        (!names.is_empty()).then(|| format!("{entity} is an entity of {}", names.join(" and of ")))
+        let offers = self.shelf.declaring(entity, family.unwrap_or_default()).filter(is_further_one);
+        let names: Vec<String> = offers.take(SCHEMAS_NAMED).map(|offer| offer.to_string()).collect();
+        (!names.is_empty()).then(|| names.join(" and of "))
     }
 
     fn select_mismatch(&self, finding: &mut Finding) {
