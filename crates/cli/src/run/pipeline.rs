@@ -11,6 +11,7 @@ use crate::error::Error;
 
 const CHUNK_JOBS: usize = 64;
 const CHUNK_BYTES: u64 = 512 << 10;
+const TINY_RUN_BYTES: u64 = 64 << 10;
 /// Of the files being checked at once. A larger file is checked alone.
 const BYTES_IN_FLIGHT: u64 = 256 << 20;
 /// Finished chunks that may wait behind a slow one.
@@ -74,8 +75,14 @@ impl<'a, J: Send, R: Send> Pipeline<'a, J, R> {
     }
 
     pub fn finish(mut self) -> Result<(), Error> {
-        // A run of one chunk starts no thread of its own.
-        self.is_serial |= self.slots.is_empty();
+        if self.slots.is_empty() && !self.is_serial {
+            // A run of one chunk stays on this thread, which joins the pool unless there is one
+            // already. A tiny run is over before other threads would have started.
+            self.is_serial = true;
+            let pool = rayon::ThreadPoolBuilder::new().use_current_thread();
+            let _ =
+                if self.chunk_bytes <= TINY_RUN_BYTES { pool.num_threads(1) } else { pool }.build_global();
+        }
         self.start_chunk()?;
         while !self.slots.is_empty() {
             self.wait()?;

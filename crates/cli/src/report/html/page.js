@@ -230,8 +230,7 @@ function setUpTable() {
   };
 
   const withFindings = files.filter((file) => file.findingsBlock);
-  const first = withFindings.find((file) => file.status === "invalid") ?? withFindings[0];
-  if (first) view.open.add(first);
+  if (withFindings.length === 1) view.open.add(withFindings[0]);
   refilter();
 }
 
