@@ -47,8 +47,8 @@ fn complain(error: &Error) {
         return;
     }
     let message = error.to_string();
-    let lines: Vec<_> = message.lines().map(escape::terminal).collect();
+    let lines: Vec<_> = message.lines().map(escape::line_start).collect();
     let red = style::ERROR;
     // If standard error fails too, only the exit code is left to tell.
-    let _ = writeln!(anstream::stderr(), "{red}error{red:#}: {}", lines.join("\n  | "));
+    let _ = writeln!(anstream::stderr(), "{red}error{red:#}: {}", lines.join("\n       "));
 }

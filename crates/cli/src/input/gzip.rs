@@ -28,7 +28,7 @@ impl<R: BufRead> Read for Gunzip<R> {
 }
 
 /// Whether anything follows the padding.
-fn skip_padding(reader: &mut impl BufRead) -> io::Result<bool> {
+pub fn skip_padding(reader: &mut impl BufRead) -> io::Result<bool> {
     loop {
         let ahead = reader.fill_buf()?;
         let padding = ahead.iter().take_while(|byte| **byte == 0 || byte.is_ascii_whitespace()).count();

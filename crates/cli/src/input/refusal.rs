@@ -98,6 +98,13 @@ impl Refusal {
         Refusal::unreadable("the rest of the archive cannot be reached", None)
     }
 
+    pub fn data_after_end() -> Refusal {
+        Refusal::unreadable(
+            "the tar archive goes on after its end mark: it is damaged, or two were joined",
+            Some(FETCH_AGAIN),
+        )
+    }
+
     pub fn expansion() -> Refusal {
         Refusal::limit(
             format!("the packed data expands to more than {MAX_EXPANSION_RATIO} times its size"),

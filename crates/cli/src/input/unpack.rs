@@ -6,10 +6,11 @@ use std::io::{self, BufReader, Cursor, ErrorKind, Read, Seek};
 
 use stepcheck_p21::Buffer;
 use stepcheck_p21::limits::{EXPANSION_GRACE_BYTES, MAX_ARCHIVE_DEPTH, MAX_FILE_BYTES};
-use zip::ZipArchive;
+use zip::read::ZipReadOptions;
+use zip::unstable::read::ZipIterable;
 
 use super::expansion::{self, Budget, Counted};
-use super::gzip::Gunzip;
+use super::gzip::{self, Gunzip};
 use super::sniff::{self, Packing};
 use super::{Input, Refusal, Selection, Source, names};
 use crate::error::Error;
@@ -117,7 +118,7 @@ impl Unpacker<'_> {
                 Ok(Packing::Plain) => {
                     self.give(Buffer::read_file(&file).map_err(|error| Refusal::of_io(&error)))
                 }
-                Ok(packing) => self.seekable(BufReader::with_capacity(READ_AHEAD_BYTES, file), packing),
+                Ok(packing) => self.seekable(BufReader::new(file), packing),
                 Err(error) => self.refuse(Refusal::of_io(&error)),
             },
             _ => self.stream(&mut Counted(file, consumed), 0, 0),
@@ -193,17 +194,20 @@ impl Unpacker<'_> {
     }
 
     fn zip(&mut self, reader: &mut dyn ReadSeek, depth: usize) -> Result<(), Error> {
-        let mut archive = match ZipArchive::new(reader) {
+        // Unlike `ZipArchive`, this keeps members that share a name, and holds no index in memory.
+        let mut archive = match ZipIterable::try_new(reader, Default::default()) {
             Ok(archive) => archive,
             Err(error) => return self.refuse(Refusal::of_zip(&error)),
         };
         // Exporters name the only member of a `.stpZ` as they like.
         let takes_any_name = archive.len() == 1 && self.expects_a_model();
-        for index in 0..archive.len() {
-            if self.budget.is_spent() {
-                return self.refuse(Refusal::rest_of_archive());
-            }
-            let entry = match archive.by_index_data(index) {
+        let entries = match archive.files() {
+            Ok(entries) => entries,
+            Err(error) => return self.refuse(Refusal::of_zip(&error)),
+        };
+        while let Some(entry) = entries.next() {
+            let entry = match entry {
+                Ok(_) if self.budget.is_spent() => return self.refuse(Refusal::rest_of_archive()),
                 Ok(entry) => entry,
                 Err(error) => return self.refuse(Refusal::of_zip(&error)),
             };
@@ -212,14 +216,20 @@ impl Unpacker<'_> {
             if !(entry.is_file() && (takes_any_name || names::is_candidate(&name))) {
                 continue;
             }
-            let (size, compressed, is_encrypted) = (entry.size(), entry.compressed_size(), entry.encrypted());
-            self.member(&name, |this| match archive.by_index(index) {
-                _ if is_encrypted => this.refuse(Refusal::encrypted()),
-                _ if expansion::is_excessive(size, compressed) => this.refuse(Refusal::expansion()),
-                Ok(member) => {
-                    this.stream(&mut this.budget.guard(member, &Cell::new(compressed)), size, depth)
+            let (size, compressed) = (entry.size(), entry.compressed_size());
+            self.member(&name, |this| {
+                if entry.encrypted() {
+                    return this.refuse(Refusal::encrypted());
                 }
-                Err(error) => this.refuse(Refusal::of_zip(&error)),
+                if expansion::is_excessive(size, compressed) {
+                    return this.refuse(Refusal::expansion());
+                }
+                match entry.with_reader(entries.reader_mut(), ZipReadOptions::new()) {
+                    Ok(member) => {
+                        this.stream(&mut this.budget.guard(member, &Cell::new(compressed)), size, depth)
+                    }
+                    Err(error) => this.refuse(Refusal::of_zip(&error)),
+                }
             })?;
         }
         Ok(())
@@ -256,8 +266,13 @@ impl Unpacker<'_> {
                 return self.refuse(Refusal::rest_of_archive());
             }
         }
-        // The checksum of a gzip stream around the archive stands at the very end.
-        io::copy(reader, &mut io::sink()).map_or_else(|error| self.fail(&error), |_| Ok(()))
+        // A header that was wiped reads as the end mark, and would hide the members after it. Reading
+        // on also reaches the checksum of a gzip stream around the archive.
+        match gzip::skip_padding(&mut BufReader::new(reader)) {
+            Ok(false) => Ok(()),
+            Ok(true) => self.refuse(Refusal::data_after_end()),
+            Err(error) => self.fail(&error),
+        }
     }
 }
 

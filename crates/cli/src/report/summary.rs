@@ -11,7 +11,8 @@ use super::totals::{Group, INSTALL_ADVICE, NO_SCHEMA};
 use super::{FileReport, Status, Totals, escape, human};
 use crate::text::{counted, grouped};
 
-const MAX_ROWS: usize = 15;
+/// Enough for every code.
+const MAX_ROWS: usize = 30;
 const MAX_NAME_CHARACTERS: usize = 50;
 const MAX_SCHEMAS_NAMED: usize = 3;
 
@@ -137,9 +138,13 @@ fn write_table(
     writeln!(out)
 }
 
+/// Cut in the middle, since the end holds the edition or the version.
 fn shortened(name: &str) -> String {
-    match name.char_indices().nth(MAX_NAME_CHARACTERS) {
-        Some((end, _)) => format!("{}…", &name[..end]),
-        None => name.to_owned(),
+    const KEPT_AT_END: usize = 16;
+    let length = name.chars().count();
+    if length <= MAX_NAME_CHARACTERS {
+        return name.to_owned();
     }
+    let start = name.chars().take(MAX_NAME_CHARACTERS - KEPT_AT_END - 1);
+    start.chain(['…']).chain(name.chars().skip(length - KEPT_AT_END)).collect()
 }

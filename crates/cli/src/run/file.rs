@@ -144,7 +144,7 @@ fn exporter(exchange: &Exchange) -> Option<String> {
     let header = exchange.header();
     let name = [&header.originating_system, &header.preprocessor_version]
         .into_iter()
-        .find(|name| !name.trim().is_empty())?;
+        .find(|name| !["", "unknown"].iter().any(|blank| name.trim().eq_ignore_ascii_case(blank)))?;
     let name: String = name.chars().take(MAX_EXPORTER_CHARACTERS).collect();
     Some(name.split_whitespace().collect::<Vec<_>>().join(" "))
 }
