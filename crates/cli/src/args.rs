@@ -1,6 +1,5 @@
 //! The command line.
 
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueHint};
@@ -88,9 +87,9 @@ pub struct CheckArgs {
     #[command(flatten, next_help_heading = "Files")]
     pub files: FileArgs,
 
-    /// Threads to use [default: one for each core]
-    #[arg(long, short, value_name = "N", help_heading = "Run")]
-    pub jobs: Option<NonZeroUsize>,
+    /// Threads to use; 0 takes one for each core
+    #[arg(long, short, value_name = "N", default_value_t = 0, help_heading = "Run")]
+    pub jobs: usize,
     /// Take the files that this JSON report of an interrupted run holds from it, and check the rest
     #[arg(long, value_name = "REPORT", conflicts_with = "write_baseline", help_heading = "Run")]
     pub resume: Option<PathBuf>,

@@ -34,7 +34,7 @@ pub fn run(args: &MergeArgs) -> Result<Exit, Error> {
     }
 
     let destination = Destination::create(args.output.output.as_deref(), &args.reports)?;
-    let mut output = Output::start(&args.output, destination)?;
+    let mut output = Output::new(&args.output, destination);
     let mut last_used = 0;
     for (number, record) in &records {
         // Thousands of shards must not use up the file descriptors.

@@ -18,6 +18,7 @@ pub struct Output {
     ending: Ending,
     progress: Option<Progress>,
     inputs_done: u64,
+    is_started: bool,
 }
 
 /// Where the summary goes, and what it holds.
@@ -32,13 +33,13 @@ struct Ending {
 }
 
 impl Output {
-    pub fn start(args: &OutputArgs, destination: Destination) -> Result<Output, Error> {
+    pub fn new(args: &OutputArgs, destination: Destination) -> Output {
         let is_human = args.format == Format::Human;
         let on_stderr = !(is_human && destination.is_stdout());
         let report_is_on_terminal = destination.is_terminal();
         let (out, has_colour) = destination.into_writer(args.color);
         let palette = Palette::new(has_colour);
-        let mut output = Output {
+        Output {
             out: BufWriter::with_capacity(BUFFER_BYTES, out),
             reporter: args.format.reporter(palette),
             totals: Totals::default(),
@@ -52,9 +53,16 @@ impl Output {
             },
             progress: None,
             inputs_done: 0,
-        };
-        output.reporter.start(&mut output.out).map_err(Error::Output)?;
-        Ok(output)
+            is_started: false,
+        }
+    }
+
+    /// Put off until there is something to report, so that a run that fails first writes nothing.
+    fn start(&mut self) -> Result<(), Error> {
+        if std::mem::replace(&mut self.is_started, true) {
+            return Ok(());
+        }
+        self.reporter.start(&mut self.out).map_err(Error::Output)
     }
 
     /// Shows a progress bar if standard error is a terminal.
@@ -69,6 +77,7 @@ impl Output {
     }
 
     pub fn add(&mut self, report: &FileReport) -> Result<(), Error> {
+        self.start()?;
         self.count(report);
         self.reporter.file(report, &mut self.out).map_err(Error::Output)
     }
@@ -95,6 +104,7 @@ impl Output {
 
     pub fn finish(mut self) -> Result<Exit, Error> {
         self.clear_progress();
+        self.start()?;
         self.reporter.finish(&self.totals, &mut self.out).map_err(Error::Output)?;
         let ending = &self.ending;
         if let Some(palette) = ending.in_report {

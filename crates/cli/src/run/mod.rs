@@ -35,7 +35,7 @@ pub fn run(args: CheckArgs) -> Result<Exit, Error> {
     let mut new_baseline =
         args.severity.write_baseline.as_deref().map(Baseline::load_or_start).transpose()?;
     let (mut resume, destination) = Resume::prepare(args)?;
-    let mut output = Output::start(&args.output, destination)?;
+    let mut output = Output::new(&args.output, destination);
     output.show_progress(|| context.selection.count());
 
     let mut deliver = |results: Vec<Checked>| {
@@ -71,9 +71,10 @@ pub fn run(args: CheckArgs) -> Result<Exit, Error> {
 /// Whether everything runs on this thread. Without `--jobs`, threads start when first needed.
 fn start_threads(args: &CheckArgs) -> Result<bool, Error> {
     const MAX_THREADS: usize = 1024;
-    let Some(jobs) = args.jobs.map(|jobs| jobs.get().min(MAX_THREADS)) else {
+    let jobs = args.jobs.min(MAX_THREADS);
+    if jobs == 0 {
         return Ok(false);
-    };
+    }
     let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs);
     let pool = if jobs == 1 { pool.use_current_thread() } else { pool };
     let started = pool.build_global();

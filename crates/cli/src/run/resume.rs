@@ -21,7 +21,7 @@ impl Resume {
     pub fn prepare(args: &CheckArgs) -> Result<(Option<Resume>, Destination), Error> {
         let output = args.output.output.as_deref();
         let create = || {
-            let others = [&args.files.files_from, &args.config, &args.severity.baseline];
+            let others = [&args.files.files_from, &args.config, &args.schema, &args.severity.baseline];
             Destination::create(output, args.paths.iter().chain(others.into_iter().flatten()))
         };
         let Some(path) = &args.resume else {
