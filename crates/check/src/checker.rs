@@ -22,6 +22,7 @@ pub struct Checker {
     pub(crate) tables: Tables,
     /// By the entities of the records and whether they form a complex instance.
     plans: FrozenMap<(Vec<EntityId>, bool), Box<Plan>>,
+    value_plans: FrozenMap<Vec<EntityId>, Box<Plan>>,
     pub(crate) program: rules::Program,
 }
 
@@ -32,7 +33,8 @@ impl Checker {
         Checker {
             tables: Tables::new(&schema),
             plans: FrozenMap::new(),
-            program: rules::Program::new(&schema),
+            value_plans: FrozenMap::new(),
+            program: rules::Program::default(),
             schema,
         }
     }
@@ -45,6 +47,29 @@ impl Checker {
     /// Checks all DATA sections of a file against this schema, whichever the file names.
     pub fn check(&self, exchange: &Exchange, options: &Options) -> Report {
         check(exchange, &[Some(Binding::new(self))], options, &mut DefaultPolicy)
+    }
+
+    /// Not part of the stable interface: a checker that evaluates rules as they are written, without
+    /// rewrites or native functions, for tests to compare with.
+    #[doc(hidden)]
+    pub fn as_written(schema: impl Into<Arc<Schema>>) -> Checker {
+        let mut checker = Checker::new(schema);
+        checker.program.as_written = true;
+        checker
+    }
+
+    /// Not part of the stable interface: compiles every rule and function.
+    #[doc(hidden)]
+    pub fn audit(&self) -> rules::Audit {
+        rules::audit(&self.schema, &self.program)
+    }
+
+    /// The plan for a value that a rule constructs, of any entities with all their supertypes.
+    pub(crate) fn plan_of_value(&self, mut entities: Vec<EntityId>) -> &Plan {
+        entities.sort_unstable();
+        entities.dedup();
+        let plan = || Box::new(Plan::new(&self.schema, &entities, true));
+        self.value_plans.get(&entities).unwrap_or_else(|| self.value_plans.insert(entities.clone(), plan()))
     }
 
     /// The plan for instances in a file. Only those that the schema allows are kept.
@@ -124,7 +149,7 @@ pub fn check(
         let words = || Wording::new("the file's schema is not available, so only its syntax was checked");
         collector.add(Draft::new(Code::SchemaUnavailable, Subject::default(), words));
     }
-    collector.report.level = Some(level.min(Level::Structure));
+    collector.report.level = Some(level);
     collector.finish()
 }
 

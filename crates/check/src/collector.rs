@@ -69,6 +69,15 @@ impl<'a> Draft<'a> {
         Draft { code, subject, words: Box::new(words) }
     }
 
+    pub fn code(&self) -> Code {
+        self.code
+    }
+
+    /// The same finding, with its words changed.
+    pub fn amended(self, change: impl FnOnce(Wording) -> Wording + Send + 'a) -> Draft<'a> {
+        Draft::new(self.code, self.subject, || change((self.words)()))
+    }
+
     pub fn of_fault(fault: Fault, subject: Subject<'a>) -> Draft<'a> {
         let code = match fault.kind {
             FaultKind::MalformedNumber => Code::MalformedNumber,

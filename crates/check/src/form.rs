@@ -159,6 +159,16 @@ impl Form {
         Form { ty, sort }
     }
 
+    /// The form of a value that stands here with the keyword of the form `keyword`.
+    pub fn of_keyword<'a>(&'a self, keyword: &'a Form) -> &'a Form {
+        match &self.sort {
+            Sort::Tagged { value, .. } if !matches!(keyword.sort, Sort::Number) && value.ty.is_none() => {
+                value
+            }
+            _ => keyword,
+        }
+    }
+
     /// The form of the members, however deeply they are nested.
     pub fn innermost(&self) -> &Form {
         match &self.sort {

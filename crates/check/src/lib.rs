@@ -1,4 +1,3 @@
-#![allow(dead_code)]
 //! Checks a STEP file against the structure and the rules of its EXPRESS schema. It does no I/O.
 //!
 //! ```
@@ -44,3 +43,5 @@ pub use code::{Code, Explanation};
 pub use finding::{Finding, Location, Severity};
 pub use options::{Candidate, DefaultPolicy, Level, Options, Policy};
 pub use report::{Report, RuleCounts, Status};
+#[doc(hidden)]
+pub use rules::Audit;

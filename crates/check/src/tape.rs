@@ -137,8 +137,6 @@ pub(crate) struct Gaps {
     pub mentioned: Vec<u32>,
     /// Attributes that have a faulty value somewhere, which may have been meant for any instance.
     pub attributes: Vec<AttributeId>,
-    /// Instances that could not be read.
-    pub unreadable: Vec<u32>,
 }
 
 /// The values of some instances that follow one another.
@@ -241,6 +239,5 @@ impl Tape {
         self.uses.push(block.uses);
         self.gaps.mentioned.append(&mut block.gaps.mentioned);
         self.gaps.attributes.append(&mut block.gaps.attributes);
-        self.gaps.unreadable.append(&mut block.gaps.unreadable);
     }
 }

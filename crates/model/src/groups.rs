@@ -27,6 +27,15 @@ impl<T: Copy + Default> Groups<T> {
         Groups { starts, items }
     }
 
+    /// Lets `visit` reorder each group that has more than one item.
+    pub fn for_each_of_several(&mut self, mut visit: impl FnMut(usize, &mut [T])) {
+        for (key, bounds) in
+            self.starts.windows(2).enumerate().filter(|(_, bounds)| bounds[1] > bounds[0] + 1)
+        {
+            visit(key, &mut self.items[bounds[0] as usize..bounds[1] as usize]);
+        }
+    }
+
     /// The items of `key`.
     #[inline(always)]
     pub fn get(&self, key: usize) -> &[T] {

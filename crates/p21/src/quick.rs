@@ -13,6 +13,20 @@ pub use crate::fault::quote;
 pub use crate::number::real as parse_real;
 pub use crate::string::decode as decode_string;
 
+/// The value of an integer, if it fits.
+pub fn parse_integer(token: &[u8]) -> Option<i64> {
+    match *token {
+        [digit @ b'0'..=b'9'] => Some(i64::from(digit - b'0')),
+        _ => crate::number::parse(token),
+    }
+}
+
+/// The bits of the binary that opens at `open`.
+pub fn decode_binary(bytes: &[u8], open: usize) -> Vec<bool> {
+    let close = simd::find(bytes, open + 1, [b'"']).unwrap_or(bytes.len());
+    crate::tree::bits(&crate::lexer::joined(&bytes[open + 1..close]))
+}
+
 /// A place in the text of an instance.
 #[derive(Clone, Copy)]
 pub struct Quick<'a> {

@@ -180,7 +180,7 @@ impl<'a> Parameter<'a> {
     }
 }
 
-fn bits(digits: &[u8]) -> Vec<bool> {
+pub(crate) fn bits(digits: &[u8]) -> Vec<bool> {
     let mut values = digits.iter().map(|&digit| char::from(digit).to_digit(16).unwrap_or(0));
     let padding = values.next().unwrap_or(0) as usize;
     values.flat_map(|value| [8, 4, 2, 1].map(|bit| value & bit != 0)).skip(padding).collect()

@@ -5,7 +5,7 @@ use std::ops::Range;
 use stepcheck_express::{AttributeId, Item, TypeId};
 use stepcheck_p21::limits::MAX_FAULTS_AT_ONCE;
 use stepcheck_p21::quick::quote;
-use stepcheck_p21::{Parameter, Parameters, Parsed, Target, Value};
+use stepcheck_p21::{FaultKind, Parameter, Parameters, Parsed, Target, Value};
 
 use super::mismatch::{self, Site};
 use super::select::{self, Verdict};
@@ -26,6 +26,9 @@ pub(super) fn instance<'a>(
     let parsed = typing.exchange.at(row).parse();
     let subject = typing.subject(row);
     let plan = typing.plan(row);
+    if parsed.faults().iter().any(|fault| fault.kind == FaultKind::DuplicateId) {
+        block.gaps.mentioned.push(row as u32);
+    }
     let mut places = plan.map(|plan| slot_spans(&parsed, plan)).unwrap_or_default().into_iter().peekable();
     for fault in parsed.faults() {
         let start = fault.span.as_ref().map_or(0, |span| span.start);
@@ -37,8 +40,6 @@ pub(super) fn instance<'a>(
     let Some(plan) = plan.filter(|_| parsed.is_readable()) else {
         if parsed.is_readable() {
             drafts.extend(entity::untyped(typing, row, &parsed));
-        } else {
-            block.gaps.unreadable.push(row as u32);
         }
         block.gaps.mentioned.extend(
             parsed
@@ -57,7 +58,7 @@ pub(super) fn instance<'a>(
     for (record, (entity, slots)) in parsed.records().zip(&plan.layout.records) {
         let slots = &plan.slots[slots.clone()];
         if record.parameters().count() == slots.len() {
-            record.parameters().zip(slots).for_each(|(value, slot)| diagnosis.slot(value, slot));
+            diagnosis.record(record.parameters(), slots);
         } else {
             diagnosis.drafts.push(entity::attribute_count(typing, row, *entity, slots, record));
             record.parameters().for_each(|value| diagnosis.mention(value));
@@ -131,6 +132,35 @@ impl<'a> Diagnosis<'a, '_> {
     fn give_up(&mut self, slot: &SlotPlan) {
         self.block.push(Stored::Unknown);
         self.block.gaps.attributes.push(slot.attribute);
+    }
+
+    fn record(&mut self, values: Parameters<'_>, slots: &'a [SlotPlan]) {
+        let mut mismatched = Vec::new();
+        for (value, slot) in values.zip(slots) {
+            let before = self.drafts.len();
+            self.slot(value, slot);
+            if matches!(&self.drafts[before..], [only] if matches!(only.code(), Code::TypeMismatch | Code::SelectMismatch))
+            {
+                mismatched.push((before, value, slot));
+            }
+        }
+        // Two values that have changed places are one fault.
+        if let [(first, first_value, first_slot), (second, second_value, second_slot)] = mismatched[..]
+            && self.would_fit(first_value, second_slot)
+            && self.would_fit(second_value, first_slot)
+        {
+            let names = [first_slot, second_slot].map(|slot| &self.site.typing.schema[slot.declaration].name);
+            self.drafts.remove(second);
+            let help = move || format!("swap the values of {} and {}", names[0], names[1]);
+            let draft = self.drafts.remove(first).amended(move |words| words.help(help()));
+            self.drafts.insert(first, draft);
+        }
+    }
+
+    fn would_fit(&self, value: Parameter<'_>, slot: &'a SlotPlan) -> bool {
+        let mut trial =
+            Diagnosis { site: self.site, block: &mut Block::default(), drafts: &mut Vec::new(), limit: 1 };
+        trial.slot_value(value, slot).is_ok() && trial.drafts.is_empty()
     }
 
     fn slot(&mut self, value: Parameter<'_>, slot: &'a SlotPlan) {
@@ -313,12 +343,7 @@ impl<'a> Diagnosis<'a, '_> {
             self.report(Code::DraftItem, at, move |site, _| select::draft_member(site, &schema[ty].name));
         }
         let mark = self.block.mark();
-        match &form.sort {
-            Sort::Tagged { value, .. } if !matches!(tables.form(schema, ty).sort, Sort::Number) => {
-                self.value(inner, value)?
-            }
-            _ => self.value(inner, tables.form(schema, ty))?,
-        }
+        self.value(inner, form.of_keyword(tables.form(schema, ty)))?;
         self.block.close_typed(mark, ty);
         Ok(())
     }

@@ -58,7 +58,7 @@ impl<'a> Site<'a> {
         )
     }
 
-    pub fn written(&self, span: Range<usize>) -> Written {
+    pub(super) fn written(&self, span: Range<usize>) -> Written {
         Written(quote(&self.typing.exchange.text()[span]))
     }
 }

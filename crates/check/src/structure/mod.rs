@@ -13,6 +13,8 @@ mod select;
 use std::ops::Range;
 
 pub(crate) use entity::approximation;
+pub(crate) use mismatch::{Site, bounds, width};
+pub(crate) use select::{Verdict, judge};
 
 use crate::blocks;
 use crate::collector::{Collector, Draft};

@@ -1,5 +1,8 @@
 //! The checker, through its public interface.
 
+mod corpus;
+mod expressions;
+mod rules;
 mod structure;
 
 use std::fmt::Write;

@@ -55,7 +55,8 @@ fn selects() {
          #12=SPAN_READING(1.);
          #13=SPAN_READING(TALLY(1));
          #14=SPANS_READING(TALLY(1));
-         #15=TEAM_READING(#3);"
+         #15=TEAM_READING(#3);
+         #16=PERSON_IN_TEAM(#2,#1);"
     ));
 }
 

@@ -1,0 +1,147 @@
+//! The rules of a schema, each compiled when a file first needs it.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use elsa::sync::FrozenMap;
+use foldhash::{HashMap, HashSet};
+use stepcheck_express::ast::{ExprId, Symbol};
+use stepcheck_express::{AttributeId, ConstantId, EntityId, ModuleId, Schema, TypeId, TypeKind};
+
+use super::code::{Callee, Function, GlobalRule, Rule};
+use super::compile::{Compiler, Context};
+use super::values::Constraints;
+use crate::form::empty_cells;
+
+type Lazy<T> = OnceLock<Vec<OnceLock<T>>>;
+
+#[derive(Default)]
+pub(crate) struct Program {
+    /// Evaluate as written, without rewrites and native functions: the oracle for both.
+    pub as_written: bool,
+    functions: Lazy<Box<Function>>,
+    derived: Lazy<Box<Function>>,
+    constants: Lazy<Box<Function>>,
+    entity_rules: Lazy<Vec<Rule>>,
+    type_rules: Lazy<Vec<Rule>>,
+    global_rules: Lazy<Box<GlobalRule>>,
+    pub(super) nested: FrozenMap<u32, Box<Function>>,
+    bounds: FrozenMap<(ExprId, EntityId), Box<Function>>,
+    items: OnceLock<HashMap<Symbol, TypeId>>,
+    attribute_names: OnceLock<HashSet<Symbol>>,
+    pub(super) constraints: OnceLock<Constraints>,
+    ids: AtomicU32,
+}
+
+#[inline(always)]
+fn cell<T>(table: &Lazy<T>, size: usize, index: usize) -> &OnceLock<T> {
+    &table.get_or_init(|| empty_cells(size))[index]
+}
+
+impl Program {
+    /// A number that nothing else in this program has.
+    pub(super) fn new_id(&self) -> u32 {
+        self.ids.fetch_add(1, Relaxed)
+    }
+
+    #[inline]
+    pub(super) fn function(&self, schema: &Schema, callee: Callee) -> Option<&Function> {
+        match callee {
+            Callee::Nested(id) => self.nested.get(&id),
+            Callee::Global(id) => {
+                let compile = || {
+                    Box::new(
+                        Compiler::new(schema, self, schema[id].module, Context::Function).global_function(id),
+                    )
+                };
+                Some(cell(&self.functions, schema.algorithms().len(), id.index()).get_or_init(compile))
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn derived(&self, schema: &Schema, id: AttributeId) -> &Function {
+        cell(&self.derived, schema.attribute_id_count(), id.index()).get_or_init(|| {
+            let entity = schema[id].entity;
+            Box::new(Compiler::new(schema, self, schema[entity].module, Context::Entity(entity)).derived(id))
+        })
+    }
+
+    pub(super) fn constant(&self, schema: &Schema, id: ConstantId) -> &Function {
+        let compile = || {
+            Box::new(
+                Compiler::new(schema, self, schema[id].module, Context::Function)
+                    .constant(&schema[id].declaration),
+            )
+        };
+        cell(&self.constants, schema.constants().len(), id.index()).get_or_init(compile)
+    }
+
+    /// A bound or a width, as a function of the instance of `entity` that it belongs to.
+    pub(super) fn bound(
+        &self,
+        schema: &Schema,
+        module: ModuleId,
+        expression: ExprId,
+        entity: EntityId,
+    ) -> &Function {
+        let key = (expression, entity);
+        let compile =
+            || Box::new(Compiler::new(schema, self, module, Context::Entity(entity)).bound(expression));
+        self.bounds.get(&key).unwrap_or_else(|| self.bounds.insert(key, compile()))
+    }
+
+    pub(super) fn entity_rules(&self, schema: &Schema, id: EntityId) -> &[Rule] {
+        cell(&self.entity_rules, schema.entity_id_count(), id.index()).get_or_init(|| {
+            let compiler = || Compiler::new(schema, self, schema[id].module, Context::Entity(id));
+            schema[id].where_rules.iter().map(|rule| compiler().rule(&schema[id].name, rule)).collect()
+        })
+    }
+
+    pub(super) fn type_rules(&self, schema: &Schema, id: TypeId) -> &[Rule] {
+        cell(&self.type_rules, schema.type_id_count(), id.index()).get_or_init(|| {
+            let compiler = || Compiler::new(schema, self, schema[id].module, Context::Type(id));
+            schema[id].where_rules.iter().map(|rule| compiler().rule(&schema[id].name, rule)).collect()
+        })
+    }
+
+    pub(super) fn global_rule(&self, schema: &Schema, index: usize) -> &GlobalRule {
+        let rules = schema.global_rules();
+        let compile = || {
+            Box::new(
+                Compiler::new(schema, self, rules[index].module, Context::Global(&rules[index].entities))
+                    .global_rule(&rules[index]),
+            )
+        };
+        cell(&self.global_rules, rules.len(), index).get_or_init(compile)
+    }
+
+    /// An enumeration that has an item of this name.
+    pub(super) fn enumeration_of(&self, schema: &Schema, item: Symbol) -> Option<TypeId> {
+        let items = self.items.get_or_init(|| {
+            let mut items = HashMap::default();
+            for ty in (0..schema.type_id_count()).rev().map(TypeId::from_index) {
+                if let TypeKind::Enumeration(enumeration) = &schema[ty].kind {
+                    items.extend(
+                        enumeration
+                            .items
+                            .iter()
+                            .filter_map(|item| Some((schema.ast().symbols.find(item)?, ty))),
+                    );
+                }
+            }
+            items
+        });
+        items.get(&item).copied()
+    }
+
+    /// Whether any entity has an attribute of this name.
+    pub(super) fn is_attribute_name(&self, schema: &Schema, name: Symbol) -> bool {
+        let all = || {
+            (0..schema.attribute_id_count())
+                .map(|index| schema[AttributeId::from_index(index)].symbol)
+                .collect()
+        };
+        self.attribute_names.get_or_init(all).contains(&name)
+    }
+}
