@@ -37,9 +37,29 @@ pub(crate) fn listed<T: Display>(
 pub(crate) fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let name = name.to_ascii_uppercase();
     let tolerance = (name.len() / 4).clamp(1, 3);
+    // An edit changes the length by one at most, and the set of letters by two: far cheaper to see.
+    let letters =
+        |text: &str| text.bytes().fold(0_u64, |set, byte| set | 1 << (byte.to_ascii_uppercase() % 64));
+    let own = letters(&name);
+    let may_be_near = |candidate: &&str| {
+        candidate.len().abs_diff(name.len()) <= tolerance
+            && (letters(candidate) ^ own).count_ones() as usize <= 2 * tolerance
+    };
     let distance =
         |candidate: &'a str| (strsim::osa_distance(&name, &candidate.to_ascii_uppercase()), candidate);
-    let similar =
-        candidates.filter(|candidate| candidate.len().abs_diff(name.len()) <= tolerance).map(distance);
+    let similar = candidates
+        .filter(may_be_near)
+        .filter(|candidate| shares_pairs(&name, candidate, tolerance))
+        .map(distance);
     similar.filter(|&(distance, _)| distance <= tolerance).min().map(|(_, candidate)| candidate)
+}
+
+/// Whether enough pairs of letters stand near the same place in both. An edit spoils three at most.
+fn shares_pairs(name: &str, candidate: &str, edits: usize) -> bool {
+    let other = candidate.as_bytes();
+    let is_missing = |&(at, pair): &(usize, &[u8])| {
+        let near = &other[at.saturating_sub(edits).min(other.len())..other.len().min(at + 2 + edits)];
+        !near.windows(2).any(|other| other.eq_ignore_ascii_case(pair))
+    };
+    name.as_bytes().windows(2).enumerate().filter(is_missing).nth(3 * edits).is_none()
 }
