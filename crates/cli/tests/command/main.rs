@@ -1,0 +1,13 @@
+//! The `stepcheck` command, run as a user runs it. It is one binary, to keep link times down.
+
+mod archives;
+mod baselines;
+mod basics;
+mod batches;
+mod configuration;
+mod folders;
+mod formats;
+mod stored_formats;
+mod support;
+#[cfg(target_os = "linux")]
+mod trouble;
