@@ -3,7 +3,7 @@
 //! The answer depends on nothing but the text from the statement on, so the scan that builds the
 //! index and the parser that reads an instance later agree on it.
 
-use crate::lexer::{Kind, Lexer, after, is_break, is_word, skip_space};
+use crate::lexer::{Kind, Lexer, after, is_break, is_word, skip_breaks, skip_space};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Ending {
@@ -36,7 +36,7 @@ fn ends_section(bytes: &[u8], at: usize) -> bool {
     ["ENDSEC", "END-ISO-10303-21"]
         .iter()
         .filter_map(|word| after(bytes, at, word.as_bytes()))
-        .any(|end| bytes.get(end) == Some(&b';'))
+        .any(|end| bytes.get(skip_breaks(bytes, end)) == Some(&b';'))
 }
 
 /// The end of the statement whose text goes on at `from`.
@@ -67,8 +67,7 @@ pub(crate) fn statement_end(bytes: &[u8], from: usize, in_header: bool) -> End {
             // An apostrophe that a string would swallow must open none, or recovery is quadratic.
             Kind::Other => lexer.at = after(bytes, token.start, b"\\S\\'").unwrap_or(lexer.at),
             Kind::String | Kind::OpenString => {
-                let follows = bytes.get(skip_space(bytes, token.end));
-                if !matches!(follows, Some(b',' | b')'))
+                if !is_evidently_closed(bytes, token.end)
                     && let Some(at) = end_inside(bytes, token.start, token.end, in_header)
                 {
                     return End { at, ending: Ending::Semicolon };
@@ -76,6 +75,20 @@ pub(crate) fn statement_end(bytes: &[u8], from: usize, in_header: bool) -> End {
             }
             _ => {}
         }
+    }
+}
+
+/// Whether what follows a string at `end` shows that its last apostrophe was meant to close it.
+fn is_evidently_closed(bytes: &[u8], end: usize) -> bool {
+    let next = skip_space(bytes, end);
+    match bytes.get(next) {
+        Some(b',' | b')') => true,
+        // The parenthesis is what is missing.
+        Some(b';') => {
+            let next = skip_space(bytes, next + 1);
+            starts_instance(bytes, next) || ends_section(bytes, next)
+        }
+        _ => false,
     }
 }
 

@@ -174,3 +174,15 @@ fn limits_are_named() {
     ];
     insta::assert_snapshot!(listing(files.map(|(title, data)| (title.to_owned(), file(&data)))));
 }
+
+#[test]
+fn a_missing_parenthesis_does_not_make_records_of_the_string_before_it() {
+    let faults = faults(file("#1=A('x);#2=B(';\n#2=B(#1);"));
+    assert!(matches!(faults.as_slice(), [only] if only.contains("Syntax@1")), "{faults:?}");
+}
+
+#[test]
+fn a_line_break_inside_endsec_does_not_hide_it_from_recovery() {
+    let faults = faults(file("#1=A(1)").replace("\nENDSEC;\nEND", "\nENDSEC\n;\nEND"));
+    assert!(matches!(faults.as_slice(), [only] if only.contains("Syntax@1")), "{faults:?}");
+}
