@@ -1,0 +1,41 @@
+//! A schema followed by an exchange file, checked with all rules and read as typed instances.
+
+#![no_main]
+
+use libfuzzer_sys::fuzz_target;
+use stepcheck_check::{Binding, Candidate, Checker, Level, Options, Report, Status};
+use stepcheck_express::{Schema, Source};
+use stepcheck_model::Model;
+use stepcheck_p21::Exchange;
+
+fn check(checker: &Checker, exchange: &Exchange, level: Level) -> Report {
+    let mut policy = |candidate: &Candidate<'_>| {
+        candidate.fingerprint();
+        Some(candidate.code.severity())
+    };
+    let options = Options::default().with_level(level);
+    let report = stepcheck_check::check(exchange, &[Some(Binding::new(checker))], &options, &mut policy);
+    for location in report.findings.iter().filter_map(|finding| finding.location.as_ref()) {
+        assert!(location.excerpt.get(location.highlight.clone()).is_some(), "{location:?}");
+    }
+    report
+}
+
+fuzz_target!(init: stepcheck_fuzz::use_one_thread(), |bytes: &[u8]| {
+    let Some(start) = memchr::memmem::find(bytes, b"ISO-10303-21;") else { return };
+    let Ok(schema) = Schema::compile([Source::new("fuzz.exp", &bytes[..start])]) else { return };
+    let (checker, exchange) = (Checker::new(schema), Exchange::read(&bytes[start..]));
+
+    // A deeper level never passes what a shallower one refuses.
+    let levels = [Level::Syntax, Level::Structure, Level::Rules];
+    let passes = levels.map(|level| check(&checker, &exchange, level).status() == Status::Valid);
+    assert!(passes.is_sorted_by(|shallow, deep| shallow >= deep), "{passes:?}");
+
+    let schema = checker.schema();
+    for instance in Model::new(&exchange, schema).instances() {
+        let _ = instance.to_ast();
+        for &attribute in instance.entities().flat_map(|entity| &entity.attributes) {
+            let _ = instance.attribute(&schema[attribute].name);
+        }
+    }
+});
