@@ -41,3 +41,18 @@ fn every_case_is_listed() {
         files.iter().map(|path| file_name(path)).filter(|name| name.ends_with(".stp")).collect();
     assert_eq!(listed, present);
 }
+
+#[test]
+fn every_claim_about_the_rule_language_holds() {
+    let files = files_in(&project("testdata/language"));
+    let schemas: Vec<_> = files.iter().filter(|path| file_name(path).ends_with(".exp")).collect();
+    assert!(!schemas.is_empty());
+    assert_none(schemas.into_iter().flat_map(|schema| {
+        let report = check(&checker_from(schema), read(&schema.with_extension("stp")), Level::Rules);
+        let claims = String::from_utf8(read(schema)).unwrap().matches(": holds(").count() as u64;
+        let is_complete = report.rules.is_some_and(|rules| rules.evaluated >= claims);
+        let problems = report.findings.into_iter().map(|it| format!("{} {:?}", it.message, it.notes));
+        let problems = problems.chain((!is_complete).then(|| format!("{:?} of {claims}", report.rules)));
+        problems.map(move |problem| format!("{}: {problem}", file_name(schema)))
+    }));
+}

@@ -8,5 +8,6 @@ mod hostile;
 mod hostile_inputs;
 mod labels;
 mod manual;
+mod properties;
 mod second_opinion;
 mod support;

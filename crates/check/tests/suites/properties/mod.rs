@@ -1,0 +1,162 @@
+//! Seeded properties of generated files. `STEPCHECK_SEEDS` tries more seeds than the default.
+
+mod faults;
+mod layout;
+mod population;
+
+use std::sync::LazyLock;
+
+use stepcheck_check::{Checker, Code, Level, Options, Report, Status};
+use stepcheck_express::{Schema, Source};
+use stepcheck_p21::Exchange;
+
+use self::faults::FAULTS;
+use self::layout::{Layout, Written};
+use self::population::Population;
+use crate::support::{assert_none, check, codes};
+
+static CHECKER: LazyLock<Checker> = LazyLock::new(|| {
+    Checker::new(Schema::compile([Source::new("generated.exp", include_str!("generated.exp"))]).unwrap())
+});
+
+fn seeds() -> std::ops::Range<u64> {
+    0..std::env::var("STEPCHECK_SEEDS").map_or(40, |count| count.parse().unwrap())
+}
+
+fn report(written: &Written) -> Report {
+    check(&CHECKER, written.text.as_str(), Level::Rules)
+}
+
+/// Saves a file that disproves a property, and says where it is.
+fn evidence(name: &str, written: &Written) -> String {
+    let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}.stp"));
+    std::fs::write(&path, &written.text).unwrap();
+    path.display().to_string()
+}
+
+/// A population with some of the faults, by its seed.
+fn damaged(seed: u64, size: usize, faults: usize) -> Population {
+    let mut population = Population::new(seed, size);
+    for _ in 0..faults {
+        let (_, _, plant) = population.one_of(FAULTS);
+        plant(&mut population);
+    }
+    population
+}
+
+#[test]
+fn a_valid_population_passes_every_rule_however_it_is_written() {
+    for seed in seeds() {
+        let population = Population::new(seed, 12);
+        for layout in [Layout::default(), Layout::random(seed), Layout::random(!seed)] {
+            let written = layout.write(&population);
+            let report = report(&written);
+            assert!(report.findings.is_empty(), "{:?} in {}", codes(&report), evidence("valid", &written));
+            assert_eq!((report.status(), report.level), (Status::Valid, Some(Level::Rules)));
+            assert_eq!(report.instances, population.instances.len() as u64);
+            let rules = report.rules.unwrap();
+            assert!(rules.evaluated > 0 && rules.skipped == 0 && rules.not_evaluated == 0, "{rules:?}");
+        }
+    }
+}
+
+/// The line and column of an offset.
+fn position(text: &str, offset: usize) -> (u64, u64) {
+    let lines: Vec<&str> = text[..offset].split('\n').collect();
+    (lines.len() as u64, lines[lines.len() - 1].chars().count() as u64 + 1)
+}
+
+#[test]
+fn one_planted_fault_gives_one_finding_at_its_place() {
+    assert_none(FAULTS.iter().enumerate().filter_map(|(index, &(code, kind, plant))| {
+        seeds().find_map(|seed| {
+            let mut population = Population::new(seed, 4);
+            let culprits = plant(&mut population);
+            let written = Layout::random(seed * 100 + index as u64).write(&population);
+            let report = report(&written);
+            let is_right = |finding: &stepcheck_check::Finding| {
+                let place = finding.location.as_ref().map(|location| (location.line, location.column));
+                finding.code == code
+                    && culprits.iter().any(|&id| finding.instance == Some(written.names[id]))
+                    && written.mark.is_none_or(|mark| place == Some(position(&written.text, mark)))
+            };
+            let holds = matches!(report.findings.as_slice(), [only] if is_right(only));
+            let path = || evidence(&format!("fault-{index}"), &written);
+            (!holds).then(|| format!("{code} ({kind}), seed {seed}: {:?} in {}", codes(&report), path()))
+        })
+    }));
+}
+
+#[test]
+fn every_code_of_a_faulty_instance_is_planted() {
+    use Code::{DraftItem, Header, HeaderValue, RuleNotEvaluated, SchemaApproximate};
+    let is_planted = |code: &Code| FAULTS.iter().any(|(planted, ..)| planted == code);
+    let left: Vec<Code> =
+        Code::ALL.iter().copied().filter(|it| !is_planted(it) && !it.means_unchecked()).collect();
+    assert_eq!(left, [Header, HeaderValue, DraftItem, SchemaApproximate, RuleNotEvaluated]);
+}
+
+/// The findings without anything that depends on how the file is written.
+fn verdict(written: &Written) -> impl PartialEq + std::fmt::Debug + use<> {
+    let report = report(written);
+    let essence = |finding: &stepcheck_check::Finding| {
+        // Which of two equal instances is the later depends on the order.
+        let name = finding.instance.filter(|_| finding.code != Code::UniqueRule);
+        let id = name.map(|name| written.names.iter().position(|&other| other == name));
+        (finding.code, id, finding.attribute.clone(), finding.rule.clone())
+    };
+    let mut findings: Vec<_> = report.findings.iter().map(essence).collect();
+    findings.sort();
+    (findings, report.instances, report.rules)
+}
+
+#[test]
+fn reflowing_comments_renumbering_and_reordering_change_no_verdict() {
+    for seed in seeds() {
+        let population = damaged(seed, 12, 3);
+        let plain = Layout { seed, ..Layout::default() };
+        let expected = verdict(&plain.write(&population));
+        for layout in [
+            Layout { reflow: true, ..plain },
+            Layout { comments: true, ..plain },
+            Layout { renumber: true, ..plain },
+            Layout { reorder: true, ..plain },
+            Layout::random(seed),
+        ] {
+            let written = layout.write(&population);
+            assert_eq!(verdict(&written), expected, "{layout:?} in {}", evidence("layout", &written));
+        }
+    }
+}
+
+fn report_in_pieces(written: &Written, piece_size: usize) -> Report {
+    CHECKER.check(&Exchange::read_in_pieces(written.text.as_str(), piece_size), &Options::default())
+}
+
+#[test]
+fn the_size_of_the_pieces_changes_nothing_in_the_report() {
+    for seed in seeds() {
+        let written = Layout::random(seed).write(&damaged(seed, 12, seed as usize % 4));
+        let expected = report_in_pieces(&written, written.text.len());
+        for size in [1, 2, 13, 64, 65, 100 + seed as usize, 1000] {
+            assert!(report_in_pieces(&written, size) == expected, "{size}: {}", evidence("pieces", &written));
+        }
+    }
+}
+
+#[test]
+fn the_number_of_threads_changes_nothing_in_the_report() {
+    for seed in 0..2 {
+        let layout = Layout { seed, comments: seed == 0, renumber: seed == 1, reorder: true, reflow: false };
+        let written = layout.write(&damaged(seed, 4000, 150));
+        let on = |threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| report_in_pieces(&written, 20_000))
+        };
+        let expected = on(1);
+        assert!(expected.counts.len() > 15, "{:?}", expected.counts);
+        for threads in [2, 3, 8] {
+            assert!(on(threads) == expected, "{threads} threads: {}", evidence("threads", &written));
+        }
+    }
+}
