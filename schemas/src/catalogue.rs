@@ -115,11 +115,13 @@ impl Edition {
         self.identifier.as_ref().is_some_and(|start| identifier.starts_with(start))
     }
 
-    /// Whether it has this size as published or with other line ends, with or without a byte order
-    /// mark. That tells which files of a folder to read first.
+    /// Whether it has about this size, as published or with other line ends. That tells which files of
+    /// a folder to read first.
     pub fn may_have_size(&self, bytes: u64) -> bool {
+        // For a byte order mark, and a last line with or without its end.
+        const SLACK: u64 = 8;
         let sizes = [self.bytes, self.bytes + self.lines, self.bytes.saturating_sub(self.lines)];
-        sizes.iter().any(|&size| bytes == size || bytes == size + '\u{feff}'.len_utf8() as u64)
+        sizes.iter().any(|&size| bytes.abs_diff(size) <= SLACK)
     }
 }
 
