@@ -100,7 +100,7 @@ impl Args {
     /// The answer of the first schema that has all the names.
     fn search(&self) -> Result<Answer, Error> {
         let resolver = Resolver::default();
-        let dirs = self.folders.dirs();
+        let dirs = self.folders.dirs()?;
         let selection = Selection { schema: self.schema.as_deref(), dirs: &dirs };
         resolver.validate(selection)?;
         let (source, mut shelf) = resolver.open(selection);

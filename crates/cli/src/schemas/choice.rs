@@ -19,6 +19,7 @@ const MAX_SCHEMAS_TRIED: usize = 4;
 /// The schemas of one file.
 pub struct Choices<'a> {
     resolver: &'a Resolver,
+    source: &'a SchemaSource,
     shelf: &'a Shelf,
     exchange: &'a Exchange,
     /// One for each distinct list of schema names.
@@ -50,7 +51,7 @@ struct Trial {
 impl<'a> Choices<'a> {
     pub fn new(
         resolver: &'a Resolver,
-        source: &SchemaSource,
+        source: &'a SchemaSource,
         shelf: &'a Shelf,
         exchange: &'a Exchange,
     ) -> Self {
@@ -61,7 +62,8 @@ impl<'a> Choices<'a> {
         if lists.is_empty() {
             lists.push(header);
         }
-        let mut this = Choices { resolver, shelf, exchange, choices: Vec::new(), sections: Vec::new() };
+        let mut this =
+            Choices { resolver, source, shelf, exchange, choices: Vec::new(), sections: Vec::new() };
         let mut places: HashMap<&[SchemaName], usize> = HashMap::new();
         for names in lists {
             let place = *places.entry(names).or_insert(this.choices.len());
@@ -98,7 +100,7 @@ impl<'a> Choices<'a> {
         if options.level >= Level::Rules {
             notes.extend(used.iter().flat_map(|loaded| loaded.checker.schema().notes()).map(str::to_owned));
         }
-        Hints::new(self.resolver, self.shelf, &used).add_to(&mut report.findings);
+        Hints::new(self.resolver, self.shelf, &used, self.source.path()).add_to(&mut report.findings);
         self.explain_missing(&mut report);
         Checked {
             report,
@@ -269,6 +271,13 @@ impl Choice {
             .collect();
         let Target::Open { shelf, request, .. } = &self.target else { return notes };
         let used = &self.current.offer;
+        if request.substitute.is_some() && has_misfits {
+            notes.push(format!(
+                "{used} only stands in for {}, so some errors may be differences between the two. If you have \
+                 the long form that the exporter used, pass it with --schema",
+                request.name
+            ));
+        }
         let had_a_choice =
             request.editions.len() > 1 || (used.edition().is_none() && !request.editions.is_empty());
         if self.is_as_named() || request.substitute.is_some() || !had_a_choice {

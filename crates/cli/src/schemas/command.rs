@@ -1,13 +1,17 @@
 //! The command line of `stepcheck schema`, and what it shares with `stepcheck explain`.
 
+use std::ffi::OsStr;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use clap::{Args, Subcommand, ValueEnum, ValueHint};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use serde::Serialize;
 
 use super::{add, install, list};
+use crate::args::{CheckArgs, Cli};
+use crate::config::{Finder, Layer};
 use crate::error::{Error, Exit};
+use crate::paths;
 use crate::report::escape;
 
 #[derive(Debug, Subcommand)]
@@ -55,11 +59,21 @@ impl Command {
 }
 
 impl FolderArgs {
-    pub fn dirs(&self) -> Vec<PathBuf> {
-        let listed = std::env::var_os("STEPCHECK_SCHEMA_DIR").unwrap_or_default();
-        let listed = std::env::split_paths(&listed).filter(|dir| !dir.as_os_str().is_empty());
-        self.schema_dir.iter().cloned().chain(listed).collect()
+    /// The folders that a check of a file in the working folder would use.
+    pub fn dirs(&self) -> Result<Vec<PathBuf>, Error> {
+        let here = paths::working_folder();
+        let mut check = check_args(&[here.to_owned()])?;
+        check.schema_dir.clone_from(&self.schema_dir);
+        let config = Finder::new(&check)?.in_folder(here)?;
+        Ok(config.settings(here, &Layer::of_command_line(&check)).schema_dirs())
     }
+}
+
+/// The arguments of `stepcheck PATH...` without any option.
+pub fn check_args(paths: &[PathBuf]) -> Result<CheckArgs, Error> {
+    let words =
+        ["stepcheck", "--"].map(OsStr::new).into_iter().chain(paths.iter().map(|path| path.as_os_str()));
+    Cli::try_parse_from(words).map(|cli| cli.check).map_err(|error| Error::Usage(error.to_string()))
 }
 
 pub fn print_text(text: &str) -> Result<(), Error> {

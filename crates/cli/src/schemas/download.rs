@@ -27,10 +27,9 @@ pub enum Origin {
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
     #[error(
-        "cannot reach {address}: {cause}\ncheck the network and HTTPS_PROXY; on a closed network, pass \
-         --mirror with a URL or a folder, or fetch the file elsewhere and run `stepcheck schema add FILE`"
+        "cannot reach {address}: {cause}\n{advice}; on a closed network, pass --mirror with a URL or a folder"
     )]
-    Unreachable { address: String, cause: String },
+    Unreachable { address: String, cause: String, advice: &'static str },
     #[error("{address} answers with status {status}\n{advice}")]
     Refused { address: String, status: u16, advice: String },
     #[error(
@@ -113,7 +112,7 @@ fn fetch(agent: &Agent, url: &str, edition: &Edition) -> Result<Vec<u8>, Failure
         Err(ureq::Error::StatusCode(status)) => {
             return Err(Failure::Refused { address, status, advice: advice_on(status, edition) });
         }
-        Err(error) => return Err(Failure::Unreachable { address, cause: error.to_string() }),
+        Err(error) => return Err(unreachable(address, &error)),
     };
     let style = ProgressStyle::with_template("{msg} {wide_bar} {bytes}/{total_bytes}");
     let bar = ProgressBar::new(edition.bytes).with_message(edition.id.clone());
@@ -130,6 +129,22 @@ fn fetch(agent: &Agent, url: &str, edition: &Edition) -> Result<Vec<u8>, Failure
         }
         Ok(_) => verified(bytes, edition, address),
     }
+}
+
+fn unreachable(address: String, error: &ureq::Error) -> Failure {
+    let cause = match error {
+        ureq::Error::Timeout(_) => "no answer in time".to_owned(),
+        ureq::Error::Io(error) => error.to_string(),
+        other => other.to_string(),
+    };
+    let advice = match error {
+        ureq::Error::Timeout(_) => "check the network and HTTPS_PROXY, or raise --timeout",
+        _ if cause.contains("certificate") => {
+            "add your network's certificate to those that the system trusts"
+        }
+        _ => "check the network and HTTPS_PROXY",
+    };
+    Failure::Unreachable { address, cause, advice }
 }
 
 fn cause_of(error: &io::Error, received: usize, edition: &Edition) -> String {

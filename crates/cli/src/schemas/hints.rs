@@ -1,6 +1,7 @@
 //! Adds to findings what only other schemas, or the mapping, can tell.
 
 use std::collections::{HashMap, HashSet};
+use std::path::Path;
 use std::sync::Arc;
 
 use stepcheck_check::{Checker, Code, Finding};
@@ -15,34 +16,64 @@ use super::shelf::Shelf;
 /// Each one named has to be compiled.
 const SCHEMAS_NAMED: usize = 2;
 
+/// How a help of the checker starts that refers to `explain`.
+const EXPLAIN: &str = "`stepcheck explain ";
+
 pub struct Hints<'a> {
     resolver: &'a Resolver,
     shelf: &'a Shelf,
     used: &'a [Loaded],
+    /// The file or folder of `--schema`.
+    given_path: Option<&'a Path>,
     known_elsewhere: HashMap<String, Option<String>>,
 }
 
 impl<'a> Hints<'a> {
-    pub fn new(resolver: &'a Resolver, shelf: &'a Shelf, used: &'a [Loaded]) -> Hints<'a> {
-        Hints { resolver, shelf, used, known_elsewhere: HashMap::new() }
+    pub fn new(
+        resolver: &'a Resolver,
+        shelf: &'a Shelf,
+        used: &'a [Loaded],
+        given_path: Option<&'a Path>,
+    ) -> Hints<'a> {
+        Hints { resolver, shelf, used, given_path, known_elsewhere: HashMap::new() }
     }
 
     pub fn add_to(mut self, findings: &mut [Finding]) {
         for finding in findings {
-            let Some(entity) = finding.entity.as_deref().and_then(|names| names.split('+').next()) else {
-                continue;
-            };
             match finding.code {
-                Code::UnknownEntity => {
-                    if !self.known_elsewhere.contains_key(entity) {
-                        self.known_elsewhere.insert(entity.to_owned(), self.other_schemas(entity));
-                    }
-                    finding.notes.extend(self.known_elsewhere[entity].clone());
-                }
+                Code::UnknownEntity => self.unknown_entity(finding),
                 Code::SelectMismatch => self.select_mismatch(finding),
                 _ => {}
             }
+            self.complete_explain_command(finding);
         }
+    }
+
+    /// Without `--schema`, `explain` would answer from the first schema that has the name.
+    fn complete_explain_command(&self, finding: &mut Finding) {
+        let Some(rest) = finding.help.as_deref().and_then(|help| help.strip_prefix(EXPLAIN)) else { return };
+        let Some((subject, rest)) = rest.split_once('`') else { return };
+        let name = subject.split('.').next().unwrap_or_default();
+        let has_it = |loaded: &&Loaded| loaded.checker.schema().find(name).is_some();
+        let Some(loaded) = self.used.iter().find(has_it).or(self.used.first()) else { return };
+        let schema = match (self.given_path, &loaded.offer) {
+            (Some(path), _) if path.to_string_lossy().contains(' ') => format!("\"{}\"", path.display()),
+            (Some(path), _) => path.display().to_string(),
+            (None, Offer::BuiltIn(built_in)) if std::ptr::eq(*built_in, BuiltIn::top(Level::Arm)) => return,
+            (None, Offer::Own(name, _)) => name.clone(),
+            (None, offer) => offer.to_string(),
+        };
+        finding.help = Some(format!("{EXPLAIN}{subject} --schema {schema}`{rest}"));
+    }
+
+    fn unknown_entity(&mut self, finding: &mut Finding) {
+        let Some(entity) = finding.entity.as_deref().and_then(|names| names.split('+').next()) else {
+            return;
+        };
+        if !self.known_elsewhere.contains_key(entity) {
+            self.known_elsewhere.insert(entity.to_owned(), self.other_schemas(entity));
+        }
+        finding.notes.extend(self.known_elsewhere[entity].clone());
     }
 
     /// Names the nearest schemas that have the entity.
@@ -97,7 +128,7 @@ impl<'a> Hints<'a> {
             if let Some((above, why)) = above {
                 finding.notes.push(format!("{} allows it: {why}", above.name));
                 // The checker's help stays where it has found a better target.
-                if finding.help.as_ref().is_none_or(|help| help.starts_with("`stepcheck explain")) {
+                if finding.help.as_ref().is_none_or(|help| help.starts_with(EXPLAIN)) {
                     finding.help = Some(format!("name {} in FILE_SCHEMA", above.name.to_uppercase()));
                 }
             }

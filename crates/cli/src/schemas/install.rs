@@ -1,20 +1,18 @@
 //! `stepcheck schema install`, the one command that uses the network.
 
-use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{ArgGroup, Args, Parser};
+use clap::{ArgGroup, Args};
 use stepcheck_p21::{Exchange, SchemaName};
 use stepcheck_schemas::{Catalogue, Edition};
 
-use super::command::print_text;
+use super::command::{check_args, print_text};
 use super::download::{Failure, Origin};
 use super::file::SchemaFile;
 use super::request::Request;
 use super::resolver::{self, Resolver, Selection};
 use super::store::Store;
-use crate::args::Cli;
 use crate::error::{Error, Exit};
 use crate::input;
 
@@ -136,10 +134,7 @@ impl Wishes {
     /// Each distinct list of schema names in the files that a check of `paths` would cover, with the
     /// first file that has it.
     fn headers(&mut self, paths: &[PathBuf]) -> Result<Vec<(String, Vec<SchemaName>)>, Error> {
-        let words =
-            ["stepcheck", "--"].map(OsString::from).into_iter().chain(paths.iter().map(OsString::from));
-        let check = Cli::try_parse_from(words).map_err(|error| Error::Usage(error.to_string()))?.check;
-        let selection = input::Selection::new(Box::leak(Box::new(check)))?;
+        let selection = input::Selection::new(Box::leak(Box::new(check_args(paths)?)))?;
         let mut headers: Vec<(String, Vec<SchemaName>)> = Vec::new();
         selection.for_each(&mut |input| {
             input::unpack(&input, &selection, &mut |unit| {
@@ -169,3 +164,6 @@ impl Wishes {
         Ok(headers)
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -35,7 +35,7 @@ struct Row {
 
 pub fn run(folders: &FolderArgs, format: TextOrJson) -> Result<Exit, Error> {
     let resolver = Resolver::default();
-    let dirs = folders.dirs();
+    let dirs = folders.dirs()?;
     let selection = Selection { schema: None, dirs: &dirs };
     resolver.validate(selection)?;
     let (_, shelf) = resolver.open(selection);

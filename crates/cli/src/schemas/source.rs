@@ -61,6 +61,14 @@ impl SchemaSource {
         !is_path(value) && value.to_str().is_some_and(|name| Request::of_option(name, &[]).is_known())
     }
 
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            SchemaSource::Header | SchemaSource::Name(_) => None,
+            SchemaSource::File(file) => Some(&file.path),
+            SchemaSource::Folder(folder) => Some(&folder.path),
+        }
+    }
+
     pub fn target(&self, shelf: &Shelf, header: &[SchemaName]) -> Result<Target, Missing> {
         match self {
             SchemaSource::Header => by_header(shelf, header, Request::of),
