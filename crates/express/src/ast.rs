@@ -202,7 +202,7 @@ pub struct Stmt {
 
 #[derive(Debug)]
 pub enum StmtKind {
-    /// `;`
+    /// `;` as the body of a case. Lists of statements leave it out.
     Null,
     Alias {
         name: Symbol,
@@ -273,7 +273,8 @@ pub enum TypeExpr {
         width: Option<ExprId>,
         fixed: bool,
     },
-    Aggregate(Box<AggregateExpr>),
+    /// Shared by all the names of `a, b : LIST OF REAL`.
+    Aggregate(Arc<AggregateExpr>),
     Named(Name),
     /// `GENERIC` or `GENERIC_ENTITY`
     Generic {

@@ -3,7 +3,7 @@
 //! [`ErrorKind::Limit`]: crate::ErrorKind::Limit
 
 /// Bytes of EXPRESS text in one library. The largest published long form has 2.5 MB.
-pub const MAX_TEXT_BYTES: usize = 64 << 20;
+pub const MAX_TEXT_BYTES: usize = 32 << 20;
 
 /// Brackets, statements, types and declarations inside one another.
 pub const MAX_NESTING: usize = 100;
@@ -18,6 +18,6 @@ pub const MAX_ANCESTORS: usize = 256;
 /// that it ends in. Also the length of a `BASED_ON` chain.
 pub const MAX_TYPE_DEPTH: usize = 100;
 
-/// Names handed from schema to schema, plus inherited entities, attributes and enumeration items
-/// visited, while one schema is resolved. These can grow with the square of the text.
+/// Names handed from schema to schema, plus inherited entities, attributes, aggregates and enumeration
+/// items visited, while one schema is resolved. These can grow with the square of the text.
 pub const MAX_RESOLVE_STEPS: usize = 30_000_000;

@@ -16,6 +16,9 @@ use crate::text;
 /// A trial is a pass over the whole file, so a file of very many schemas gets only so many.
 const MAX_SCHEMAS_TRIED: usize = 4;
 
+/// Of one list of schema names. Each is looked for, and compared with the header's.
+const MAX_NAMES_CONSIDERED: usize = 16;
+
 /// The schemas of one file.
 pub struct Choices<'a> {
     resolver: &'a Resolver,
@@ -55,8 +58,8 @@ impl<'a> Choices<'a> {
         shelf: &'a Shelf,
         exchange: &'a Exchange,
     ) -> Self {
-        let header = exchange.header().schemas.as_slice();
-        let own_names = exchange.sections().iter().map(|section| section.schemas.as_slice());
+        let header = first_names(&exchange.header().schemas);
+        let own_names = exchange.sections().iter().map(|section| first_names(&section.schemas));
         let mut lists: Vec<_> =
             own_names.map(|names| if names.is_empty() { header } else { names }).collect();
         if lists.is_empty() {
@@ -305,6 +308,10 @@ impl Choice {
 /// The findings that depend on the edition.
 fn is_misfit(code: Code) -> bool {
     code.level() == Level::Structure && code.severity() == Severity::Error && !code.means_unchecked()
+}
+
+fn first_names(names: &[SchemaName]) -> &[SchemaName] {
+    &names[..names.len().min(MAX_NAMES_CONSIDERED)]
 }
 
 /// A section may name its schema without the object identifier that the header gives it.

@@ -10,7 +10,9 @@ impl Parser<'_> {
     pub(super) fn statements(&mut self) -> Fallible<Vec<Stmt>> {
         let mut statements = Vec::new();
         while self.statement_reader().is_some() {
-            statements.push(self.statement()?);
+            if !self.eat(Tok::Semicolon) {
+                statements.push(self.statement()?);
+            }
         }
         Ok(statements)
     }

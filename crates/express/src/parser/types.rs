@@ -1,5 +1,7 @@
 //! Data types, type declarations and domain rules (clauses 8 and 9.1).
 
+use std::sync::Arc;
+
 use super::Parser;
 use crate::ast::{
     AggregateExpr, AggregateKind, Choices, ExprId, Symbol, TypeBody, TypeDecl, TypeExpr, WhereDecl,
@@ -126,6 +128,6 @@ impl Parser<'_> {
         let unique = self.eat(Tok::Unique);
         let element = self.type_expression()?;
         let aggregate = AggregateExpr { kind, label, bounds, optional, unique, element };
-        Ok(TypeExpr::Aggregate(Box::new(aggregate)))
+        Ok(TypeExpr::Aggregate(Arc::new(aggregate)))
     }
 }

@@ -5,6 +5,16 @@ use crate::ast::{AttributeDecl, AttributeRef, AttributeRole, Name};
 use crate::dictionary::{Attribute, AttributeId, AttributeKind, EntityId, Inverse, Type, UniqueRule};
 use crate::error::Fallible;
 
+/// `a, b, c : LIST OF LIST OF ...` takes memory for each name and level.
+const STEPS_PER_AGGREGATE: usize = 16;
+
+fn aggregate_depth(ty: &Type) -> usize {
+    match ty {
+        Type::Aggregate(aggregate) => 1 + aggregate_depth(&aggregate.element),
+        _ => 0,
+    }
+}
+
 impl Resolver<'_> {
     /// Needs the attributes of the entity's supertypes.
     pub(super) fn declare_attributes(&mut self, entity: EntityId) -> Fallible<()> {
@@ -52,7 +62,7 @@ impl Resolver<'_> {
         let resolver = TypeResolver { schema: &self.schema, module, hides_constant: &hides_constant };
         let ty = resolver.resolve(&declaration.ty)?;
         let name = declaration.renamed.unwrap_or(declaration.target.name);
-        self.spend(visited.get(), name)?;
+        self.spend(visited.get() + aggregate_depth(&ty) * STEPS_PER_AGGREGATE, name)?;
         Ok(Attribute {
             name: self.spelling(name),
             entity,

@@ -127,7 +127,7 @@ fn an_algorithm_has_all_its_parts() {
     );
     assert_eq!(
         outline(schema.ast(), &procedure.body),
-        "alias (Index a 1) [(.Y x) := 1]; case [\"2: [Null; RESET/0]\"] else INSERT/3; \
+        "alias (Index a 1) [(.Y x) := 1]; case [\"2: [RESET/0]\"] else INSERT/3; \
          repeat by (Minus 1) while i until j [if [Skip] [Escape]]; return _"
     );
 }

@@ -108,6 +108,8 @@ fn work_that_grows_with_the_square_of_the_text_is_cut_off() {
     let attributes = numbered(8_000, |n| format!("a{n} : REAL;"));
     let rules = numbered(8_000, |n| format!("a{n};"));
     assert_limit(try_schema(&format!("ENTITY e; {attributes} UNIQUE {rules} END_ENTITY;")));
+    let (names, lists) = (numbered(30_000, |n| format!("a{n}, ")), "LIST OF ".repeat(90));
+    assert_limit(try_schema(&format!("ENTITY e; {names} z : {lists} REAL; END_ENTITY;")));
 }
 
 #[test]
