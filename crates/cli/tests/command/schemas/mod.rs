@@ -1,5 +1,6 @@
 //! How a file finds its schema, the store, and `explain`.
 
+mod built_in_rules;
 mod choosing;
 mod explain;
 mod install;
