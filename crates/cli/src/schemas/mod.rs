@@ -1,11 +1,12 @@
 //! Finds the schema for each file, and keeps the store of installed schemas.
 //!
-//! A [`Request`](request::Request) says what a header or `--schema` asks for. The [`Shelf`] answers
+//! A [`Request`](request::Request) says what a header or `--schema` asks for. The [`Shelf`](shelf::Shelf) answers
 //! it with [`Offer`]s from the built-in modules, the schema folders and the store, reading as little
 //! as it can. The [`Resolver`] compiles each offer once and checks files against the best.
 
 mod add;
 mod choice;
+mod choosing;
 mod command;
 mod download;
 mod file;

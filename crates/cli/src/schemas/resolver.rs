@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use stepcheck_check::{Checker, Level, Options, Policy, Report};
 use stepcheck_p21::Exchange;
 
-use super::choice::Choices;
+use super::choosing::Choices;
 use super::file::{Failure, SchemaFile};
 use super::folder::Folder;
 use super::offer::{Key, Offer};

@@ -88,6 +88,15 @@ fn of_two_builds_of_a_schema_the_better_fit_is_taken_and_named() {
 }
 
 #[test]
+fn rules_decide_between_builds_whose_structure_fits() {
+    let project = with_tool("'SHOP'");
+    let strict = TOOL.replace("END_ENTITY", "WHERE name = 'drill'; END_ENTITY");
+    project.write("lib/1.exp", schema("shop", &strict)).write("lib/2.exp", schema("Shop", TOOL));
+    assert_eq!(verdict(&project, "a.stp --schema-dir lib --level structure"), "valid shop");
+    assert_eq!(verdict(&project, "a.stp --schema-dir lib"), "valid Shop");
+}
+
+#[test]
 fn a_draft_or_a_second_name_gives_one_warning_and_no_errors() {
     let project = Project::new();
     project.write("lib/x.exp", schema("automotive_design", TOOL));

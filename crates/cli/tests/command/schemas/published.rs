@@ -102,3 +102,19 @@ fn without_the_named_edition_the_best_fit_is_used() {
         "names ap214e1, which is not installed; of those at hand, ap214e3 fits best",
     );
 }
+
+#[test]
+#[ignore = "needs STEPCHECK_CORPUS"]
+fn a_rule_of_one_edition_does_not_pass_unremarked() {
+    let report = |file: &str| {
+        let project = Project::new();
+        let mut command = command(&project, "--format json --max-findings 0 --schema-dir");
+        Run::of(command.arg(corpus("schemas")).arg(corpus(file))).reports().remove(0)
+    };
+    let rule = "subtype_mandatory_founded_item.wr1";
+    let unnamed = report("files/sw2018-cp1251.step");
+    assert!(unnamed["edition"] != "ap214e3" && findings(&unnamed).all(|finding| finding["rule"] != rule));
+    let named = report("files/nx8-cube.stp");
+    assert_eq!((&named["status"], &named["edition"]), (&"invalid".into(), &"ap214e3".into()));
+    assert_holds(&named["notes"], "rule violations; ap214e1 finds none");
+}
