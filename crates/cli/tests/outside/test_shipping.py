@@ -26,6 +26,9 @@ def environment(monkeypatch, tmp_path):
     monkeypatch.setenv("CARGO_TARGET_DIR", str(TARGET))
     for setting, value in {"LTO": "off", "OPT_LEVEL": "0", "CODEGEN_UNITS": "16"}.items():
         monkeypatch.setenv(f"CARGO_PROFILE_RELEASE_{setting}", value)
+    # Cargo would take an earlier build of our own crates, from another checkout, as fresh.
+    for fingerprint in TARGET.glob("release/.fingerprint/stepcheck-*"):
+        shutil.rmtree(fingerprint)
 
 
 @pytest.fixture
