@@ -137,6 +137,8 @@ pub(crate) struct Gaps {
     pub mentioned: Vec<u32>,
     /// Attributes that have a faulty value somewhere, which may have been meant for any instance.
     pub attributes: Vec<AttributeId>,
+    /// Instances that repeat the name of an earlier one, and may be mere copies of it.
+    pub redefinitions: Vec<u32>,
 }
 
 /// The values of some instances that follow one another.
@@ -238,6 +240,7 @@ impl Tape {
         }
         self.uses.push(block.uses);
         self.gaps.mentioned.append(&mut block.gaps.mentioned);
+        self.gaps.redefinitions.append(&mut block.gaps.redefinitions);
         self.gaps.attributes.append(&mut block.gaps.attributes);
     }
 }

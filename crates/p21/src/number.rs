@@ -33,7 +33,8 @@ pub fn real(token: &[u8]) -> f64 {
 }
 
 pub(crate) fn parse<T: std::str::FromStr>(token: &[u8]) -> Option<T> {
-    str::from_utf8(&joined(token)).ok()?.parse().ok()
+    let parse = |token: &[u8]| str::from_utf8(token).ok()?.parse().ok();
+    parse(token).or_else(|| parse(&joined(token)))
 }
 
 /// The real that a malformed number was evidently meant to be.

@@ -30,7 +30,7 @@ pub(crate) fn find<const N: usize>(bytes: &[u8], mut at: usize, needles: [u8; N]
 #[inline(always)]
 pub(crate) fn find_string_special(bytes: &[u8], mut at: usize) -> Option<usize> {
     while let Some(window) = window(bytes, at) {
-        let window = i8x16::from_array(window.map(u8::cast_signed));
+        let window = u8x16::from_array(window).cast_signed();
         let hits = i8x16::splat(0x20).simd_gt(window)
             | window.simd_eq(i8x16::splat(0x27))
             | window.simd_eq(i8x16::splat(0x5c))
@@ -49,7 +49,7 @@ pub(crate) fn find_string_special(bytes: &[u8], mut at: usize) -> Option<usize> 
 #[inline(always)]
 pub(crate) fn digit_mask(window: &[u8; 32]) -> u32 {
     let half = |half: &[u8; 16]| {
-        let half = i8x16::from_array(half.map(u8::cast_signed));
+        let half = u8x16::from_array(*half).cast_signed();
         (half.simd_gt(i8x16::splat(0x2f)) & i8x16::splat(0x3a).simd_gt(half)).to_bitmask()
     };
     let (halves, _) = window.as_chunks::<16>();

@@ -58,7 +58,9 @@ impl Ancestry {
 
     /// The set of `row`, all of whose users have theirs.
     fn unite(&mut self, world: &World<'_>, climb: &Climb, passable: &[bool], row: u32) -> u32 {
-        let Some(own) = world.users(row, climb.role) else { return UNSURE };
+        let Some(own) = world.users(row, climb.role).filter(|_| world.knows_all_users(row)) else {
+            return UNSURE;
+        };
         let above = world.uses_of(row).iter().filter(|one| passable[world.kind(one.user)]);
         let (mut only, mut several) = (EMPTY, false);
         for id in above.clone().map(|one| self.set_of[one.user as usize]) {

@@ -85,7 +85,7 @@ pub(crate) enum Op {
     Construct(EntityId),
     /// An operand that an enclosing query does not change, kept in a slot after its first use.
     Cached(Slot),
-    /// An operand made of literals, kept under this id.
+    /// An operand that reads no variable, kept under this id.
     Once(u32),
     /// What cannot be evaluated, and why.
     Broken(Box<str>),
@@ -149,6 +149,8 @@ pub(crate) enum Builtin {
     RolesOf,
     SizeOf,
     TypeOf,
+    /// TYPEOF, but `?` for `?`.
+    TypeOfKnown,
     UsedIn,
     Value,
     ValueIn,
@@ -261,8 +263,6 @@ pub(crate) struct Place {
     pub path: Vec<Step>,
     /// For the variable's declared type.
     pub coercion: Coercion,
-    /// The variable's declared entity, to build when an attribute is assigned while it is unset.
-    pub entity: Option<EntityId>,
 }
 
 #[derive(Debug, Clone)]
@@ -276,6 +276,8 @@ pub(crate) enum Step {
 pub(crate) enum Coercion {
     #[default]
     None,
+    /// Nothing, but only an instance fits.
+    Instance,
     Named(TypeId),
     Aggregate(Box<AggregateCoercion>),
 }

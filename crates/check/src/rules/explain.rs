@@ -2,7 +2,7 @@
 
 use stepcheck_express::ast::Span;
 
-use super::code::{Builtin, Callee, Node, Op, Query, Rule};
+use super::code::{Builtin, Callee, Node, Op, Query, Rule, Slot};
 use super::machine::Machine;
 use super::type_name::TypeName;
 use super::value::{Logical, Value};
@@ -10,10 +10,12 @@ use super::with_stack;
 use crate::collector::Wording;
 use crate::words::{a, counted, listed};
 
+const QUERY_OVER: &str = "the query over";
 const MEMBERS_SHOWN: usize = 4;
 const MOST_FACTS: usize = 8;
 const MOST_CALLS: usize = 3;
 const LONGEST_PART: usize = 140;
+const LONGEST_HEADLINE: usize = 200;
 const LONGEST_RULE: usize = 480;
 
 pub(super) struct Explainer<'m, 'w> {
@@ -21,6 +23,10 @@ pub(super) struct Explainer<'m, 'w> {
     selections: &'w [Node],
     /// Clauses such as `size is 0.`
     facts: Vec<String>,
+    /// The last of them that was stated outside any function.
+    headline: Option<usize>,
+    /// The variables of queries whose value has been stated.
+    shown: Vec<Slot>,
     /// The part that decided, if it is less than the whole.
     part: Option<Span>,
     calls: usize,
@@ -36,7 +42,7 @@ pub(super) fn one_line(text: &str, longest: usize) -> String {
         for word in line[..remark.map_or(line.len(), |(at, _)| at)].split_whitespace() {
             if !plain.is_empty()
                 && !plain.ends_with(['(', '[', '\\', '.'])
-                && !word.starts_with([')', ']', '.'])
+                && !word.starts_with([')', ']', '.', ','])
                 || plain.ends_with("0.")
             {
                 plain.push(' ');
@@ -54,17 +60,29 @@ pub(super) fn one_line(text: &str, longest: usize) -> String {
 
 impl<'m, 'w> Explainer<'m, 'w> {
     pub fn new(machine: &'m mut Machine<'w>, selections: &'w [Node]) -> Explainer<'m, 'w> {
-        Explainer { machine, selections, facts: Vec::new(), part: None, calls: 0, impossible: false }
+        Explainer {
+            machine,
+            selections,
+            facts: Vec::new(),
+            headline: None,
+            shown: Vec::new(),
+            part: None,
+            calls: 0,
+            impossible: false,
+        }
     }
 
     /// The words for `rule`, given that `node`, a part of it, has the value `truth`.
     pub fn wording(mut self, subject: &str, rule: &Rule, node: &'w Node, truth: Logical) -> Wording {
         self.why(node, truth, true);
-        let text = self.machine.world.schema.ast().text(rule.text);
-        let quoted = one_line(text, LONGEST_RULE);
-        let mut facts = self.facts.iter().map(String::as_str);
+        let mut quoted = one_line(self.machine.world.schema.ast().text(rule.text), usize::MAX);
+        if quoted.len() > LONGEST_RULE {
+            quoted = self.shortened(rule.text, LONGEST_RULE);
+        }
+        // The innermost fact says most, unless it speaks of the variables of a function.
         let headline =
-            self.facts.first().filter(|fact| fact.len() <= LONGEST_PART).and_then(|_| facts.next());
+            self.headline.filter(|&at| self.facts.get(at).is_some_and(|fact| fact.len() <= LONGEST_HEADLINE));
+        let headline = headline.map(|at| self.facts.remove(at));
         let mut wording = Wording::new(match headline {
             Some(fact) => format!("{subject} breaks {}: {fact}", rule.name),
             None => format!("{subject} breaks {}", rule.name),
@@ -73,7 +91,7 @@ impl<'m, 'w> Explainer<'m, 'w> {
         let is_less = |part: &Span| part.end - part.start + 8 < rule.text.end - rule.text.start;
         let part = self.part.filter(is_less).map(|span| self.text(span));
         wording.notes.extend(part.map(|part| format!("the part that decides is {part}")));
-        wording.notes.extend(facts.map(str::to_owned));
+        wording.notes.append(&mut self.facts);
         if self.impossible {
             wording.notes.push("the rule tests for a type that this schema does not have, which may be a mistake in the schema".to_owned());
         }
@@ -85,16 +103,22 @@ impl<'m, 'w> Explainer<'m, 'w> {
     }
 
     fn text(&self, span: Span) -> String {
+        self.shortened(span, LONGEST_PART)
+    }
+
+    /// Schema text without the schema's name before each type.
+    fn shortened(&self, span: Span, longest: usize) -> String {
         let schema = self.machine.world.schema;
         let prefix = format!("'{}.", schema.name().to_ascii_uppercase());
         let text = one_line(schema.ast().text(span), usize::MAX)
             .replace(&format!("{prefix}' + '"), "'")
             .replace(&prefix, "'");
-        one_line(&text, LONGEST_PART)
+        one_line(&text, longest)
     }
 
     fn state(&mut self, fact: String) {
         if self.facts.len() < MOST_FACTS && !self.facts.contains(&fact) {
+            self.headline = Some(self.facts.len());
             self.facts.push(fact);
         }
     }
@@ -143,10 +167,11 @@ impl<'m, 'w> Explainer<'m, 'w> {
                 // The two sides of a comparison belong in one sentence.
                 if let [left, right] = &self.facts[before..]
                     && left.len() + right.len() < LONGEST_PART
-                    && node.args.iter().all(|operand| !matches!(operand.op, Op::Count(..)))
+                    && !left.starts_with(QUERY_OVER)
                 {
                     let both = format!("{left} and {right}");
-                    self.facts.splice(before.., [both]);
+                    self.facts.truncate(before);
+                    self.state(both);
                 }
             }
             _ => self.show(node),
@@ -166,6 +191,7 @@ impl<'m, 'w> Explainer<'m, 'w> {
         match (&node.op, inner.map(|inner| &inner.op)) {
             _ if is_literal(node) || matches!(node.op, Op::Aggregate) && node.args.iter().all(is_literal) => {
             }
+            (Op::Local(slot), _) if self.shown.contains(slot) => {}
             (Op::Count(query, _), _) => self.count(query, &node.args),
             (Op::Builtin(Builtin::SizeOf), Some(Op::Selection(index))) => {
                 let selection = &self.selections[*index];
@@ -184,7 +210,9 @@ impl<'m, 'w> Explainer<'m, 'w> {
                 }
                 _ => self.show(&node.args[0]),
             },
-            (Op::CountTypes(_) | Op::Builtin(Builtin::TypeOf), _) => self.show(&node.args[0]),
+            (Op::CountTypes(_) | Op::Builtin(Builtin::TypeOf | Builtin::TypeOfKnown), _) => {
+                self.show(&node.args[0])
+            }
             (Op::Arithmetic(_), Some(Op::Count(..) | Op::Arithmetic(_) | Op::Builtin(Builtin::SizeOf))) => {
                 node.args.iter().for_each(|operand| self.show(operand));
             }
@@ -216,18 +244,19 @@ impl<'m, 'w> Explainer<'m, 'w> {
             Some(first) => {
                 let members =
                     listed(found.iter().map(|member| self.describe(member, 1)), MEMBERS_SHOWN, "and");
-                self.state(format!("the query over {among} finds {name} = {members}"));
+                self.state(format!("{QUERY_OVER} {among} finds {name} = {members}"));
                 (first.clone(), Logical::True)
             }
             None => {
                 self.state(format!(
-                    "the query over {among} finds no {name} among {}",
+                    "{QUERY_OVER} {among} finds no {name} among {}",
                     self.describe(&source, 0)
                 ));
                 (self.machine.member(&source, 0).unwrap_or_default(), Logical::False)
             }
         };
         self.machine.set(query.variable, example);
+        self.shown.push(query.variable);
         if (truth == Logical::True || size == 1) && self.machine.test(&args[1]) == Ok(truth) {
             self.why(&args[1], truth, false);
         }

@@ -1,39 +1,87 @@
 //! Global rules (9.6). Their queries over whole populations are answered first, in parallel.
 
 use std::ops::Range;
-use std::sync::RwLock;
 
-use foldhash::HashMap;
 use rayon::prelude::*;
+use stepcheck_express::EntityId;
 
-use super::code::{Builtin, Comparison, GlobalRule, Node, Op, Query, Rule};
+use super::code::{Builtin, Comparison, GlobalRule, Node, Op, Rule};
+use super::duties::{Purpose, Test};
 use super::explain::Explainer;
-use super::machine::{Abort, Machine, Outcome, Selected};
+use super::machine::{Machine, Outcome, Selected};
 use super::tally::Tally;
 use super::value::{Logical, Value};
 use super::world::World;
-use super::{WORTH_PROBING, with_stack_for_a_block};
+use super::{run_blocks, with_stack_for_a_block};
 use crate::collector::{Collector, Draft, Subject, Wording};
 use crate::words::a;
 use crate::{Code, blocks};
 
 /// A rule with the answers to its queries, and the value of each operand of each condition.
-pub(super) struct Evaluated<'w> {
+struct Evaluated<'w> {
     rule: &'w GlobalRule,
     selections: Vec<Selected>,
     /// An error holds the reason why it was not evaluated, or nothing if it was skipped.
     operands: Vec<Vec<Result<Logical, Option<String>>>>,
 }
 
-pub(super) fn evaluate<'w>(world: &'w World<'w>) -> Vec<Evaluated<'w>> {
-    let one = |index: usize| {
-        with_stack_for_a_block(|| Evaluated::new(world, world.program.global_rule(world.schema, index)))
-    };
-    let indices = 0..world.schema.global_rules().len();
-    if world.exchange.len() < 1000 {
-        indices.map(one).collect()
-    } else {
-        indices.into_par_iter().with_max_len(4).map(one).collect()
+/// A selection from all instances of an entity that needs no other, and so can be answered in the
+/// pass over the instances.
+pub(super) struct Sweep<'w> {
+    pub entity: EntityId,
+    pub test: Test<'w>,
+}
+
+fn swept_entity(selection: &Node) -> Option<EntityId> {
+    let Op::Extent(entity) = selection.args[0].op else { return None };
+    let mut independent = true;
+    selection.walk(&mut |node| independent &= !matches!(node.op, Op::Selection(_)));
+    independent.then_some(entity)
+}
+
+fn test_of<'w>(rule: &GlobalRule, selection: &'w Node, number: usize) -> Test<'w> {
+    let variable = if let Op::Query(query) = &selection.op { query.variable } else { 0 };
+    Test { condition: &selection.args[1], variable, frame: rule.setup.frame, purpose: Purpose::Sweep(number) }
+}
+
+/// The global rules of a schema, and their sweeps.
+pub(super) struct Globals<'w> {
+    /// Each rule with the number of the sweep, if any, for each of its selections.
+    rules: Vec<(&'w GlobalRule, Vec<Option<usize>>)>,
+    pub sweeps: Vec<Sweep<'w>>,
+}
+
+impl<'w> Globals<'w> {
+    pub fn new(world: &World<'w>) -> Globals<'w> {
+        let mut sweeps = Vec::new();
+        let with_sweeps = |index: usize| {
+            let rule = world.program.global_rule(world.schema, index);
+            let sweep = |selection: &'w Node| {
+                sweeps.push(Sweep {
+                    entity: swept_entity(selection)?,
+                    test: test_of(rule, selection, sweeps.len()),
+                });
+                Some(sweeps.len() - 1)
+            };
+            (rule, rule.selections.iter().map(sweep).collect())
+        };
+        Globals { rules: (0..world.schema.global_rules().len()).map(with_sweeps).collect(), sweeps }
+    }
+
+    /// Evaluates and reports the rules, given the answers to their sweeps.
+    pub fn check(&self, world: &'w World<'w>, mut answers: Vec<Selected>, collector: &mut Collector<'_>) {
+        let mut answer = |sweep: &Option<usize>| sweep.map(|sweep| std::mem::take(&mut answers[sweep]));
+        let jobs: Vec<_> = self
+            .rules
+            .iter()
+            .map(|(rule, sweeps)| (*rule, sweeps.iter().map(&mut answer).collect()))
+            .collect();
+        let one = |(rule, known)| with_stack_for_a_block(|| Evaluated::new(world, rule, known));
+        let evaluated: Vec<Evaluated<'_>> = match world.exchange.len() {
+            ..10_000 => jobs.into_iter().map(one).collect(),
+            _ => jobs.into_par_iter().with_max_len(4).map(one).collect(),
+        };
+        evaluated.iter().for_each(|rule| rule.report(world, collector));
     }
 }
 
@@ -70,21 +118,17 @@ fn with_setup<'w, T>(
 }
 
 impl<'w> Evaluated<'w> {
-    fn new(world: &'w World<'w>, rule: &'w GlobalRule) -> Evaluated<'w> {
-        let mut selections = Vec::with_capacity(rule.selections.len());
-        for node in &rule.selections {
-            let Op::Query(query) = &node.op else { continue };
-            let selected =
-                Selection { world, query, args: &node.args, frame: rule.setup.frame, earlier: &selections }
-                    .run();
-            selections.push(selected);
+    fn new(world: &'w World<'w>, rule: &'w GlobalRule, known: Vec<Option<Selected>>) -> Evaluated<'w> {
+        let mut selections = Vec::with_capacity(known.len());
+        for (node, known) in rule.selections.iter().zip(known) {
+            selections.push(known.unwrap_or_else(|| select(world, rule, node, &selections)));
         }
         let operands = with_setup(world, rule, &selections, |machine, setup| {
             let mut operand = |node| {
                 // A query that reads no variable does not depend on the statements.
                 let setup = if must_be_empty(node).is_some() { Ok(()) } else { setup };
                 let outcome = setup.and_then(|()| machine.attempt(node, |machine| machine.test(node)));
-                outcome.map_err(|abort| (abort != Abort::Skip).then(|| machine.reason(abort)))
+                outcome.map_err(|abort| machine.failure(abort))
             };
             rule.conditions
                 .iter()
@@ -94,7 +138,7 @@ impl<'w> Evaluated<'w> {
         Evaluated { rule, selections, operands }
     }
 
-    pub fn report(&self, world: &'w World<'w>, collector: &mut Collector<'_>) {
+    fn report(&self, world: &'w World<'w>, collector: &mut Collector<'_>) {
         for (condition, operands) in self.rule.conditions.iter().zip(&self.operands) {
             let subject = |row: Option<u32>| Subject {
                 rule: Some(&condition.name),
@@ -116,7 +160,7 @@ impl<'w> Evaluated<'w> {
             let mut tally = Tally::default();
             if let Some(reason) = operands.iter().find_map(|value| value.clone().err().flatten()) {
                 tally.not_evaluated(
-                    subject(selected().find_map(|(_, selected)| selected.failure.as_ref()?.0)),
+                    subject(selected().find_map(|(_, selected)| Some(selected.failure.as_ref()?.0))),
                     reason,
                 );
             } else if culprits.is_empty() && false_part.is_none() && operands.iter().any(Result::is_err) {
@@ -149,16 +193,10 @@ impl<'w> Evaluated<'w> {
         with_stack_for_a_block(|| match cause {
             Ok((row, index)) => {
                 let node = &rule.selections[index];
-                let Op::Query(query) = &node.op else { return Wording::default() };
-                let selection = Selection {
-                    world,
-                    query,
-                    args: &node.args,
-                    frame: rule.setup.frame,
-                    earlier: &self.selections,
-                };
-                let mut machine = selection.machine();
-                machine.set(query.variable, Value::Instance(row));
+                let (mut machine, test) = (Machine::new(world), test_of(rule, node, 0));
+                machine.selections = &self.selections;
+                machine.reserve(test.frame);
+                machine.set(test.variable, Value::Instance(row));
                 let subject = a(world.typing.entity_name(row as usize));
                 Explainer::new(&mut machine, &rule.selections).wording(
                     &subject,
@@ -174,102 +212,36 @@ impl<'w> Evaluated<'w> {
     }
 }
 
-/// A query over an entity's instances, or over the answer to an earlier one.
-struct Selection<'w> {
+/// Answers a selection that needs earlier ones.
+fn select<'w>(
     world: &'w World<'w>,
-    query: &'w Query,
-    args: &'w [Node],
-    frame: usize,
+    rule: &GlobalRule,
+    selection: &'w Node,
     earlier: &'w [Selected],
-}
-
-impl<'w> Selection<'w> {
-    fn machine(&self) -> Machine<'w> {
-        let mut machine = Machine::new(self.world);
-        machine.selections = self.earlier;
-        machine.reserve(self.frame);
-        machine.start(self.query);
-        machine
-    }
-
-    #[inline(always)]
-    fn test(&self, machine: &mut Machine<'w>, member: Value<'w>) -> Outcome<Logical> {
-        machine.set(self.query.variable, member);
-        machine.attempt(self.query, |machine| machine.test(&self.args[1]))
-    }
-
-    /// The instances to try, in runs, and what is already known of the answer.
-    fn source(&self, unsure: &'w mut Vec<u32>) -> (Vec<&'w [u32]>, Selected) {
-        let world = self.world;
-        let entity = match self.args[0].op {
-            Op::Extent(entity) => entity,
-            Op::Selection(index) => {
-                let source = &self.earlier[index];
-                return (
-                    vec![&source.rows],
-                    Selected { rows: Vec::new(), partial: source.partial, failure: source.failure.clone() },
-                );
-            }
-            _ => return Default::default(),
-        };
-        let (mut runs, mut settled) = (Vec::new(), Vec::new());
-        let mut machine = None;
-        for (kind, rows) in world.populations(entity) {
-            let probing = rows.len() >= WORTH_PROBING && !world.program.as_written;
-            match probing
-                .then(|| self.test(machine.get_or_insert_with(|| self.machine()), Value::Probe(kind as u32)))
-            {
-                Some(Ok(Logical::False | Logical::Unknown)) => settled.push(kind),
-                _ => runs.push(rows),
-            }
+) -> Selected {
+    let mut answer = Selected::default();
+    let source = match selection.args[0].op {
+        Op::Extent(entity) => {
+            answer.partial = world.is_doubtful(entity);
+            world.extent(entity)
         }
-        if !settled.is_empty() {
-            let is_own = |row: u32| world.typing.rows.iter().any(|rows| rows.contains(&(row as usize)));
-            unsure
-                .extend(world.unsure_rows().filter(|&row| settled.contains(&world.kind(row)) && is_own(row)));
-            runs.push(unsure);
+        Op::Selection(index) => {
+            (answer.partial, answer.failure) = (earlier[index].partial, earlier[index].failure.clone());
+            &earlier[index].rows
         }
-        (runs, Selected { partial: world.is_doubtful(entity), ..Selected::default() })
-    }
-
-    fn run(&self) -> Selected {
-        let mut unsure = Vec::new();
-        let (runs, mut answer) = Selection::source(self, &mut unsure);
-        let debts = RwLock::new(HashMap::default());
-        let work = |places: Range<usize>| {
-            let (mut machine, mut part) = (self.machine(), Selected::default());
-            machine.spent = debts.read().map(|debts| debts.clone()).unwrap_or_default();
-            with_stack_for_a_block(|| {
-                let mut start = 0;
-                for run in &runs {
-                    let own = places.start.saturating_sub(start).min(run.len())
-                        ..places.end.saturating_sub(start).min(run.len());
-                    start += run.len();
-                    for &row in &run[own] {
-                        match self.test(&mut machine, Value::Instance(row)) {
-                            Ok(Logical::True) => part.rows.push(row),
-                            Ok(_) => {}
-                            Err(Abort::Skip) => part.partial = true,
-                            Err(abort) => {
-                                part.failure.get_or_insert_with(|| (Some(row), machine.reason(abort)));
-                            }
-                        }
-                    }
-                }
-            });
-            (part, machine.debts())
+        _ => &[],
+    };
+    let test = test_of(rule, selection, 0);
+    let work = |machine: &mut Machine<'w>, places: Range<usize>| {
+        machine.selections = earlier;
+        let note = |&row: &u32| match test.run(machine, Value::Instance(row)) {
+            Ok(truth) => test.is_notable(truth).then_some((row, Ok(()))),
+            Err(abort) => Some((row, Err(machine.failure(abort)))),
         };
-        blocks::run(
-            &blocks::of_size(runs.iter().map(|run| run.len()).sum()),
-            work,
-            |_, (mut part, new_debts)| {
-                answer.rows.append(&mut part.rows);
-                answer.partial |= part.partial;
-                answer.failure = answer.failure.take().or(part.failure);
-                debts.write().into_iter().for_each(|mut debts| debts.extend(new_debts.iter().copied()));
-            },
-        );
-        answer.rows.sort();
-        answer
-    }
+        source[places].iter().filter_map(note).collect::<Vec<_>>()
+    };
+    run_blocks(world, &blocks::of_size(source.len()), work, |notes| {
+        notes.into_iter().for_each(|(row, outcome)| answer.note(row, outcome))
+    });
+    answer
 }

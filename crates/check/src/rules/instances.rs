@@ -1,70 +1,125 @@
-//! The rules that each instance must meet: WHERE rules of its entities, and inverse counts.
+//! One pass over the instances, for all that is asked of each: the WHERE rules of its entities and
+//! types, its inverse counts, and the queries of global rules. Its values are then fetched once.
 
 use std::ops::Range;
-use std::sync::RwLock;
 
-use foldhash::HashMap;
-use stepcheck_express::{AttributeId, AttributeKind, Bound, Type};
+use stepcheck_express::{AttributeId, AttributeKind, Type};
 
 use super::code::Rule;
+use super::duties::{Duties, Purpose, Test, is_used_through};
 use super::explain::{Explainer, describe};
-use super::machine::{Abort, Machine, Outcome};
-use super::shape::Source;
+use super::global::Sweep;
+use super::machine::{Abort, Machine, Outcome, Selected};
 use super::tally::Tally;
 use super::value::{Logical, Value};
 use super::values::Constraints;
 use super::world::World;
-use super::{WORTH_PROBING, with_stack_for_a_block};
+use super::{run_blocks, with_stack_for_a_block};
 use crate::collector::{Collector, Draft, Subject, Wording};
 use crate::form::Size;
 use crate::plan::Plan;
 use crate::words::{a, counted};
 use crate::{Code, blocks};
 
-/// What to check on the instances of one keyword set.
-#[derive(Default)]
-struct Duties<'w> {
-    /// The rules that tell these instances apart come first.
-    rules: Vec<&'w Rule>,
-    specific: usize,
-    /// The slots whose types have rules, or bounds that are expressions.
-    slots: Vec<usize>,
-    /// The inverse attributes that have bounds, each with its name as a rule.
-    inverses: Vec<(AttributeId, String)>,
-}
-
-pub(super) fn check<'w>(world: &'w World<'w>, collector: &mut Collector<'_>) {
+/// Returns the answer to each sweep.
+pub(super) fn check<'w>(
+    world: &'w World<'w>,
+    sweeps: &[Sweep<'w>],
+    collector: &mut Collector<'_>,
+) -> Vec<Selected> {
     let constraints = Constraints::new(world);
-    let duties: Vec<Duties<'_>> = with_stack_for_a_block(|| {
-        let of_kind = |(kind, plan): (usize, &Option<&'w Plan>)| match plan {
-            Some(plan) if !world.rows_of_kind(kind).is_empty() => Duties::new(world, constraints, kind, plan),
-            _ => Duties::default(),
-        };
-        world.typing.plans.iter().enumerate().map(of_kind).collect()
-    });
-    let debts = RwLock::new(HashMap::default());
-    let work = |rows: Range<usize>| {
-        let (mut machine, mut tally) = (Machine::new(world), Tally::default());
-        machine.spent = debts.read().map(|debts| debts.clone()).unwrap_or_default();
-        with_stack_for_a_block(|| {
-            rows.for_each(|row| {
-                duties[world.kind(row as u32)].check(&mut machine, constraints, row as u32, &mut tally)
-            })
-        });
-        (tally, machine.debts())
+    let of_kind = |(kind, plan): (usize, &Option<&'w Plan>)| match plan {
+        Some(plan) if !world.rows_of_kind(kind).is_empty() => {
+            Duties::new(world, constraints, sweeps, kind, plan)
+        }
+        _ => Duties::default(),
     };
-    blocks::run(&blocks::split(world.exchange, &world.typing.rows), work, |_, (tally, new_debts)| {
+    let duties: Vec<Duties<'_>> = world.typing.plans.iter().enumerate().map(of_kind).collect();
+    let start =
+        |sweep: &Sweep<'_>| Selected { partial: world.is_doubtful(sweep.entity), ..Selected::default() };
+    let mut answers: Vec<Selected> = sweeps.iter().map(start).collect();
+    let work = |machine: &mut _, rows: Range<usize>| {
+        let mut pass = Pass { machine, constraints, tally: Tally::default(), notes: Vec::new() };
+        rows.for_each(|row| pass.instance(&duties[world.kind(row as u32)], row as u32));
+        (pass.tally, pass.notes)
+    };
+    run_blocks(world, &blocks::split(world.exchange, &world.typing.rows), work, |(tally, notes)| {
         tally.hand_to(collector);
-        debts.write().into_iter().for_each(|mut debts| debts.extend(new_debts.iter().copied()));
+        notes.into_iter().for_each(|(sweep, row, outcome)| answers[sweep].note(row, outcome));
     });
+    answers
 }
 
-/// The truth of a rule for `this`.
-#[inline(always)]
-pub(super) fn evaluate<'w>(machine: &mut Machine<'w>, rule: &'w Rule, this: Value<'w>) -> Outcome<Logical> {
-    machine.reserve(rule.frame);
-    machine.set(0, this);
-    machine.attempt(rule, |machine| machine.test(&rule.condition))
+struct Pass<'a, 'w> {
+    machine: &'a mut Machine<'w>,
+    constraints: &'a Constraints,
+    tally: Tally<'w>,
+    /// For [`Selected::note`].
+    notes: Vec<(usize, u32, Result<(), Option<String>>)>,
+}
+
+impl<'w> Pass<'_, 'w> {
+    #[inline(always)]
+    fn instance(&mut self, duties: &'w Duties<'w>, row: u32) {
+        let world = self.machine.world;
+        let Some(plan) = world.plan(row) else {
+            let general = duties.general.iter().map(|(test, _)| test);
+            duties.specific.iter().chain(general).for_each(|test| self.record(test, row, Err(Abort::Skip)));
+            self.tally.counts.skipped += duties.inverses.len() as u64;
+            return;
+        };
+        for &index in &duties.slots {
+            self.constraints.check(self.machine, row, plan, index, &mut self.tally);
+        }
+        duties.specific.iter().for_each(|test| self.test(test, row));
+        let (unsure, uses) = (world.is_unsure(row), world.uses_of(row));
+        if unsure || duties.has_exception(uses) {
+            for (test, attributes) in &duties.general {
+                if unsure || is_used_through(uses, attributes) {
+                    self.test(test, row);
+                } else {
+                    self.tally.counts.evaluated += u64::from(matches!(test.purpose, Purpose::Where(_)));
+                }
+            }
+        } else {
+            self.tally.counts.evaluated += duties.general_rules;
+        }
+        for (id, name) in &duties.inverses {
+            check_inverse(self.machine, row, *id, name, &mut self.tally);
+        }
+    }
+
+    #[inline(always)]
+    fn test(&mut self, test: &Test<'w>, row: u32) {
+        match test.run(self.machine, Value::Instance(row)) {
+            Ok(truth) if !test.is_notable(truth) => {
+                self.tally.counts.evaluated += u64::from(matches!(test.purpose, Purpose::Where(_)))
+            }
+            outcome => self.record(test, row, outcome.map(drop)),
+        }
+    }
+
+    /// Records a test that was notable, or has no value.
+    #[cold]
+    fn record(&mut self, test: &Test<'w>, row: u32, outcome: Outcome<()>) {
+        let world = self.machine.world;
+        match test.purpose {
+            Purpose::Sweep(sweep) => {
+                self.notes.push((sweep, row, outcome.map_err(|abort| self.machine.failure(abort))))
+            }
+            Purpose::Where(rule) => {
+                let subject = || Subject { rule: Some(&rule.name), ..world.typing.subject(row as usize) };
+                if self.tally.count(outcome, self.machine, subject).is_some() {
+                    let words = move || {
+                        broken(world, rule, &a(world.typing.entity_name(row as usize)), |_| {
+                            Value::Instance(row)
+                        })
+                    };
+                    self.tally.drafts.push(Draft::new(Code::WhereRule, subject(), words));
+                }
+            }
+        }
+    }
 }
 
 /// The words for a rule that is false for the value that `this` gives.
@@ -81,71 +136,6 @@ pub(super) fn broken<'w>(
         machine.set(0, this);
         Explainer::new(&mut machine, &[]).wording(subject, rule, &rule.condition, Logical::False)
     })
-}
-
-impl<'w> Duties<'w> {
-    fn new(world: &'w World<'w>, constraints: &Constraints, kind: usize, plan: &'w Plan) -> Duties<'w> {
-        let schema = world.schema;
-        let all = plan.layout.entities.iter().flat_map(|&entity| world.program.entity_rules(schema, entity));
-        let mut machine = Machine::new(world);
-        let probing = world.rows_of_kind(kind).len() >= WORTH_PROBING && !world.program.as_written;
-        let holds_for_all = |rule: &&'w Rule| {
-            probing
-                && matches!(
-                    evaluate(&mut machine, rule, Value::Probe(kind as u32)),
-                    Ok(Logical::True | Logical::Unknown)
-                )
-        };
-        let (general, mut rules): (Vec<&Rule>, Vec<&Rule>) = all.partition(holds_for_all);
-        let specific = rules.len();
-        rules.extend(general);
-        let constrained = |&index: &usize| {
-            plan.slots[index].derived.is_none() && constraints.apply_to(&plan.slots[index].form)
-        };
-        let mut inverses: Vec<(AttributeId, String)> = Vec::new();
-        for member in &plan.shape(schema).members {
-            if let Source::Inverse(id) = member.source
-                && !matches!(&schema[id].ty, Type::Aggregate(any) if (any.lower, any.upper) == (Bound::Constant(0), Bound::Unbounded))
-                && inverses.iter().all(|(other, _)| *other != id)
-            {
-                inverses.push((id, format!("{}.{}", schema[schema[id].entity].name, schema[id].name)));
-            }
-        }
-        Duties { rules, specific, slots: (0..plan.slots.len()).filter(constrained).collect(), inverses }
-    }
-
-    #[inline(always)]
-    fn check(
-        &'w self,
-        machine: &mut Machine<'w>,
-        constraints: &Constraints,
-        row: u32,
-        tally: &mut Tally<'w>,
-    ) {
-        let world = machine.world;
-        let Some(plan) = world.plan(row) else {
-            tally.counts.skipped += (self.rules.len() + self.inverses.len()) as u64;
-            return;
-        };
-        for &index in &self.slots {
-            constraints.check(machine, row, plan, index, tally);
-        }
-        let rules = if world.is_unsure(row) { &self.rules[..] } else { &self.rules[..self.specific] };
-        tally.counts.evaluated += (self.rules.len() - rules.len()) as u64;
-        for &rule in rules {
-            let subject = || Subject { rule: Some(&rule.name), ..world.typing.subject(row as usize) };
-            let outcome = evaluate(machine, rule, Value::Instance(row));
-            if tally.count(outcome, machine, subject) == Some(Logical::False) {
-                let words = move || {
-                    broken(world, rule, &a(world.typing.entity_name(row as usize)), |_| Value::Instance(row))
-                };
-                tally.drafts.push(Draft::new(Code::WhereRule, subject(), words));
-            }
-        }
-        for (id, name) in &self.inverses {
-            check_inverse(machine, row, *id, name, tally);
-        }
-    }
 }
 
 fn check_inverse<'w>(

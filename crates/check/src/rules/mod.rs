@@ -7,6 +7,7 @@ mod ancestry;
 mod audit;
 mod code;
 mod compile;
+mod duties;
 mod explain;
 mod global;
 mod instances;
@@ -21,34 +22,57 @@ mod value;
 mod values;
 mod world;
 
+use std::ops::Range;
+use std::sync::RwLock;
+
+use foldhash::HashMap;
+
 pub use self::audit::Audit;
 pub(crate) use self::audit::audit;
+use self::machine::Machine;
 pub(crate) use self::program::Program;
 pub(crate) use self::shape::Shape;
 use self::world::World;
-use crate::Code;
 use crate::collector::{Collector, Draft, Subject, Wording};
 use crate::tape::{MAX_CELLS, Tape};
 use crate::typing::Typing;
-
-/// From this many instances with the same keywords on, a rule is first tried on a probe for them all.
-const WORTH_PROBING: usize = 8;
+use crate::{Code, blocks};
 
 /// The most stack that one function can need, at the deepest nesting that the schema compiler allows.
 const STACK_OF_A_CALL: usize = if cfg!(debug_assertions) { 4 << 20 } else { 512 << 10 };
-/// Calls up to this depth run on the stack that their block was given, without asking.
-const SHALLOW_CALLS: usize = 8;
 
 fn with_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(256 << 10, 4 << 20, work)
 }
 
+#[inline(always)]
 fn with_stack_for_a_call<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(STACK_OF_A_CALL, 16 * STACK_OF_A_CALL, work)
 }
 
+/// Leaves room for ordinary calls, so that not each of them needs a new stack.
 fn with_stack_for_a_block<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(SHALLOW_CALLS * STACK_OF_A_CALL, 4 * SHALLOW_CALLS * STACK_OF_A_CALL, work)
+    stacker::maybe_grow(2 * STACK_OF_A_CALL, 16 * STACK_OF_A_CALL, work)
+}
+
+/// Runs `work` on each block with a machine of its own, and hands the results to `take` in order.
+/// A rule that has used up its budget starts later batches of blocks without one.
+fn run_blocks<'w, T: Send>(
+    world: &'w World<'w>,
+    blocks: &[Range<usize>],
+    work: impl Fn(&mut Machine<'w>, Range<usize>) -> T + Sync,
+    mut take: impl FnMut(T),
+) {
+    let debts = RwLock::new(HashMap::default());
+    let on_a_machine = |block: Range<usize>| {
+        let mut machine = Machine::new(world);
+        machine.spent = debts.read().map(|debts| debts.clone()).unwrap_or_default();
+        (with_stack_for_a_block(|| work(&mut machine, block)), machine.debts())
+    };
+    blocks::run(blocks, on_a_machine, |_, (result, new_debts)| {
+        take(result);
+        debts.write().into_iter().for_each(|mut debts| debts.extend(new_debts.iter().copied()));
+    });
 }
 
 pub(crate) fn check(typing: &Typing<'_>, tape: Tape, collector: &mut Collector<'_>) {
@@ -61,8 +85,9 @@ pub(crate) fn check(typing: &Typing<'_>, tape: Tape, collector: &mut Collector<'
     }
     let world = World::new(typing, tape);
     with_stack_for_a_block(|| {
-        instances::check(&world, collector);
+        let globals = global::Globals::new(&world);
+        let answers = instances::check(&world, &globals.sweeps, collector);
         unique::check(&world, collector);
-        global::evaluate(&world).iter().for_each(|rule| rule.report(&world, collector));
+        globals.check(&world, answers, collector);
     });
 }

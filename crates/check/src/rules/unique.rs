@@ -8,10 +8,10 @@ use stepcheck_express::{EntityId, UniqueRule};
 use super::code::Key;
 use super::explain::{describe, one_line};
 use super::machine::{Machine, Outcome};
+use super::run_blocks;
 use super::tally::Tally;
 use super::value::{Logical, Value};
 use super::values::span_of;
-use super::with_stack_for_a_block;
 use super::world::World;
 use crate::collector::{Collector, Draft, Subject, Wording};
 use crate::words::{a, listed};
@@ -27,7 +27,7 @@ pub(super) fn check<'w>(world: &'w World<'w>, collector: &mut Collector<'_>) {
     for entity in entities {
         for rule in &schema[entity].unique_rules {
             let name = format!("{}.{}", schema[entity].name, rule.label);
-            with_stack_for_a_block(|| check_rule(world, entity, rule, &name, collector));
+            check_rule(world, entity, rule, &name, collector);
         }
     }
 }
@@ -51,29 +51,27 @@ fn check_rule<'w>(
 ) {
     let rows = world.extent(entity);
     let subject = |row: u32| Subject { rule: Some(name), ..world.typing.subject(row as usize) };
-    let hash_block = |places: Range<usize>| {
-        let (mut machine, mut tally, mut hashes) = (Machine::new(world), Tally::default(), Vec::new());
-        with_stack_for_a_block(|| {
-            for &row in &rows[places] {
-                let hash = machine.attempt(rule, |machine| {
-                    let values = values(machine, rule, row)?;
-                    // With an unset value the rule is UNKNOWN for every pair.
-                    let known = !values.iter().any(Value::is_unset);
-                    let hash = values.iter().try_fold(0_u64, |sum, value| {
-                        Ok(sum.rotate_left(17) ^ machine.hash(value, false)?)
-                    })?;
-                    Ok(known.then_some(hash))
-                });
-                hashes.extend(tally.count(hash, &machine, || subject(row)).flatten().map(|hash| (hash, row)));
-            }
-        });
+    let hash_block = |machine: &mut Machine<'w>, places: Range<usize>| {
+        let (mut tally, mut hashes) = (Tally::default(), Vec::new());
+        for &row in &rows[places] {
+            let hash = machine.attempt(rule, |machine| {
+                let values = values(machine, rule, row)?;
+                // With an unset value the rule is UNKNOWN for every pair.
+                let known = !values.iter().any(Value::is_unset);
+                let hash = values
+                    .iter()
+                    .try_fold(0_u64, |sum, value| Ok(sum.rotate_left(17) ^ machine.hash(value, false)?))?;
+                Ok(known.then_some(hash))
+            });
+            hashes.extend(tally.count(hash, machine, || subject(row)).flatten().map(|hash| (hash, row)));
+        }
         (tally, hashes)
     };
     // The first instance of each hash. Those that merely collide with it take the next free one.
     let mut first_of: HashMap<u64, u32> = HashMap::default();
     first_of.reserve(rows.len());
     let mut machine = Machine::new(world);
-    blocks::run(&blocks::of_size(rows.len()), hash_block, |_, (mut tally, hashes)| {
+    run_blocks(world, &blocks::of_size(rows.len()), hash_block, |(mut tally, hashes)| {
         for (hash, row) in hashes {
             let mut same = |first: u32| {
                 machine.attempt(rule, |machine| {

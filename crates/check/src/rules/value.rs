@@ -39,12 +39,13 @@ impl std::ops::Not for Logical {
     }
 }
 
-/// The defined type of a value, if it has one, in four bytes.
+/// The defined type of a value, if it has one, and whether a select holds it by that keyword.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Ty(u32);
 
 impl Ty {
-    pub const NONE: Ty = Ty(u32::MAX);
+    const KEYWORD: u32 = 1 << 31;
+    pub const NONE: Ty = Ty(!Ty::KEYWORD);
 
     #[inline(always)]
     pub fn new(ty: Option<TypeId>) -> Ty {
@@ -52,7 +53,7 @@ impl Ty {
     }
 
     pub fn get(self) -> Option<TypeId> {
-        (self != Ty::NONE).then(|| TypeId::from_index(self.0 as usize))
+        (self != Ty::NONE).then(|| TypeId::from_index((self.0 & !Ty::KEYWORD) as usize))
     }
 }
 
@@ -302,17 +303,30 @@ impl<'w> Value<'w> {
         }
     }
 
+    /// The same value, as a select holds it.
+    pub fn with_keyword(mut self) -> Value<'w> {
+        self.simple_ty().filter(|ty| **ty != Ty::NONE).into_iter().for_each(|ty| ty.0 |= Ty::KEYWORD);
+        self
+    }
+
+    /// The type by which a select holds a simple value.
+    pub fn keyword(&self) -> Option<TypeId> {
+        self.clone().simple_ty().filter(|ty| ty.0 & Ty::KEYWORD != 0)?.get()
+    }
+
+    #[inline]
+    fn simple_ty(&mut self) -> Option<&mut Ty> {
+        match self {
+            Value::Logical(_, ty) | Value::Integer(_, ty) | Value::Real(_, ty) => Some(ty),
+            Value::Str(_, ty) | Value::Text(_, ty) | Value::Binary(_, ty) => Some(ty),
+            _ => None,
+        }
+    }
+
     /// Gives a simple value that has no defined type this one.
     #[inline]
     pub fn name_type(&mut self, named: TypeId) {
-        if let Value::Logical(_, ty)
-        | Value::Integer(_, ty)
-        | Value::Real(_, ty)
-        | Value::Str(_, ty)
-        | Value::Text(_, ty)
-        | Value::Binary(_, ty) = self
-            && *ty == Ty::NONE
-        {
+        if let Some(ty) = self.simple_ty().filter(|ty| **ty == Ty::NONE) {
             *ty = Ty::new(Some(named));
         }
     }

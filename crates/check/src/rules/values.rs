@@ -8,7 +8,8 @@ use stepcheck_express::{Bound, Named, Type, TypeId, TypeKind, Width};
 use stepcheck_p21 as p21;
 
 use super::code::Rule;
-use super::instances::{broken, evaluate};
+use super::duties::Test;
+use super::instances::broken;
 use super::machine::{Abort, Machine, Outcome};
 use super::tally::Tally;
 use super::value::{Logical, Value};
@@ -170,7 +171,7 @@ impl<'w> Walk<'_, 'w> {
         let world = self.machine.world;
         for ty in renamed(world.schema, ty).filter(|&ty| !world.schema[ty].where_rules.is_empty()) {
             for rule in world.program.type_rules(world.schema, ty) {
-                let (site, outcome) = (self.site, evaluate(self.machine, rule, value.clone()));
+                let (site, outcome) = (self.site, Test::of_rule(rule).run(self.machine, value.clone()));
                 if self
                     .tally
                     .count(outcome, self.machine, || Subject { rule: Some(&rule.name), ..site.subject() })

@@ -22,20 +22,6 @@ use crate::structure::{Verdict, judge};
 use crate::tape::{Cell, NO_CELLS, Tape, Use};
 use crate::typing::Typing;
 
-/// A set of attributes that may hold a few more than were put in.
-#[derive(Clone, Copy, Default)]
-struct AttributeFilter([u64; 8]);
-
-impl AttributeFilter {
-    fn insert(&mut self, attribute: u32) {
-        self.0[attribute as usize / 64 % 8] |= 1 << (attribute % 64);
-    }
-
-    fn may_hold(&self, attribute: u32) -> bool {
-        self.0[attribute as usize / 64 % 8] & 1 << (attribute % 64) != 0
-    }
-}
-
 pub(super) struct World<'a> {
     pub typing: &'a Typing<'a>,
     pub exchange: &'a Exchange,
@@ -52,13 +38,13 @@ pub(super) struct World<'a> {
     repeated: FixedBitSet,
     /// The instances whose users are not all known, or that could not be read.
     unsure: FixedBitSet,
+    /// The instances that nothing uses, but that a faulty value may have been meant for.
+    maybe_used: FixedBitSet,
     /// The attributes that have a faulty value somewhere.
     faulty_attributes: FixedBitSet,
-    /// For each keyword set, the attributes that refer to an instance of it.
-    used_through: Vec<AttributeFilter>,
     /// For each keyword set with a plan, its instances in this schema's sections.
     by_kind: Groups<u32>,
-    /// The entities that may have more instances than are known; `None` for all.
+    /// The entities that may have other instances than are known; `None` for all.
     doubtful: Option<HashSet<EntityId>>,
     extents: FrozenMap<EntityId, Box<OnceLock<Vec<u32>>>>,
     ancestries: FrozenMap<u32, Box<OnceLock<Ancestry>>>,
@@ -82,12 +68,10 @@ impl<'a> World<'a> {
             (uses, repeated)
         };
         let index_kinds = || {
-            let mut used_through = vec![AttributeFilter::default(); typing.plans.len()];
-            all_uses().for_each(|(target, one)| used_through[kind(target)].insert(one.attribute));
             let own = typing.rows.iter().cloned().flatten().map(|row| (kind(row), row as u32));
-            (used_through, Groups::new(typing.plans.len(), own))
+            Groups::new(typing.plans.len(), own)
         };
-        let ((uses, repeated), (used_through, by_kind)) =
+        let ((uses, repeated), by_kind) =
             if rows < 10_000 { (index_uses(), index_kinds()) } else { rayon::join(index_uses, index_kinds) };
         let mut faulty_attributes = FixedBitSet::with_capacity(schema.attribute_id_count());
         faulty_attributes.extend(tape.gaps.attributes.iter().map(|attribute| attribute.index()));
@@ -103,15 +87,15 @@ impl<'a> World<'a> {
             uses,
             repeated,
             unsure: FixedBitSet::with_capacity(rows),
+            maybe_used: FixedBitSet::with_capacity(rows),
             faulty_attributes,
-            used_through,
             by_kind,
             doubtful: None,
             extents: FrozenMap::new(),
             ancestries: FrozenMap::new(),
             joins: FrozenMap::new(),
         };
-        world.doubtful = world.doubtful_entities();
+        world.doubtful = world.doubtful_entities(&tape.gaps.redefinitions);
         world.unsure.extend(tape.gaps.mentioned.iter().map(|&row| row as usize));
         world.mark_unsure();
         world
@@ -133,7 +117,6 @@ impl<'a> World<'a> {
         self.unsure
             .extend(names.into_iter().filter_map(|name| exchange.get(name)).map(|instance| instance.index()));
 
-        // An instance that nothing uses may be what a faulty value was meant to refer to.
         let faulty = self
             .faulty_attributes
             .ones()
@@ -153,16 +136,19 @@ impl<'a> World<'a> {
                     .iter()
                     .map(|&row| row as usize)
                     .filter(|&row| self.uses.get(row).is_empty());
-                self.unsure.extend(unused);
+                self.maybe_used.extend(unused);
             }
         }
     }
 
-    /// The entities that an instance without a plan has, or is a misspelling of.
-    fn doubtful_entities(&self) -> Option<HashSet<EntityId>> {
+    /// The entities that an instance without a plan has or is a misspelling of, and those of the
+    /// instances that repeat a name.
+    fn doubtful_entities(&self, redefinitions: &[u32]) -> Option<HashSet<EntityId>> {
         const MOST_GUESSES: usize = 100;
         let (typing, schema) = (self.typing, self.schema);
-        let mut doubtful = HashSet::default();
+        let redefined = redefinitions.iter().filter_map(|&row| typing.plan(row as usize));
+        let mut doubtful: HashSet<EntityId> =
+            redefined.flat_map(|plan| &plan.layout.entities).copied().collect();
         let untyped = typing
             .untyped
             .iter()
@@ -200,8 +186,9 @@ impl<'a> World<'a> {
         self.unsure.contains(row as usize)
     }
 
-    pub fn unsure_rows(&self) -> impl Iterator<Item = u32> {
-        self.unsure.ones().map(|row| row as u32)
+    #[inline(always)]
+    pub fn knows_all_users(&self, row: u32) -> bool {
+        !self.is_unsure(row) && !self.maybe_used.contains(row as usize)
     }
 
     #[inline(always)]
@@ -226,13 +213,13 @@ impl<'a> World<'a> {
         let (entity, attribute) = match role {
             Role::Never => return Some(Cow::Borrowed(&[])),
             _ if self.is_unsure(row) => return None,
-            Role::Any => return Some(Cow::Borrowed(uses)),
+            Role::Any => return self.knows_all_users(row).then_some(Cow::Borrowed(uses)),
             Role::Of(entity, attribute) => (entity, attribute),
         };
         let wanted = attribute.index() as u32;
         let uses = &uses[uses.partition_point(|one| one.attribute < wanted)..];
         if uses.first().is_none_or(|one| one.attribute != wanted) {
-            return (!self.faulty_attributes.contains(attribute.index())).then_some(Cow::Borrowed(&[]));
+            return (!self.is_faulty(attribute)).then_some(Cow::Borrowed(&[]));
         }
         let uses = &uses[..uses.partition_point(|one| one.attribute == wanted)];
         let is_of_entity = |one: &Use| self.plan(one.user).is_some_and(|plan| plan.layout.is_a(entity));
@@ -242,16 +229,10 @@ impl<'a> World<'a> {
         })
     }
 
-    /// Whether it is certain that no instance of a keyword set, the unsure ones aside, has this role.
-    pub fn never_used(&self, kind: usize, role: Role) -> bool {
-        match role {
-            Role::Never => true,
-            Role::Any => false,
-            Role::Of(_, attribute) => {
-                !self.used_through[kind].may_hold(attribute.index() as u32)
-                    && !self.faulty_attributes.contains(attribute.index())
-            }
-        }
+    /// Whether an attribute has a faulty value somewhere.
+    #[inline(always)]
+    pub fn is_faulty(&self, attribute: AttributeId) -> bool {
+        self.faulty_attributes.contains(attribute.index())
     }
 
     /// For each keyword set, whether it is of one of these entities.
@@ -261,13 +242,6 @@ impl<'a> World<'a> {
             .iter()
             .map(|plan| plan.is_some_and(|plan| entities.iter().any(|&entity| plan.layout.is_a(entity))))
             .collect()
-    }
-
-    /// The keyword sets of an entity, each with its instances.
-    pub fn populations(&self, entity: EntityId) -> impl Iterator<Item = (usize, &[u32])> {
-        let of_entity =
-            move |&kind: &usize| self.typing.plans[kind].is_some_and(|plan| plan.layout.is_a(entity));
-        (0..self.typing.plans.len()).filter(of_entity).map(|kind| (kind, self.rows_of_kind(kind)))
     }
 
     pub fn rows_of_kind(&self, kind: usize) -> &[u32] {
@@ -283,7 +257,8 @@ impl<'a> World<'a> {
     pub fn extent(&self, entity: EntityId) -> &[u32] {
         let cell = self.extents.get(&entity).unwrap_or_else(|| self.extents.insert(entity, Box::default()));
         cell.get_or_init(|| {
-            let mut rows: Vec<u32> = self.populations(entity).flat_map(|(_, rows)| rows).copied().collect();
+            let kinds = self.kinds_of(&[entity]).into_iter().enumerate().filter(|&(_, wanted)| wanted);
+            let mut rows: Vec<u32> = kinds.flat_map(|(kind, _)| self.rows_of_kind(kind)).copied().collect();
             rows.sort();
             rows
         })

@@ -26,9 +26,6 @@ pub(super) fn instance<'a>(
     let parsed = typing.exchange.at(row).parse();
     let subject = typing.subject(row);
     let plan = typing.plan(row);
-    if parsed.faults().iter().any(|fault| fault.kind == FaultKind::DuplicateId) {
-        block.gaps.mentioned.push(row as u32);
-    }
     let mut places = plan.map(|plan| slot_spans(&parsed, plan)).unwrap_or_default().into_iter().peekable();
     for fault in parsed.faults() {
         let start = fault.span.as_ref().map_or(0, |span| span.start);
@@ -41,15 +38,8 @@ pub(super) fn instance<'a>(
         if parsed.is_readable() {
             drafts.extend(entity::untyped(typing, row, &parsed));
         }
-        block.gaps.mentioned.extend(
-            parsed
-                .references()
-                .into_iter()
-                .filter_map(|name| typing.exchange.get(name))
-                .map(|target| target.index() as u32),
-        );
         block.gaps.attributes.extend(plan.iter().flat_map(|plan| &plan.slots).map(|slot| slot.attribute));
-        return block.skip_instance();
+        return leave_out(typing, &parsed, block);
     };
     drafts.extend(entity::draft(typing, row, plan, &parsed));
     let mark = block.mark();
@@ -65,7 +55,19 @@ pub(super) fn instance<'a>(
             slots.iter().for_each(|slot| diagnosis.give_up(slot));
         }
     }
+    if parsed.faults().iter().any(|fault| fault.kind == FaultKind::DuplicateId) {
+        block.restore(mark);
+        block.gaps.redefinitions.push(row as u32);
+        return leave_out(typing, &parsed, block);
+    }
     block.close_instance(mark);
+}
+
+/// Keeps an instance from the rules, which then cannot know all users of what it refers to.
+fn leave_out(typing: &Typing<'_>, parsed: &Parsed<'_>, block: &mut Block) {
+    let targets = parsed.references().into_iter().filter_map(|name| typing.exchange.get(name));
+    block.gaps.mentioned.extend(targets.map(|target| target.index() as u32));
+    block.skip_instance();
 }
 
 /// Where each slot stands, in the records that have the right number of values.

@@ -60,16 +60,16 @@ const DECLARATIONS: &str = "
     FUNCTION unshared : LIST OF INTEGER; LOCAL a, b : LIST OF INTEGER; END_LOCAL;
       a := [1]; b := a; b[1] := 2; b := b + b; RETURN (a + b); END_FUNCTION;
     FUNCTION filled_in : REAL; LOCAL c : circle; l : LIST [2:2] OF REAL; END_LOCAL;
-      c.radius := 2.0; l[1] := c.diameter; l[2] := 1.0; RETURN (l[1] + l[2]); END_FUNCTION;";
+      c.radius := 2.0; l[1] := NVL(c.radius, 4); l[2] := 1.0; RETURN (l[1] + l[2]); END_FUNCTION;";
 
 const ATTRIBUTES: &str = "
     none : OPTIONAL REAL; no_list : OPTIONAL LIST OF REAL; no_shape : OPTIONAL shape;
     c1, c2, c3 : circle; both : tagged_shape; g : big_group; r1, r2, r3 : ring; w : whole;
-    size : amount; level : grade; tone : pitch; cells : ARRAY [0:2] OF OPTIONAL INTEGER; few : LIST [1:5] OF span;
+    size : amount; level : grade; tone : pitch; cells : ARRAY [0:2] OF OPTIONAL INTEGER; few : LIST [1:5] OF span; sizes : SET OF amount;
     text : STRING; bits : BINARY; n : INTEGER; fitted : ARRAY [n:n + 1] OF INTEGER;";
 
 const DATA: &str = r#"
-    #1=SAMPLE($,$,$,#2,#3,#4,#5,#6,#10,#12,#13,#14,LONG_SPAN(2.5),.MIDDLE.,.HIGH.,(1,$,3),(1.,2.),'\X2\00C4\X0\b''c',"15",4,(8,9));
+    #1=SAMPLE($,$,$,#2,#3,#4,#5,#6,#10,#12,#13,#14,LONG_SPAN(2.5),.MIDDLE.,.HIGH.,(1,$,3),(1.,2.),(SPAN(0.),LONG_SPAN(0.)),'\X2\00C4\X0\b''c',"15",4,(8,9));
     #2=CIRCLE('a',2.); #3=CIRCLE('a',2.); #4=UNIT_CIRCLE('u',*); #5=TAGGED_SHAPE('as shape','as tagged');
     #6=BIG_GROUP((#2,#4),(#2,#2,#3)); #7=GROUP((#2),());
     #10=RING(#11,1); #11=RING(#10,1); #12=RING(#12,1); #13=RING(#13,2); #14=WHOLE(15.);"#;
@@ -121,7 +121,9 @@ fn the_indeterminate_value_spreads() {
          NOT EXISTS(few[0]) AND NOT EXISTS(few[3]) AND NOT EXISTS(few[none]) AND NOT EXISTS(cells[1])
          NOT EXISTS(1 / 0) AND NOT EXISTS(1 DIV 0) AND NOT EXISTS(SQRT(-1)) AND NOT EXISTS(LOG(0)) AND NOT EXISTS(silent)
          SIZEOF(TYPEOF(none)) = 0
+         (TYPEOF(few[1]) <> TYPEOF(few[3])) = UNKNOWN
          SIZEOF(QUERY(x <* few | x > none)) = 0
+         NOT EXISTS(grown(few))
          NVL(none, 3) + NVL(4, 5) = 7",
     );
 }
@@ -184,6 +186,7 @@ fn aggregates() {
          [LOINDEX(few), HIINDEX(few), LOBOUND(few), HIBOUND(few)] = [1, 2, 1, 5]
          (LOINDEX(fitted) = 4) AND (fitted[5] = 9) AND NOT EXISTS(HIBOUND(g.members))
          (shifted(-1)[-1] = 7) AND (HIINDEX(shifted(5)) = 7)
+         ('DEMO.LONG_SPAN' IN TYPEOF((sizes - sizes[1])[1])) AND (sizes[1] = sizes[2]) AND (sizes[1] :<>: sizes[2])
          rows = [[1, 2], [3], [4]]
          VALUE_UNIQUE([1, 2]) AND NOT VALUE_UNIQUE([c1, c2]) AND (VALUE_UNIQUE(cells) = UNKNOWN)
          VALUE_IN(g.members, c2) AND NOT (c2 IN g.members) AND (c1 IN g.members) AND (c1 IN [c2 : 40, c1])",

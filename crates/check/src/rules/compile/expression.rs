@@ -4,7 +4,7 @@ use stepcheck_express::ast::{BinaryOp, Element, ExprId, ExprKind, Span, Symbol, 
 
 use super::types::{self, Static};
 use super::{Compiler, leaf};
-use crate::rules::code::{Arithmetic, Comparison, Node, Op, Query};
+use crate::rules::code::{Arithmetic, Builtin, Comparison, Node, Op, Query};
 use crate::rules::value::Logical;
 use crate::rules::with_stack;
 
@@ -95,7 +95,15 @@ impl Compiler<'_> {
             BinaryOp::Same => Op::Same,
             BinaryOp::Like => Op::Like,
         };
-        self.limit_count(Node::new(op, [left, right], span))
+        let mut operands = [left, right];
+        // Rules that compare the types of two values count on a missing one giving UNKNOWN. The
+        // empty set of 15.25 would make them fail on every value that they mean to allow.
+        if matches!(op, Op::Compare(_))
+            && operands.iter().all(|operand| matches!(operand.op, Op::Builtin(Builtin::TypeOf)))
+        {
+            operands.iter_mut().for_each(|operand| operand.op = Op::Builtin(Builtin::TypeOfKnown));
+        }
+        self.limit_count(Node::new(op, operands, span))
     }
 
     fn initialiser(&mut self, elements: &[Element], span: Span) -> Node {

@@ -185,8 +185,7 @@ impl<'a> Compiler<'a> {
         }
         let mut body = Vec::new();
         for ((_, _, initial), (slot, coercion)) in variables.iter().zip((0..).zip(&coercions)) {
-            let place =
-                || Place { owner: None, slot, path: Vec::new(), coercion: coercion.clone(), entity: None };
+            let place = || Place { owner: None, slot, path: Vec::new(), coercion: coercion.clone() };
             body.extend(initial.map(|initial| Statement::Assign(place(), self.node(initial))));
         }
         self.statements(&algorithm.body, &mut body);

@@ -130,10 +130,14 @@ impl Compiler<'_> {
     fn hoist(&mut self, node: &mut Node, query: &mut Query) {
         if node.free < bit(query.variable) && !matches!(node.op, Op::Repeat) {
             if cost(node.bare()) >= WORTH_CACHING && !matches!(node.op, Op::Once(_)) {
-                let slot = self.new_slot();
-                query.cached.push(slot);
+                let op = if node.free == 0 {
+                    Op::Once(self.program.new_id())
+                } else {
+                    query.cached.push(self.new_slot());
+                    Op::Cached(self.slots - 1)
+                };
                 let operand = std::mem::replace(node, leaf(Op::Unset, node.span));
-                *node = Node::new(Op::Cached(slot), [operand], node.span);
+                *node = Node::new(op, [operand], node.span);
             }
         } else {
             node.args.iter_mut().for_each(|arg| self.hoist(arg, query));

@@ -79,9 +79,8 @@ impl Compiler<'_> {
         match self.ast[target].kind {
             ExprKind::Name(name) => match self.meaning(name)? {
                 &Meaning::Variable { owner, slot, known, ref coercion } => {
-                    let entity = known.filter(|&(_, depth)| depth == 0).map(|(entity, _)| entity);
                     let owner = Some(owner).filter(|&owner| owner != self.owner);
-                    Some((Place { owner, slot, path: Vec::new(), coercion: coercion.clone(), entity }, known))
+                    Some((Place { owner, slot, path: Vec::new(), coercion: coercion.clone() }, known))
                 }
                 Meaning::Alias(_, known, place) => Some((place.clone()?, *known)),
                 _ => None,

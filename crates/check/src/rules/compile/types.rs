@@ -41,7 +41,12 @@ impl Compiler<'_> {
                 (aggregate_of(member), aggregate_coercion(aggregate.kind, bounds, element))
             }
             TypeExpr::Named(name) => match self.schema.lookup(self.module, name.symbol) {
-                Some(Item::Entity(entity)) => (Some((entity, 0)), Coercion::None),
+                Some(Item::Entity(entity)) => (Some((entity, 0)), Coercion::Instance),
+                Some(Item::Type(named))
+                    if self.schema.domain(named).is_some_and(|domain| domain.types.is_empty()) =>
+                {
+                    (None, Coercion::Instance)
+                }
                 Some(Item::Type(named)) => {
                     (known(self.schema, &Type::Defined(named)), self.coercion(&Type::Defined(named)))
                 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::rc::Rc;
 
-use stepcheck_express::{AggregateKind, AttributeId, AttributeKind, Bound, Type};
+use stepcheck_express::{AggregateKind, AttributeId, AttributeKind, Bound, EntityId, Type};
 use stepcheck_p21::quick::{decode_binary, decode_string, parse_integer, parse_real};
 
 use super::{Abort, Machine, Outcome};
@@ -84,7 +84,7 @@ impl<'w> Machine<'w> {
             (Stored::String(open), _) => Value::Text(Rc::from(decode_string(text, open)), ty),
             (Stored::Binary(open), _) => Value::Binary(decode_binary(text, open).into(), ty),
             (Stored::Typed(ty, cell), _) => {
-                return self.stored(cell, form.of_keyword(tables.form(self.schema, ty)));
+                self.stored(cell, form.of_keyword(tables.form(self.schema, ty)))?.with_keyword()
             }
             _ => return Err(Abort::Skip),
         })
@@ -148,10 +148,32 @@ impl<'w> Machine<'w> {
             Value::Instance(row) => {
                 self.users_value(self.world.users(row, role).ok_or(Abort::Skip)?, AggregateKind::Bag)
             }
-            Value::Probe(kind) if !self.world.never_used(kind as usize, role) => Err(Abort::Specific),
+            Value::Probe(_) => self.assume_unused(role).map(|()| Value::Users(&[], AggregateKind::Bag)),
             Value::Unset => Ok(Value::Unset),
             _ => Ok(Value::Users(&[], AggregateKind::Bag)),
         }
+    }
+
+    #[cold]
+    fn assume_unused(&mut self, role: Role) -> Outcome<()> {
+        match role {
+            Role::Of(_, attribute) if !self.world.is_faulty(attribute) => {
+                self.assumed_unused.push(attribute.index() as u32)
+            }
+            Role::Never => {}
+            _ => return Err(Abort::Specific),
+        }
+        Ok(())
+    }
+
+    /// All instances of an entity, unless some may be missing.
+    pub fn extent(&mut self, entity: EntityId) -> Option<&'w [u32]> {
+        if let Some(&(_, rows)) = self.extents.iter().find(|(known, _)| *known == entity) {
+            return rows;
+        }
+        let rows = (!self.world.is_doubtful(entity)).then(|| self.world.extent(entity));
+        self.extents.push((entity, rows));
+        rows
     }
 
     #[inline(always)]

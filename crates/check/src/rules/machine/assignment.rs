@@ -31,11 +31,7 @@ impl<'w> Machine<'w> {
         for step in &place.path {
             indices.push(if let Step::Index(index) = step { self.eval(index)?.as_integer() } else { None });
         }
-        let whole = match (std::mem::take(&mut self.stack[at]), place.entity) {
-            // Published schemas fill in variables that they never initialised.
-            (Value::Unset, Some(entity)) => self.construct(entity, &[])?,
-            (whole, _) => whole,
-        };
+        let whole = std::mem::take(&mut self.stack[at]);
         self.with_part(whole, &place.path, &indices, &place.coercion, value)
     }
 
@@ -68,6 +64,7 @@ impl<'w> Machine<'w> {
             }
             return Self::shallow(Value::Built(built));
         }
+        // Published schemas fill in aggregates that they never initialised.
         let whole =
             if whole.is_unset() { self.coerce(Value::aggregate(Any, Vec::new()), coercion)? } else { whole };
         let place =
@@ -96,7 +93,7 @@ impl<'w> Machine<'w> {
     #[inline(always)]
     pub fn coerce(&mut self, mut value: Value<'w>, coercion: &'w Coercion) -> Outcome<Value<'w>> {
         match coercion {
-            Coercion::None => {}
+            Coercion::None | Coercion::Instance => {}
             Coercion::Named(ty) => value.name_type(*ty),
             Coercion::Aggregate(declared) => return self.coerce_aggregate(value, declared),
         }

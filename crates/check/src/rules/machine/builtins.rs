@@ -60,7 +60,8 @@ impl<'w> Machine<'w> {
             }
             Builtin::RolesOf => Some(self.roles_of(&first)?),
             Builtin::SizeOf => first.size().map(Value::integer),
-            Builtin::TypeOf => Some(self.type_of(&first)?),
+            Builtin::TypeOfKnown if first.is_unset() => None,
+            Builtin::TypeOf | Builtin::TypeOfKnown => Some(self.type_of(&first)?),
             Builtin::UsedIn => {
                 second.as_str().map(|role| self.used_in(&first, Role::new(self.schema, role))).transpose()?
             }

@@ -155,11 +155,14 @@ impl<'w> Machine<'w> {
 
     #[inline(always)]
     fn body(&mut self, function: &'w Function) -> Outcome<Value<'w>> {
-        for (slot, coercion) in
-            function.parameters.iter().enumerate().filter(|(_, coercion)| !matches!(coercion, Coercion::None))
-        {
-            let value = self.stack[self.base + slot].clone();
-            self.stack[self.base + slot] = self.coerce(value, coercion)?;
+        for (slot, coercion) in (self.base..).zip(&function.parameters) {
+            match coercion {
+                Coercion::None => {}
+                // A function says nothing about an aggregate that is passed where an instance is due.
+                Coercion::Instance if self.stack[slot].size().is_some() => return Ok(Value::Unset),
+                Coercion::Instance => {}
+                _ => self.stack[slot] = self.coerce(self.stack[slot].clone(), coercion)?,
+            }
         }
         let value = if let [Statement::Return(value)] = &*function.body {
             self.eval(value)?

@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 use std::hash::BuildHasher;
 use std::rc::Rc;
 
-use foldhash::HashMap;
 use foldhash::fast::FixedState;
+use foldhash::{HashMap, HashSet};
 use stepcheck_express::AggregateKind::{Any, Array, List};
 
 use super::{Machine, Outcome};
@@ -25,6 +25,31 @@ impl Comparison {
             Comparison::LessEqual => ordering.is_le(),
             Comparison::Greater => ordering.is_gt(),
             Comparison::GreaterEqual => ordering.is_ge(),
+        }
+    }
+}
+
+/// The pairs of instances that a value comparison takes as equal until it gets to them. A pair that
+/// is met again is not compared twice, which ends cycles (12.2.1.7).
+#[derive(Default)]
+pub(super) struct Assumptions {
+    pairs: HashSet<(u32, u32)>,
+    order: Vec<(u32, u32)>,
+    pending: Vec<(u32, u32)>,
+}
+
+impl Assumptions {
+    fn assume(&mut self, pair: (u32, u32)) {
+        if self.pairs.insert(pair) {
+            self.order.push(pair);
+            self.pending.push(pair);
+        }
+    }
+
+    /// Keeps only the first `kept` pairs.
+    fn forget(&mut self, kept: usize) {
+        for pair in self.order.drain(kept..) {
+            self.pairs.remove(&pair);
         }
     }
 }
@@ -98,17 +123,28 @@ impl<'w> Machine<'w> {
 
     /// `left = right`
     pub fn equal(&mut self, left: &Value<'w>, right: &Value<'w>) -> Outcome<Logical> {
-        let known = self.assumed_equal.1.len();
-        let outcome = self.equivalent(left, right, true);
-        self.forget_assumptions(known);
+        let outcome = self.settled(left, right, true);
+        self.assumed_equal.forget(0);
         outcome
     }
 
-    fn forget_assumptions(&mut self, kept: usize) {
-        let (set, order) = &mut self.assumed_equal;
-        for pair in order.drain(kept..) {
-            set.remove(&pair);
+    /// Compares two values, and then the pairs of instances that this turns up.
+    fn settled(&mut self, left: &Value<'w>, right: &Value<'w>, by_value: bool) -> Outcome<Logical> {
+        let known = self.assumed_equal.order.len();
+        let outer = std::mem::take(&mut self.assumed_equal.pending);
+        let mut outcome = self.equivalent(left, right, by_value);
+        while let Ok(so_far @ (Logical::True | Logical::Unknown)) = outcome
+            && let Some((left, right)) = self.assumed_equal.pending.pop()
+        {
+            outcome = self
+                .equal_entities(&Value::Instance(left), &Value::Instance(right))
+                .map(|pair| pair.min(so_far));
         }
+        self.assumed_equal.pending = outer;
+        if outcome == Ok(Logical::False) {
+            self.assumed_equal.forget(known);
+        }
+        outcome
     }
 
     fn equivalent(&mut self, left: &Value<'w>, right: &Value<'w>, by_value: bool) -> Outcome<Logical> {
@@ -116,6 +152,10 @@ impl<'w> Machine<'w> {
             (Value::Unset, _) | (_, Value::Unset) => Logical::Unknown,
             (Value::Item(left, _), Value::Item(right, _)) => (left == right).into(),
             (Value::Instance(left), Value::Instance(right)) if left == right => Logical::True,
+            (&Value::Instance(left), &Value::Instance(right)) if by_value => {
+                self.assumed_equal.assume((left, right));
+                Logical::True
+            }
             (Value::Built(left), Value::Built(right)) if Rc::ptr_eq(left, right) => Logical::True,
             _ if by_value && is_entity(left) && is_entity(right) => {
                 self.deeper(|machine| machine.equal_entities(left, right))?
@@ -123,7 +163,10 @@ impl<'w> Machine<'w> {
             _ if left.size().and(right.size()).is_some() => {
                 self.deeper(|machine| machine.equivalent_aggregates(left, right, by_value))?
             }
-            _ => (simple_order(left, right) == Some(Ordering::Equal)).into(),
+            _ if simple_order(left, right) != Some(Ordering::Equal) => Logical::False,
+            // A set may hold one number twice, under two keywords.
+            _ => (by_value || left.keyword().zip(right.keyword()).is_none_or(|(left, right)| left == right))
+                .into(),
         })
     }
 
@@ -134,14 +177,7 @@ impl<'w> Machine<'w> {
         else {
             return Ok(Logical::False);
         };
-        // A pair that is met again is taken as equal, which ends cycles (12.2.1.7).
-        let known = self.assumed_equal.1.len();
-        if let (&Value::Instance(left), &Value::Instance(right)) = (left, right) {
-            if !self.assumed_equal.0.insert((left, right)) {
-                return Ok(Logical::True);
-            }
-            self.assumed_equal.1.push((left, right));
-        }
+        self.charge(left_plan.slots.len() + 1)?;
         let mut result = Logical::True;
         for (index, slot) in left_plan.slots.iter().enumerate().filter(|(_, slot)| slot.derived.is_none()) {
             let other =
@@ -149,7 +185,6 @@ impl<'w> Machine<'w> {
             let values = (self.slot(left, left_plan, index)?, self.slot(right, right_plan, other)?);
             result = result.min(self.equivalent(&values.0, &values.1, true)?);
             if result == Logical::False {
-                self.forget_assumptions(known);
                 break;
             }
         }
@@ -215,7 +250,7 @@ impl<'w> Machine<'w> {
         let Some(candidates) = places.get_mut(&self.hash(item, by_value)?) else { return Ok(None) };
         for at in (0..candidates.len()).rev() {
             self.charge(1)?;
-            if self.equivalent(&members[candidates[at]], item, by_value)? != Logical::False {
+            if self.settled(&members[candidates[at]], item, by_value)? != Logical::False {
                 return Ok(Some(candidates.remove(at)));
             }
         }

@@ -86,8 +86,7 @@ impl<'w> Machine<'w> {
                 }
             }
             Op::Constant(id) => self.constant(*id)?,
-            Op::Extent(entity) if self.world.is_doubtful(*entity) => return Err(Abort::Skip),
-            Op::Extent(entity) => Value::Rows(self.world.extent(*entity), true),
+            Op::Extent(entity) => Value::Rows(self.extent(*entity).ok_or(Abort::Skip)?, true),
             Op::Selection(index) => match &self.selections[*index] {
                 super::Selected { failure: Some((_, reason)), .. } => return self.broken(reason),
                 selected if selected.partial => return Err(Abort::Skip),

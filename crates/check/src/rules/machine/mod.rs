@@ -44,8 +44,6 @@ pub(super) enum Abort {
     Broken,
 }
 
-type Pair = (u32, u32);
-
 pub(super) type Outcome<T> = Result<T, Abort>;
 
 /// The answer to a query of a global rule.
@@ -56,7 +54,18 @@ pub(super) struct Selected {
     /// Some instances were skipped, or may be missing from the source.
     pub partial: bool,
     /// The first instance on which the condition could not be evaluated, and why.
-    pub failure: Option<(Option<u32>, String)>,
+    pub failure: Option<(u32, String)>,
+}
+
+impl Selected {
+    /// Takes an instance that meets the condition, or that has no value: for a [`Machine::failure`].
+    pub fn note(&mut self, row: u32, outcome: Result<(), Option<String>>) {
+        match outcome {
+            Ok(()) => self.rows.push(row),
+            Err(None) => self.partial = true,
+            Err(Some(reason)) => self.failure = self.failure.take().or(Some((row, reason))),
+        }
+    }
 }
 
 /// What is left for each further instance once a rule has used up its budget.
@@ -83,17 +92,19 @@ pub(super) struct Machine<'w> {
     /// Why the last `Broken` abort happened.
     reason: String,
     memo: calls::Memo<'w>,
-    /// Constants and literal aggregates, by id.
+    /// Constants and other operands that read no variable, by id.
     once: HashMap<u32, Value<'w>>,
     /// The instances in large borrowed aggregates, by address and size.
     instance_sets: HashMap<(usize, usize), HashSet<u32>>,
-    /// The pairs of instances that are being compared, or have been found equal, in order.
-    assumed_equal: (HashSet<Pair>, Vec<Pair>),
+    assumed_equal: comparison::Assumptions,
     plans: HashMap<(usize, EntityId), &'w Plan>,
     /// The names of the defined types that a value of each type is of.
     type_names: HashMap<TypeId, Vec<Value<'w>>>,
     ancestries: Vec<(u32, &'w Ancestry)>,
     joins: HashMap<(u32, usize, usize), &'w JoinIndex>,
+    extents: Vec<(EntityId, Option<&'w [u32]>)>,
+    /// The attributes through which a probe was taken to be unused.
+    pub assumed_unused: Vec<u32>,
     pub selections: &'w [Selected],
     /// For explanations: the depth of a function to watch, and the last condition that held in it.
     pub watched: (usize, Option<&'w Node>),
@@ -121,6 +132,8 @@ impl<'w> Machine<'w> {
             type_names: HashMap::default(),
             ancestries: Vec::new(),
             joins: HashMap::default(),
+            extents: Vec::new(),
+            assumed_unused: Vec::new(),
             selections: &[],
             watched: (usize::MAX, None),
         }
@@ -197,11 +210,7 @@ impl<'w> Machine<'w> {
             return Err(Abort::Depth);
         }
         self.depth += 1;
-        let outcome = if self.depth < super::SHALLOW_CALLS {
-            work(self)
-        } else {
-            super::with_stack_for_a_call(|| work(self))
-        };
+        let outcome = super::with_stack_for_a_call(|| work(self));
         self.depth -= 1;
         outcome
     }
@@ -210,6 +219,11 @@ impl<'w> Machine<'w> {
     fn broken<T>(&mut self, reason: impl Into<String>) -> Outcome<T> {
         self.reason = reason.into();
         Err(Abort::Broken)
+    }
+
+    /// Why a rule was not evaluated; `None` if it was skipped.
+    pub fn failure(&self, abort: Abort) -> Option<String> {
+        (abort != Abort::Skip).then(|| self.reason(abort))
     }
 
     /// Why a rule was not evaluated, as a clause.
