@@ -5,6 +5,9 @@
 
 use crate::lexer::{Kind, Lexer, after, is_break, is_word, skip_breaks, skip_space};
 
+/// How far recovery looks for the next token. Bounded, since a comment on the way need not close.
+const LOOKAHEAD: usize = 1024;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Ending {
     Semicolon,
@@ -80,15 +83,19 @@ pub(crate) fn statement_end(bytes: &[u8], from: usize, in_header: bool) -> End {
 
 /// Whether what follows a string at `end` shows that its last apostrophe was meant to close it.
 fn is_evidently_closed(bytes: &[u8], end: usize) -> bool {
-    let next = skip_space(bytes, end);
-    match bytes.get(next) {
+    let near = &bytes[..bytes.len().min(end + LOOKAHEAD)];
+    let next = skip_space(near, end);
+    match near.get(next) {
         Some(b',' | b')') => true,
         // The parenthesis is what is missing.
         Some(b';') => {
-            let next = skip_space(bytes, next + 1);
-            starts_instance(bytes, next) || ends_section(bytes, next)
+            let next = skip_space(near, next + 1);
+            starts_instance(near, next) || ends_section(near, next)
         }
-        _ => false,
+        // Where the next token is out of sight, the grammar's reading stands.
+        Some(b'/') => after(near, next, b"/*").is_some(),
+        Some(_) => false,
+        None => near.len() < bytes.len(),
     }
 }
 
@@ -99,8 +106,6 @@ fn may_start_statement(bytes: &[u8], at: usize) -> bool {
 
 /// Where the statement evidently ends inside a string that ran on for want of an apostrophe.
 fn end_inside(bytes: &[u8], start: usize, end: usize, in_header: bool) -> Option<usize> {
-    // Bounded, since a comment that opens in here need not close.
-    const LOOKAHEAD: usize = 1024;
     memchr::memchr_iter(b';', &bytes[start..end]).map(|offset| start + offset + 1).find(|&at| {
         let near = &bytes[..bytes.len().min(at + LOOKAHEAD)];
         bytes[start..at - 1].trim_ascii_end().ends_with(b")") && {

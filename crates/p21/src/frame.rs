@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 
-use crate::boundary::{Ending, after_word, starts_instance, statement_end};
+use crate::boundary::{End, Ending, after_word, starts_instance, statement_end};
 use crate::encoding::Charset;
 use crate::exchange::Section;
 use crate::fault::{Fault, FaultKind};
@@ -69,6 +69,8 @@ struct Walker<'a> {
     scopes: Vec<(u64, usize)>,
     anchors: HashSet<Vec<u8>>,
     warned_of_case: bool,
+    /// The end of the text that was last skipped. Seeking it again after each marker would be quadratic.
+    skipped_until: Option<End>,
 }
 
 /// Reads the exchange structure that starts at `start`.
@@ -85,6 +87,7 @@ pub(crate) fn read(bytes: &[u8], start: usize, charset: Charset, piece_size: usi
         scopes: Vec::new(),
         anchors: HashSet::default(),
         warned_of_case: false,
+        skipped_until: None,
     };
     if walker.marker(MAGIC).is_none() {
         walker.report(Fault::syntax(start..start + 1, "the file does not start with ISO-10303-21;"));
@@ -438,7 +441,9 @@ impl<'a> Walker<'a> {
 
     /// Skips text that is no statement. A stretch of it is one fault.
     fn skip(&mut self, token: Token) {
-        let mut end = statement_end(self.bytes, token.start, false);
+        let known = self.skipped_until.filter(|end| self.state != State::Data && token.start < end.at);
+        let mut end = known.unwrap_or_else(|| statement_end(self.bytes, token.start, false));
+        self.skipped_until = Some(end);
         if let Some(next) = self.next_marker(token.end, end.at) {
             (end.at, end.ending) = (next, Ending::NextStatement);
         }

@@ -186,3 +186,9 @@ fn a_line_break_inside_endsec_does_not_hide_it_from_recovery() {
     let faults = faults(file("#1=A(1)").replace("\nENDSEC;\nEND", "\nENDSEC\n;\nEND"));
     assert!(matches!(faults.as_slice(), [only] if only.contains("Syntax@1")), "{faults:?}");
 }
+
+#[test]
+fn a_long_comment_after_a_string_does_not_make_records_of_it() {
+    let comment = "long ".repeat(1000);
+    assert_eq!(faults(file(&format!("#1=A('x);#2=B('/*{comment}*/,1);"))), [""; 0]);
+}
