@@ -24,9 +24,6 @@ pub struct Row {
 
 const LEVELS: [&str; 2] = ["structure", "rules"];
 
-/// The rules of AP214 that the corpus's workload breaks.
-const BROKEN_BY_THE_ASSEMBLY: [&str; 2] = ["global-rule", "where-rule"];
-
 fn speed(name: impl Into<String>, workload: Workload, level: &'static str, runs: u32) -> Row {
     let (name, group) = (name.into(), Group::Speed);
     Row { name, group, workload, level, jobs: 2, runs, has_baseline: false, codes: Vec::new() }
@@ -36,8 +33,9 @@ pub fn all(inputs: &Inputs) -> Vec<Row> {
     let mut rows = Vec::new();
     for level in LEVELS {
         let row = |size: &str, workload, runs, has_baseline| {
+            // The corpus's assembly breaks global rules of AP214.
             let broken = level == "rules" && inputs.corpus.is_some();
-            let codes = if broken { BROKEN_BY_THE_ASSEMBLY.to_vec() } else { Vec::new() };
+            let codes = if broken { vec!["global-rule"] } else { Vec::new() };
             Row { codes, has_baseline, ..speed(format!("{level}-{size}"), workload, level, runs) }
         };
         let repeated = |megabytes| Workload::Repeated { megabytes };
@@ -53,7 +51,7 @@ pub fn all(inputs: &Inputs) -> Vec<Row> {
     }
     rows.push(speed("assignments", Workload::Assignments, "structure", 7));
     rows.push(speed("tessellated", Workload::Tessellated, "structure", 7));
-    let codes = if inputs.corpus.is_some() { vec!["header-value"] } else { Vec::new() };
+    let codes = if inputs.corpus.is_some() { vec!["header", "header-value"] } else { Vec::new() };
     rows.push(Row { codes, ..speed("small-files", Workload::SmallFiles, "structure", 7) });
 
     let hostile = |name: &str, workload, level, codes| Row {

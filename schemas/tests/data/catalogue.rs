@@ -62,8 +62,11 @@ fn each_entry_describes_its_file_and_source() {
         for size in [with_line_feeds.len(), with_line_feeds.len() + lines] {
             assert!(edition.may_have_size(size as u64), "{} has {lines} lines", edition.id);
         }
-        assert!(matches!(source.opening(), Opening::Schema(name) if name.eq_ignore_ascii_case(&edition.schema)));
-        let row = sources.lines().find(|row| row.starts_with(&format!("schemas/{}.exp\t", edition.id))).unwrap();
+        assert!(
+            matches!(source.opening(), Opening::Schema(name) if name.eq_ignore_ascii_case(&edition.schema))
+        );
+        let row =
+            sources.lines().find(|row| row.starts_with(&format!("schemas/{}.exp\t", edition.id))).unwrap();
         assert_eq!(edition.location(), row.split('\t').skip(1).take(3).collect::<Vec<_>>().join("/"));
     }
 }

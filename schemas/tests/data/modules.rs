@@ -27,7 +27,8 @@ fn domain_of<'a>(schema: &'a Schema, mut ty: &'a Type) -> Option<&'a Domain> {
 #[test]
 fn the_arm_allows_as_many_assignments_as_the_standard() {
     let schema = BuiltIn::top(Level::Arm).schema();
-    let concrete = || schema.entities().filter(|&entity| !schema[entity].is_abstract && !schema[entity].is_draft);
+    let concrete =
+        || schema.entities().filter(|&entity| !schema[entity].is_abstract && !schema[entity].is_draft);
     let types = concrete().flat_map(|entity| schema.slots(entity)).flat_map(|slot| slot.types(schema));
     let (mut allowed, mut draft, mut refused) = (0, 0, 0);
     for domain in types.filter_map(|ty| domain_of(schema, ty)) {
@@ -67,7 +68,8 @@ fn records(schema: &Schema) -> BTreeSet<String> {
             let ty = schema.type_text(&declared.ty);
             format!("{} {ty} {} {}; ", declared.name, slot.optional, slot.derived.is_some())
         });
-        format!("{} {}: {}", schema[entity].name, schema[entity].is_abstract, slots.collect::<String>()).to_lowercase()
+        format!("{} {}: {}", schema[entity].name, schema[entity].is_abstract, slots.collect::<String>())
+            .to_lowercase()
     };
     schema.entities().filter(|&entity| !schema[entity].is_draft).map(record).collect()
 }
@@ -78,7 +80,11 @@ fn the_modules_resolve_to_the_published_long_forms() {
     // The long forms narrow these by rules that never fire. `experience_item` lists one of them.
     for (level, id, narrowed) in [
         (Level::Arm, "project-management-arm", &["alias_identification_item"][..]),
-        (Level::Mim, "project-management-mim", &["experience_item", "experience_type_classification_item", "ir_usage_item"]),
+        (
+            Level::Mim,
+            "project-management-mim",
+            &["experience_item", "experience_type_classification_item", "ir_usage_item"],
+        ),
     ] {
         let ours = BuiltIn::top(level).schema();
         let published = Schema::compile([source(&long_form(id))]).unwrap();

@@ -7,8 +7,8 @@ use stepcheck_p21::Exchange;
 use crate::hostile_inputs;
 use crate::support::{assert_none, check, checker_of, codes, file};
 
-/// At this fraction of the full size, a chain is still longer than a stack is deep.
-const SCALE: u64 = 50;
+/// At this fraction of the full size, a chain is still longer than a rule may recurse.
+const SCALE: u64 = 200;
 const SHOWN: usize = 10;
 const SHORT_FINDING_BYTES: usize = 2000;
 

@@ -137,6 +137,15 @@ pub const ALL: &[Hostile] = &[
     hostile("wrong-syntax", MILLION, [&["syntax"], &[]], |out, count| {
         data(out, "", count, |at| format!("#{at}=NOTE('a);\n"), "")
     }),
+    hostile("bare-names", MILLION, [&["syntax"], &[]], |out, count| {
+        data(out, "", count, |at| format!("#{at}=\n"), "")
+    }),
+    hostile("strings-before-comments", MILLION, [&["syntax"], &[]], |out, count| {
+        data(out, "", count / 2, |at| format!("#{}=NOTE('a);#{}=NOTE('/*);", 2 * at, 2 * at + 1), "")
+    }),
+    hostile("stray-records", MILLION, [&["syntax"], &[]], |out, count| {
+        data(out, "ENDSEC;", count, |_| "\nFILE_NAME(".into(), "\nDATA;")
+    }),
     hostile("wrong-selects", MILLION, [&["select-mismatch"], &[]], |out, count| {
         data(out, "#1=NOTE('');\n", count, |at| format!("#{}=PEG(#1);\n", at + 1), "")
     }),
@@ -171,7 +180,7 @@ pub const ALL: &[Hostile] = &[
     hostile("long-cycle", MILLION, [&[], &["rule-not-evaluated"]], |out, count| {
         data(out, "", count, |at| format!("#{at}=LINK(#{});\n", at % count + 1), "")
     }),
-    hostile("equal-cycles", MILLION, [&[], &[]], |out, count| {
+    hostile("equal-cycles", MILLION, [&[], &["rule-not-evaluated"]], |out, count| {
         let link = |at| format!("#{at}=PLAIN_LINK(#{});\n", at % count + 1);
         data(out, "", count, link, &format!("#{}=TWINS(#1,#2);", count + 1))
     }),

@@ -6,6 +6,15 @@ use stepcheck_p21::Exchange;
 use crate::corpus::{Checkers, corpus};
 use crate::support::{assert_none, check, codes, file_name, files_in, read};
 
+/// Files on which we differ from the label, with the finding that settles it.
+const SETTLED: &[(&str, &str)] = &[
+    // IfcBoxAlignment.WR1 lists 'center', and strings compare by character .
+    // IfcOpenShell puts 'CENTER' in lower case first.
+    ("pass-3-box-alignment-center-uppercase-ifc2x3.ifc", "where-rule@4"),
+    // Its SET of items is (#5,#5). That is the one fault, so the rule that counts the items is skipped.
+    ("fail-shaperep-boundingbox-multiple-bbox-ifc2x3.ifc", "duplicate-member@6"),
+];
+
 /// Checks a labelled suite: a `fail-` file has a finding that `counts`, and a `pass-` file has none.
 fn assert_labels(suite: &str, files: usize, level: Level, counts: impl Fn(Code) -> bool) {
     let mut checkers = Checkers::default();
@@ -20,7 +29,12 @@ fn assert_labels(suite: &str, files: usize, level: Level, counts: impl Fn(Code) 
         };
         let report = check(checkers.get(schema), bytes, level);
         let fails = report.findings.iter().any(|finding| counts(finding.code));
-        (fails != name.starts_with("fail-") || report.counts.contains_key(&Code::RuleNotEvaluated))
+        let meets_label = fails == name.starts_with("fail-");
+        let is_right = match SETTLED.iter().find(|(settled, _)| *settled == name) {
+            Some((_, finding)) => !meets_label && codes(&report).iter().any(|found| found == finding),
+            None => meets_label,
+        };
+        (!is_right || report.counts.contains_key(&Code::RuleNotEvaluated))
             .then(|| format!("{name}: {:?}", codes(&report)))
     }));
 }
