@@ -51,6 +51,9 @@ KINDS: dict[str, Callable[[Disagreement], bool]] = {
     "it reports a Python error on an unset value, where the rule is UNKNOWN": lambda it: (
         it.kind != STRUCTURE and it.they_say(r"Violated by:\n.*'(indeterminate_type|NoneType)'")
     ),
+    "it compares a member past the end of a list as None, where the rule is UNKNOWN": lambda it: (
+        it.they_say(r"where None = \(.*\)\[")
+    ),
     "it judges a rule or an inverse on faulty input, which we skip": lambda it: (
         it.kind != STRUCTURE and bool(it.theirs) and it.touches_a_fault()
     ),
