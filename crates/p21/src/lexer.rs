@@ -177,7 +177,7 @@ impl<'a> Lexer<'a> {
             b'.' if self.take(|byte| byte.is_ascii_digit()) => self.number(start),
             b'.' => self.enclosed(is_word, b'.', Kind::Enumeration),
             b'"' => self.enclosed(|byte| byte.is_ascii_alphanumeric(), b'"', Kind::Binary),
-            b'<' => self.enclosed(|byte| !b"<> \t".contains(&byte), b'>', Kind::Resource),
+            b'<' => self.resource(start),
             b'!' if !self.take(|byte| byte.is_ascii_alphabetic() || byte == b'_') => Kind::Other,
             b'!' | b'_' | b'A'..=b'Z' | b'a'..=b'z' => {
                 self.take_all(is_word);
@@ -214,6 +214,15 @@ impl<'a> Lexer<'a> {
     fn enclosed(&mut self, inside: impl Fn(u8) -> bool, close: u8, kind: Kind) -> Kind {
         let filled = self.take_all(inside);
         if self.take(|byte| byte == close) && filled { kind } else { Kind::Other }
+    }
+
+    /// A `<` that never closes stands alone, or it would swallow the statements after it.
+    fn resource(&mut self, start: usize) -> Kind {
+        let kind = self.enclosed(|byte| !b"<> \t".contains(&byte), b'>', Kind::Resource);
+        if kind == Kind::Other {
+            self.at = start + 1;
+        }
+        kind
     }
 
     fn name(&mut self, sigil: u8) -> Kind {

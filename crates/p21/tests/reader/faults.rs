@@ -192,3 +192,11 @@ fn a_long_comment_after_a_string_does_not_make_records_of_it() {
     let comment = "long ".repeat(1000);
     assert_eq!(faults(file(&format!("#1=A('x);#2=B('/*{comment}*/,1);"))), [""; 0]);
 }
+
+#[test]
+fn a_stray_angle_bracket_swallows_no_statement() {
+    let faults = faults(file("#1=A(/*;#1=*/<);\n#2=a(#3);\n#3=A(#2);"));
+    assert!(
+        matches!(faults.as_slice(), [stray, case] if stray.contains("Syntax@1") && case.contains("Case@2"))
+    );
+}

@@ -15,7 +15,10 @@ pub const FAULTS: &[(Code, &str, Plant)] = &[
     (Code::Syntax, "no parenthesis", |it| it.change(ANY, |instance| instance.ending = ";")),
     (Code::Syntax, "a parenthesis too many", |it| it.change(ANY, |instance| instance.ending = "));")),
     (Code::Syntax, "no value", |it| it.replace_inside(PARTS, |_, _| true, token(""))),
-    (Code::Syntax, "a stray character", |it| it.replace(ANY, |_, _| true, token('?'))),
+    (Code::Syntax, "a stray character", |it| {
+        let stray = token(it.one_of(&['?', '<', '"']));
+        it.replace(ANY, |_, _| true, stray)
+    }),
     (Code::MalformedNumber, "a real", |it| {
         let number = token(it.one_of(&["3E-9", ".5", "1.e5"]));
         it.replace(ANY, |_, value| is_real(value), number)

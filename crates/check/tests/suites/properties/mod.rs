@@ -107,7 +107,13 @@ fn verdict(written: &Written) -> impl PartialEq + std::fmt::Debug + use<> {
     };
     let mut findings: Vec<_> = report.findings.iter().map(essence).collect();
     findings.sort();
-    (findings, report.instances, report.rules)
+    // What looks like a name in an unreadable instance may be a reference, even in a string. So which
+    // rules are skipped can depend on the numbers.
+    (
+        findings,
+        report.instances,
+        report.rules.map(|rules| (rules.evaluated + rules.skipped, rules.not_evaluated)),
+    )
 }
 
 #[test]
