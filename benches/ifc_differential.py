@@ -38,14 +38,18 @@ class Run:
     cpu_seconds: float
 
 
-def run(command: list[str]) -> Run:
+def run(command: list[str], may_crash: bool = False) -> Run:
+    """The output is empty if a signal ended the command."""
+
     def cpu_seconds() -> float:
         usage = resource.getrusage(resource.RUSAGE_CHILDREN)
         return usage.ru_utime + usage.ru_stime
 
     start, cpu_start = time.perf_counter(), cpu_seconds()
     done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
-    if done.returncode not in (0, 1) or not done.stdout:
+    if may_crash and done.returncode < 0:
+        done.stdout = ""
+    elif done.returncode not in (0, 1) or not done.stdout:
         sys.exit(f"{' '.join(command)} ended with {done.returncode}:\n{done.stdout}{done.stderr}")
     return Run(done.stdout, time.perf_counter() - start, cpu_seconds() - cpu_start)
 
@@ -65,9 +69,8 @@ class Checkers:
         cached = WORK / f"{key}.json"
         if cached.exists() and not self.fresh:
             return Run(**json.loads(cached.read_text()))
-        answer = run(
-            [sys.executable, "-m", "ifcopenshell.validate", "--rules", "--json", str(path)]
-        )
+        command = [sys.executable, "-m", "ifcopenshell.validate", "--rules", "--json", str(path)]
+        answer = run(command, may_crash=True)
         cached.write_text(json.dumps(asdict(answer)))
         return answer
 
@@ -104,7 +107,7 @@ def their_findings(output: str) -> Findings:
             continue
         statement = json.loads(line)
         message, sort = statement["message"], statement.get("type", "schema")
-        name = re.match(r"#(\d+)=", statement.get("instance") or "")
+        name = re.match(r"#(\d+)\s*=", statement.get("instance") or "")
         if re.match(r"For instance:\s+FILE_", message):
             # A statement on the header carries the instance of the statement before it.
             name = None
@@ -143,7 +146,11 @@ def mutant(original: Path, seed: int, keeps_structure: bool, checkers: Checkers)
 
 def compare(path: Path, checkers: Checkers, only_structure: bool, tally: Counter[str]) -> None:
     ours = our_findings(checkers.ours(path).output)
-    theirs = their_findings(checkers.theirs(path).output)
+    answer = checkers.theirs(path).output
+    if not answer:
+        tally["files on which IfcOpenShell crashed"] += 1
+        return
+    theirs = their_findings(answer)
     lines = {int(it[1]): it[0] for it in ifc_mutations.INSTANCE.finditer(read(path))}
     faulty = {instance for instance, kind in ours if kind == STRUCTURE and instance}
     tally["files compared"] += 1

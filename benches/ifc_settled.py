@@ -45,6 +45,9 @@ KINDS: dict[str, Callable[[Disagreement], bool]] = {
     "it drops `$` from an aggregate, which only ARRAY OF OPTIONAL may hold": lambda it: it.we_say(
         r"^missing-value: a member of"
     ),
+    "it drops a string from an aggregate of references": lambda it: it.we_say(
+        r"^type-mismatch: a member of \S+ takes an? Ifc\w+, not a string"
+    ),
     "it checks no repeated member of a SET or a LIST OF UNIQUE": lambda it: it.we_say(
         "^duplicate-member"
     ),
