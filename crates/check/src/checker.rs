@@ -1,7 +1,7 @@
 //! The way in: a file and its schemas to a report.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use elsa::sync::FrozenMap;
 use stepcheck_express::{EntityId, Schema};
@@ -9,7 +9,7 @@ use stepcheck_model::internal::{Layout, Untyped};
 use stepcheck_p21::{Exchange, Keywords};
 
 use crate::collector::{Collector, Draft, Subject, Wording};
-use crate::form::Tables;
+use crate::form::{Tables, empty_cells};
 use crate::plan::Plan;
 use crate::tape::Tape;
 use crate::typing::Typing;
@@ -20,8 +20,9 @@ use crate::{Code, DefaultPolicy, Level, Options, Policy, Report, blocks, rules, 
 pub struct Checker {
     schema: Arc<Schema>,
     pub(crate) tables: Tables,
-    /// By the entities of the records and whether they form a complex instance.
-    plans: FrozenMap<(Vec<EntityId>, bool), Box<Plan>>,
+    simple_plans: Vec<OnceLock<Result<Box<Plan>, Untyped>>>,
+    /// By the entities of the records.
+    complex_plans: FrozenMap<Vec<EntityId>, Box<Plan>>,
     value_plans: FrozenMap<Vec<EntityId>, Box<Plan>>,
     pub(crate) program: rules::Program,
 }
@@ -32,7 +33,8 @@ impl Checker {
         let schema = schema.into();
         Checker {
             tables: Tables::new(&schema),
-            plans: FrozenMap::new(),
+            simple_plans: empty_cells(schema.entity_id_count()),
+            complex_plans: FrozenMap::new(),
             value_plans: FrozenMap::new(),
             program: rules::Program::default(),
             schema,
@@ -74,13 +76,22 @@ impl Checker {
 
     /// The plan for instances in a file. Only those that the schema allows are kept.
     pub(crate) fn plan_for(&self, keywords: &Keywords) -> Result<&Plan, Untyped> {
-        let key = (Layout::record_entities(&self.schema, keywords)?, keywords.complex);
-        match self.plans.get(&key) {
+        if let ([name], false) = (keywords.names.as_slice(), keywords.complex)
+            && let Some(entity) = self.schema.find_entity(name)
+        {
+            let plan = || {
+                Layout::allowed(&self.schema, &[entity], false)
+                    .map(|()| Box::new(Plan::new(&self.schema, &[entity], false)))
+            };
+            return self.simple_plans[entity.index()].get_or_init(plan).as_deref().map_err(Untyped::clone);
+        }
+        let key = Layout::record_entities(&self.schema, keywords)?;
+        match self.complex_plans.get(&key) {
             Some(plan) => Ok(plan),
             None => {
-                Layout::allowed(&self.schema, &key.0, key.1)?;
-                let plan = Box::new(Plan::new(&self.schema, &key.0, key.1));
-                Ok(self.plans.insert(key, plan))
+                Layout::allowed(&self.schema, &key, true)?;
+                let plan = Box::new(Plan::new(&self.schema, &key, true));
+                Ok(self.complex_plans.insert(key, plan))
             }
         }
     }

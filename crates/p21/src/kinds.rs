@@ -1,6 +1,9 @@
 //! The distinct keywords and combinations of keywords of a file.
 
-use foldhash::HashMap;
+use std::hash::{BuildHasher, Hasher};
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
 
 /// The keywords that some instances share.
 #[derive(Debug, Clone, Default)]
@@ -17,21 +20,28 @@ pub struct Keywords {
 /// Interns keys: a keyword, or for a complex instance each keyword with a `(` before it.
 #[derive(Default)]
 pub(crate) struct Interner {
-    ids: HashMap<Box<[u8]>, u32>,
+    ids: HashTable<u32>,
+    hasher: RandomState,
+    /// Each with its number of instances.
     pub keys: Vec<(Box<[u8]>, usize)>,
 }
 
 impl Interner {
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, key: &[u8]) -> Option<u32> {
-        self.ids.get(key).copied()
+        self.ids.find(hash(&self.hasher, key), |&id| *self.keys[id as usize].0 == *key).copied()
     }
 
     pub fn intern(&mut self, key: &[u8]) -> u32 {
+        const USUAL_KINDS: usize = 56;
         self.get(key).unwrap_or_else(|| {
-            let id = self.keys.len() as u32;
-            self.ids.insert(key.into(), id);
-            self.keys.push((key.into(), 0));
+            let Interner { ids, hasher, keys } = self;
+            if keys.is_empty() {
+                (*ids, *keys) = (HashTable::with_capacity(USUAL_KINDS), Vec::with_capacity(USUAL_KINDS));
+            }
+            let id = keys.len() as u32;
+            keys.push((key.into(), 0));
+            ids.insert_unique(hash(hasher, key), id, |&id| hash(hasher, &keys[id as usize].0));
             id
         })
     }
@@ -42,11 +52,27 @@ impl Interner {
     }
 
     pub fn into_keywords(self) -> Vec<Keywords> {
+        // Keywords are ASCII.
         let keywords = |(key, count): (Box<[u8]>, usize)| {
-            let names = key.split(|&byte| byte == b'(').filter(|name| !name.is_empty());
-            let names = names.map(|name| String::from_utf8_lossy(name).into_owned()).collect();
-            Keywords { names, complex: key.starts_with(b"("), count }
+            let key = String::from_utf8(key.into()).unwrap_or_default();
+            match key.strip_prefix('(') {
+                Some(names) => {
+                    Keywords { names: names.split('(').map(str::to_owned).collect(), complex: true, count }
+                }
+                None => Keywords {
+                    names: Some(key).into_iter().filter(|key| !key.is_empty()).collect(),
+                    complex: false,
+                    count,
+                },
+            }
         };
         self.keys.into_iter().map(keywords).collect()
     }
+}
+
+#[inline(always)]
+fn hash(state: &RandomState, key: &[u8]) -> u64 {
+    let mut hasher = state.build_hasher();
+    hasher.write(key);
+    hasher.finish()
 }

@@ -74,7 +74,15 @@ pub(crate) struct Rows {
 
 /// Joins runs. Kinds are numbered in order of first use, however the file was split. `None` if
 /// there are too many.
-pub(crate) fn join(runs: Vec<Run>) -> Option<(Rows, Interner)> {
+pub(crate) fn join(mut runs: Vec<Run>) -> Option<(Rows, Interner)> {
+    let is_final =
+        |run: &Run| run.kinds.keys.len() <= MAX_KINDS && run.kinds.keys.iter().all(|(_, count)| *count > 0);
+    if runs.len() == 1
+        && let Some(only) = runs.pop_if(|only| is_final(only))
+    {
+        let (names, places) = only.rows.into_iter().map(|(name, place)| (name, place.0)).unzip();
+        return Some((Rows { names, places }, only.kinds));
+    }
     let mut kinds = Interner::default();
     let total = runs.iter().map(|run| run.rows.len()).sum();
     let mut rows = Rows { names: vec![0; total], places: vec![0; total] };

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use crate::lexer::{is_blank, is_word, skip_space};
+use crate::lexer::{is_blank, skip_space};
 use crate::limits::{MAX_KINDS, MAX_RECORDS, MAX_TOKEN_BYTES};
 use crate::rows::{Place, Run};
 use crate::{simd, string};
@@ -103,10 +103,16 @@ fn is_regular(key: &[u8]) -> bool {
     let is_keyword = |word: &[u8]| {
         word.len() <= MAX_TOKEN_BYTES
             && word.first().is_some_and(|first| !first.is_ascii_digit())
-            && word.iter().all(|&byte| is_word(byte) && !byte.is_ascii_lowercase())
+            // Without an early exit, so that it is vectorised.
+            && word.iter().fold(true, |all, byte| all & (byte.is_ascii_uppercase() | byte.is_ascii_digit() | (*byte == b'_')))
     };
-    let words = key.strip_prefix(b"(").unwrap_or(key).split(|&byte| byte == b'(');
-    words.clone().all(is_keyword) && words.clone().count() <= MAX_RECORDS
+    match key.strip_prefix(b"(") {
+        Some(words) => words
+            .split(|&byte| byte == b'(')
+            .enumerate()
+            .all(|(at, word)| at < MAX_RECORDS && is_keyword(word)),
+        None => is_keyword(key),
+    }
 }
 
 /// Reads `KEYWORD(…);`. Returns its kind, its parenthesis and its end.
@@ -117,7 +123,7 @@ fn simple<'a>(
     last: &mut (&'a [u8], u32),
     run: &mut Run,
 ) -> Option<(u32, usize, usize)> {
-    let open = simd::find(bytes, body, [b'(', b';'])?;
+    let open = simd::find(bytes, body, [b'(', b';', b'=']).filter(|&open| bytes[open] == b'(')?;
     let keyword = bytes[body..open].trim_ascii_end();
     if keyword != last.0 {
         *last = (keyword, kind(run, keyword)?);

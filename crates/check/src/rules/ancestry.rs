@@ -2,6 +2,7 @@
 
 use foldhash::HashSet;
 
+use super::code::Role;
 use super::native::Climb;
 use super::value::FEW;
 use super::world::World;
@@ -35,9 +36,21 @@ impl Ancestry {
         let mut ancestry = Ancestry { set_of: vec![UNSEEN; rows], starts: vec![0, 0], members: Vec::new() };
         let mut path: Vec<(u32, usize)> = Vec::new();
         for root in 0..rows as u32 {
-            if ancestry.set_of[root as usize] == UNSEEN {
-                path.push((root, 0));
+            if ancestry.set_of[root as usize] != UNSEEN {
+                continue;
             }
+            // The usual case: one user, which is no holder, and whose set is known.
+            if let ([only], Role::Of(_, holding)) = (world.uses_of(root), climb.role)
+                && only.attribute as usize != holding.index()
+                && ancestry.set_of[only.user as usize] != UNSEEN
+                && passable[world.kind(only.user)]
+                && !world.is_unsure(root)
+                && !world.is_faulty(holding)
+            {
+                ancestry.set_of[root as usize] = ancestry.set_of[only.user as usize];
+                continue;
+            }
+            path.push((root, 0));
             while let Some((row, next)) = path.pop() {
                 ancestry.set_of[row as usize] = OPEN;
                 let uses = &world.uses_of(row)[next..];

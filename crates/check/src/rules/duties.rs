@@ -1,19 +1,18 @@
 //! What to evaluate on the instances of one keyword set.
 //!
-//! Most rules give the same answer for all of them, as long as nothing uses them in some rare
-//! role. Each rule is therefore tried once on a probe, and then only on the exceptions.
+//! Most rules give the same answer for all of them, unless one is used in some rare role or has
+//! some special name. Each rule is therefore tried once on a probe, and then only on the exceptions.
 
 use stepcheck_express::{AttributeId, Bound, Type};
 
 use super::code::{Node, Rule, Slot};
 use super::global::Sweep;
-use super::machine::{Machine, Outcome};
+use super::machine::{Machine, Outcome, Premises};
 use super::shape::Source;
 use super::value::{Logical, Value};
 use super::values::Constraints;
 use super::world::World;
 use crate::plan::Plan;
-use crate::tape::Use;
 
 /// From this many instances with the same keywords on, probing saves more than it costs.
 const WORTH_PROBING: usize = 8;
@@ -58,12 +57,12 @@ impl<'w> Test<'w> {
 pub(super) struct Duties<'w> {
     /// The tests that tell these instances apart.
     pub specific: Vec<Test<'w>>,
-    /// The others, each with the attributes through which an exception is used.
-    pub general: Vec<(Test<'w>, Vec<u32>)>,
+    /// The others, each with what its probe took for granted.
+    pub general: Vec<(Test<'w>, Premises<'w>)>,
     /// How many of the general tests are WHERE rules.
     pub general_rules: u64,
-    /// All those attributes.
-    exceptional: Vec<u32>,
+    /// The premises of all general tests together.
+    pub premises: Premises<'w>,
     /// The slots whose types have rules, or bounds that are expressions.
     pub slots: Vec<usize>,
     /// The inverse attributes that have bounds, each with its name as a rule.
@@ -86,21 +85,20 @@ impl<'w> Duties<'w> {
         let probing = world.rows_of_kind(kind).len() >= WORTH_PROBING && !world.program.as_written;
         let mut machine = Machine::new(world);
         for test in rules.map(Test::of_rule).chain(sweeps) {
-            machine.assumed_unused.clear();
+            machine.premises = Premises::default();
             if probing
                 && test
                     .run(&mut machine, Value::Probe(kind as u32))
                     .is_ok_and(|truth| !test.is_notable(truth))
             {
-                duties.exceptional.extend(&machine.assumed_unused);
-                duties.general.push((test, machine.assumed_unused.clone()));
+                duties.premises.add(&machine.premises);
+                duties.general.push((test, std::mem::take(&mut machine.premises)));
                 duties.general_rules += u64::from(matches!(test.purpose, Purpose::Where(_)));
             } else {
                 duties.specific.push(test);
             }
         }
-        duties.exceptional.sort_unstable();
-        duties.exceptional.dedup();
+
         let constrained = |&index: &usize| {
             plan.slots[index].derived.is_none() && constraints.apply_to(&plan.slots[index].form)
         };
@@ -114,23 +112,5 @@ impl<'w> Duties<'w> {
             }
         }
         duties
-    }
-
-    /// Whether an instance with these uses is an exception to any general test.
-    #[inline(always)]
-    pub fn has_exception(&self, uses: &[Use]) -> bool {
-        is_used_through(uses, &self.exceptional)
-    }
-}
-
-/// `uses` are sorted by attribute.
-#[inline(always)]
-pub(super) fn is_used_through(uses: &[Use], attributes: &[u32]) -> bool {
-    match uses {
-        [] => false,
-        [first, .., last] if first.attribute != last.attribute => attributes
-            .iter()
-            .any(|attribute| uses.binary_search_by_key(attribute, |one| one.attribute).is_ok()),
-        [first, ..] => attributes.contains(&first.attribute),
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use stepcheck_express::{AttributeId, AttributeKind, Type};
 
 use super::code::Rule;
-use super::duties::{Duties, Purpose, Test, is_used_through};
+use super::duties::{Duties, Purpose, Test};
 use super::explain::{Explainer, describe};
 use super::global::Sweep;
 use super::machine::{Abort, Machine, Outcome, Selected};
@@ -72,10 +72,10 @@ impl<'w> Pass<'_, 'w> {
             self.constraints.check(self.machine, row, plan, index, &mut self.tally);
         }
         duties.specific.iter().for_each(|test| self.test(test, row));
-        let (unsure, uses) = (world.is_unsure(row), world.uses_of(row));
-        if unsure || duties.has_exception(uses) {
-            for (test, attributes) in &duties.general {
-                if unsure || is_used_through(uses, attributes) {
+        let unsure = world.is_unsure(row);
+        if unsure || !duties.premises.hold_for(world, row) {
+            for (test, premises) in &duties.general {
+                if unsure || !premises.hold_for(world, row) {
                     self.test(test, row);
                 } else {
                     self.tally.counts.evaluated += u64::from(matches!(test.purpose, Purpose::Where(_)));

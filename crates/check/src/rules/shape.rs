@@ -39,6 +39,22 @@ impl Plan {
     pub(super) fn shape(&self, schema: &Schema) -> &Shape {
         self.shape.get_or_init(|| Shape::new(schema, self))
     }
+
+    /// Where an attribute comes from; `None` if these entities lack it.
+    #[inline(always)]
+    pub(super) fn source(&self, schema: &Schema, key: &Key) -> Option<Source> {
+        if key.group.is_some_and(|group| !self.layout.is_a(group)) {
+            return None;
+        }
+        let mut namesake = None;
+        for member in self.shape(schema).members.iter().filter(|member| member.symbol == key.symbol) {
+            if key.original.is_none_or(|original| original == member.original) {
+                return Some(member.source);
+            }
+            namesake = namesake.or(Some(member.source));
+        }
+        namesake
+    }
 }
 
 impl Shape {
@@ -73,15 +89,6 @@ impl Shape {
             }
         }
         Shape { members, type_names: OnceLock::new() }
-    }
-
-    #[inline(always)]
-    pub fn find(&self, key: &Key) -> Option<Source> {
-        let exact =
-            key.original.and_then(|original| self.members.iter().find(|member| member.original == original));
-        exact
-            .or_else(|| self.members.iter().find(|member| member.symbol == key.symbol))
-            .map(|member| member.source)
     }
 
     /// What TYPEOF gives: the entities, and the selects that hold one of them.

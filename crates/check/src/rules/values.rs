@@ -2,8 +2,10 @@
 //! aggregates, and bounds and widths that are expressions.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
+use foldhash::HashMap;
 use stepcheck_express::{Bound, Named, Type, TypeId, TypeKind, Width};
 use stepcheck_p21 as p21;
 
@@ -25,6 +27,7 @@ use crate::structure::{Site, bounds, width};
 pub(super) struct Constraints(FixedBitSet);
 
 /// A rule that does not hold, or a size that is wrong.
+#[derive(Clone, Copy)]
 enum Breach<'w> {
     Rule(&'w Rule),
     Size(Size, usize, Code),
@@ -151,7 +154,7 @@ impl<'w> Walk<'_, 'w> {
         let breach = self.size(&value, own).or_else(|| {
             own.ty.filter(|_| in_select && !std::ptr::eq(own, form)).and_then(|ty| self.chain(&value, ty))
         });
-        if let Some(breach) = breach.or_else(|| self.declared(&value, form.ty?, &mut Vec::new())) {
+        if let Some(breach) = breach.or_else(|| self.declared(&value, form.ty?, &mut HashMap::default())) {
             self.report(breach);
         }
         if let Sort::Aggregate(aggregate) = &own.sort
@@ -186,40 +189,62 @@ impl<'w> Walk<'_, 'w> {
 
     /// The rules of a declared type, and of the selects through which it holds the value. Where
     /// there are several ways to the value, one that breaks no rule is enough.
-    fn declared(&mut self, value: &Value<'w>, ty: TypeId, tried: &mut Vec<TypeId>) -> Option<Breach<'w>> {
-        let schema = self.site.typing.schema;
+    fn declared(
+        &mut self,
+        value: &Value<'w>,
+        ty: TypeId,
+        tried: &mut HashMap<TypeId, Option<Breach<'w>>>,
+    ) -> Option<Breach<'w>> {
         if !self.constraints.0.contains(ty.index()) {
             return None;
         }
         if let Some(breach) = self.chain(value, ty) {
             return Some(breach);
         }
-        let (domain, plan) = (schema.domain(ty)?, self.machine.plan_of(value).ok()?);
-        if !domain.nested.iter().any(|nested| self.constraints.0.contains(nested.id.index())) {
-            return None;
-        }
         let mut first = None;
-        for list in schema.family(schema.final_type(ty)) {
-            let TypeKind::Select(select) = &schema[list].kind else { continue };
-            for &member in &select.members {
-                let breach = match member {
-                    Named::Entity(entity) if plan.is_some_and(|plan| plan.layout.is_a(entity)) => None,
-                    Named::Type(inner) if self.machine.is_of_defined_type(value, plan, inner) => {
-                        match tried.contains(&inner) {
-                            _ if schema.domain(inner).is_none() => None,
-                            true => continue,
-                            false => {
-                                tried.push(inner);
-                                with_stack(|| self.declared(value, inner, tried))
-                            }
-                        }
-                    }
-                    _ => continue,
-                };
-                first = first.or(Some(breach?));
-            }
+        for way in self.ways(value, ty)?.iter() {
+            let inner = (*way)?;
+            let breach = match tried.get(&inner) {
+                Some(&known) => known,
+                None => {
+                    tried.insert(inner, None);
+                    let breach = Some(with_stack(|| self.declared(value, inner, tried))?);
+                    tried.insert(inner, breach);
+                    breach
+                }
+            };
+            first = first.or(breach);
         }
         first
+    }
+
+    /// The selects in the lists of `select` that hold the value, and `None` for any other member that does.
+    fn ways(&mut self, value: &Value<'w>, select: TypeId) -> Option<Rc<[Option<TypeId>]>> {
+        let schema = self.site.typing.schema;
+        let plan = schema
+            .domain(select)
+            .filter(|domain| !domain.nested.is_empty())
+            .and(self.machine.plan_of(value).ok())?;
+        let key =
+            (select, plan.map(|plan| std::ptr::from_ref(plan).addr()).or(value.ty().map(TypeId::index))?);
+        if !self.machine.ways.contains_key(&key) {
+            let lists = schema.family(schema.final_type(select)).into_iter().flat_map(|list| {
+                match &schema[list].kind {
+                    TypeKind::Select(select) => &select.members[..],
+                    _ => &[],
+                }
+            });
+            let way = |member: &Named| match *member {
+                Named::Entity(entity) => plan?.layout.is_a(entity).then_some(None),
+                Named::Type(inner) => self
+                    .machine
+                    .is_of_defined_type(value, plan, inner)
+                    .then(|| schema.domain(inner).map(|_| inner)),
+            };
+            let ways = lists.filter_map(way).collect();
+            self.machine.ways.insert(key, ways);
+        }
+        self.machine.ways.get(&key).cloned()
     }
 
     fn size(&mut self, value: &Value<'w>, form: &'w Form) -> Option<Breach<'w>> {

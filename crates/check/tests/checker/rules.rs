@@ -35,6 +35,9 @@ const PLANT: &str = "
     RULE pipes_are_laid FOR (pipe, run);
     WHERE laid: SIZEOF(QUERY(p <* pipe | SIZEOF(QUERY(r <* run | p IN r.parts)) = 0)) = 0;
     END_RULE;
+    RULE reserved_ids FOR (part);
+    WHERE free: SIZEOF(QUERY(p <* part | (p.id = 'p7') OR (p.id IN ['v2', 'v6']))) = 0;
+    END_RULE;
     RULE few_gauges FOR (gauge, run);
     LOCAL allowed : INTEGER; END_LOCAL;
       allowed := 2 * SIZEOF(run) + 5;
@@ -53,8 +56,8 @@ fn counts(report: &Report) -> (u64, u64, u64) {
 #[test]
 fn a_sound_file_passes_and_its_rules_are_counted() {
     let report = plant("#1=PIPE('a',1.,$); #2=VALVE('b'); #3=RUN((#1,#2));");
-    // Two on a bore, the wall, an inverse, two on the run, two UNIQUE and two global.
-    assert_eq!((codes(&report), counts(&report)), (String::new(), (10, 0, 0)));
+    // Two on a bore, the wall, an inverse, two on the run, two UNIQUE and three global.
+    assert_eq!((codes(&report), counts(&report)), (String::new(), (11, 0, 0)));
 }
 
 #[test]
@@ -182,5 +185,21 @@ fn rewrites_change_no_finding() {
     let [fast, plain] = [Checker::new(schema()), Checker::as_written(schema())]
         .map(|checker| checker.check(&exchange, &Options::default()));
     assert!(fast.counts.len() == 4, "{:?}", fast.counts);
+    assert_eq!(
+        fast.findings.iter().filter(|finding| finding.rule.as_deref() == Some("reserved_ids.free")).count(),
+        3
+    );
     assert_eq!((codes(&fast), fast.rules), (codes(&plain), plain.rules));
+}
+
+#[test]
+fn a_rule_of_a_select_holds_on_every_way_through_a_diamond() {
+    let schema = "
+        ENTITY spot; at : REAL; END_ENTITY;
+        TYPE inner = SELECT (spot); WHERE right: SELF.at > 0; END_TYPE;
+        TYPE one = SELECT (inner); END_TYPE; TYPE other = SELECT (inner); END_TYPE;
+        TYPE outer = SELECT (one, other); END_TYPE;
+        ENTITY holder; held : outer; END_ENTITY;";
+    let data = "#1=SPOT(1.); #2=SPOT(-1.); #3=HOLDER(#1); #4=HOLDER(#2);";
+    assert_eq!(codes(&report(&checker(schema), data, Level::Rules)), "where-rule@4");
 }

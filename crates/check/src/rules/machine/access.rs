@@ -26,18 +26,22 @@ impl<'w> Machine<'w> {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub fn attribute(&mut self, base: &Value<'w>, key: &Key) -> Outcome<Value<'w>> {
-        let plan = self.plan_of(base)?.filter(|plan| key.group.is_none_or(|group| plan.layout.is_a(group)));
-        let Some((plan, source)) = plan.and_then(|plan| Some((plan, plan.shape(self.schema).find(key)?)))
-        else {
-            return Ok(Value::Unset);
-        };
+        let Some(plan) = self.plan_of(base)? else { return Ok(Value::Unset) };
+        self.read(base, plan, plan.source(self.schema, key))
+    }
+
+    #[inline(never)]
+    pub fn read(&mut self, base: &Value<'w>, plan: &'w Plan, source: Option<Source>) -> Outcome<Value<'w>> {
         match source {
-            Source::Slot(index) => self.slot(base, plan, index as usize),
-            Source::Derived(id) => self.apply(self.world.program.derived(self.schema, id), base.clone()),
-            Source::BoundedSlot(index) => self.bounded_slot(base, plan, index as usize),
-            Source::Inverse(id) => self.inverse(base, id),
+            Some(Source::Slot(index)) => self.slot(base, plan, index as usize),
+            Some(Source::Derived(id)) => {
+                self.apply(self.world.program.derived(self.schema, id), base.clone())
+            }
+            Some(Source::BoundedSlot(index)) => self.bounded_slot(base, plan, index as usize),
+            Some(Source::Inverse(id)) => self.inverse(base, id),
+            None => Ok(Value::Unset),
         }
     }
 
@@ -152,18 +156,6 @@ impl<'w> Machine<'w> {
             Value::Unset => Ok(Value::Unset),
             _ => Ok(Value::Users(&[], AggregateKind::Bag)),
         }
-    }
-
-    #[cold]
-    fn assume_unused(&mut self, role: Role) -> Outcome<()> {
-        match role {
-            Role::Of(_, attribute) if !self.world.is_faulty(attribute) => {
-                self.assumed_unused.push(attribute.index() as u32)
-            }
-            Role::Never => {}
-            _ => return Err(Abort::Specific),
-        }
-        Ok(())
     }
 
     /// All instances of an entity, unless some may be missing.

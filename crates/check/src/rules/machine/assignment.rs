@@ -49,7 +49,7 @@ impl<'w> Machine<'w> {
             let Some(mut built) = self.local_copy(&whole)? else { return Ok(whole) };
             drop(whole);
             if let Some(Source::Slot(index) | Source::BoundedSlot(index)) =
-                built.plan.shape(self.schema).find(key)
+                built.plan.source(self.schema, key)
             {
                 let (own, index) = (Rc::make_mut(&mut built), index as usize);
                 let part = self.with_part(

@@ -5,7 +5,9 @@ use std::rc::Rc;
 use stepcheck_express::AggregateKind;
 
 use super::{Abort, Machine, Outcome};
-use crate::rules::code::{Builtin, Comparison, Node, Op};
+use crate::rules::code::{Arithmetic, Builtin, Comparison, Key, Node, Op, Role, Slot};
+use crate::rules::shape::Source;
+use crate::rules::type_name::TypeName;
 use crate::rules::value::{Logical, Ty, Value};
 
 impl<'w> Machine<'w> {
@@ -32,41 +34,86 @@ impl<'w> Machine<'w> {
                 Value::Instance(row) => Ok(Value::Instance(*row)),
                 value => Ok(value.clone()),
             },
-            _ => self.compute(node),
+            _ => self.eval(node),
         }
     }
 
+    /// Only dispatches, so that it saves no register; each operation pays for its own.
     fn compute(&mut self, node: &'w Node) -> Outcome<Value<'w>> {
         let args = &*node.args;
         match &node.op {
-            Op::Attribute(key) => {
-                let base = self.eval(&args[0])?;
-                self.attribute(&base, key)
-            }
-            Op::Index => {
-                let (base, index) = (self.eval(&args[0])?, self.eval(&args[1])?);
-                self.index(&base, &index)
-            }
-            Op::UsedIn(role) => {
-                let subject = self.subject(&args[0])?;
-                self.used_in(&subject, *role)
-            }
-            Op::Integer(value) => Ok(Value::Integer(*value, Ty::NONE)),
+            Op::Attribute(key) => self.attribute_of(&args[0], key),
+            Op::Index => self.element(args),
+            Op::UsedIn(role) => self.users_of(&args[0], *role),
             Op::Real(value) => Ok(Value::Real(*value, Ty::NONE)),
             Op::Text(text) => Ok(Value::Str(text.as_bytes(), Ty::NONE)),
             Op::Logical(value) => Ok((*value).into()),
             Op::Item(item, ty) => Ok(Value::Item(*item, Ty::new(*ty))),
-            Op::Builtin(Builtin::SizeOf) => {
-                Ok(self.eval(&args[0])?.size().map_or(Value::Unset, Value::integer))
-            }
+            Op::Builtin(Builtin::SizeOf) => self.size_of(&args[0]),
+            Op::Builtin(builtin) => self.builtin(*builtin, args),
             Op::Count(query, limit) => self.count(query, args, *limit),
             Op::Call(callee) => self.call(*callee, args),
-            Op::Arithmetic(operator) => {
-                let (left, right) = (self.eval(&args[0])?, self.eval(&args[1])?);
-                self.arithmetic(*operator, left, right)
-            }
+            Op::Arithmetic(operator) => self.calculate(*operator, args),
+            Op::Cached(slot) => self.cached(*slot, &args[0]),
             _ => self.compute_rare(node),
         }
+    }
+
+    /// The variable that a node is, without a copy.
+    #[inline(always)]
+    pub fn variable(&self, node: &Node) -> Option<&Value<'w>> {
+        if let Op::Local(slot) = node.op { self.stack.get(self.base + slot as usize) } else { None }
+    }
+
+    #[inline(never)]
+    fn attribute_of(&mut self, base: &'w Node, key: &Key) -> Outcome<Value<'w>> {
+        let row = match self.variable(base) {
+            Some(&Value::Instance(row)) => row,
+            _ => match self.eval(base)? {
+                Value::Instance(row) => row,
+                other => return self.attribute(&other, key),
+            },
+        };
+        let plan = self.world.plan(row).ok_or(Abort::Skip)?;
+        match plan.source(self.schema, key) {
+            Some(Source::Slot(index)) => self.stored(
+                self.world.first[row as usize] as usize + index as usize,
+                &plan.slots[index as usize].form,
+            ),
+            source => self.read(&Value::Instance(row), plan, source),
+        }
+    }
+
+    #[inline(never)]
+    fn element(&mut self, args: &'w [Node]) -> Outcome<Value<'w>> {
+        let (base, index) = (self.eval(&args[0])?, self.eval(&args[1])?);
+        self.index(&base, &index)
+    }
+
+    #[inline(never)]
+    fn users_of(&mut self, subject: &'w Node, role: Role) -> Outcome<Value<'w>> {
+        let subject = self.subject(subject)?;
+        self.used_in(&subject, role)
+    }
+
+    #[inline(never)]
+    fn size_of(&mut self, aggregate: &'w Node) -> Outcome<Value<'w>> {
+        Ok(self.eval(aggregate)?.size().map_or(Value::Unset, Value::integer))
+    }
+
+    #[inline(never)]
+    fn calculate(&mut self, operator: Arithmetic, args: &'w [Node]) -> Outcome<Value<'w>> {
+        let (left, right) = (self.eval(&args[0])?, self.eval(&args[1])?);
+        self.arithmetic(operator, left, right)
+    }
+
+    #[inline(never)]
+    fn cached(&mut self, slot: Slot, operand: &'w Node) -> Outcome<Value<'w>> {
+        if let Value::Vacant = self.stack[self.base + slot as usize] {
+            let value = self.eval(operand)?;
+            self.set(slot, value);
+        }
+        Ok(self.stack[self.base + slot as usize].clone())
     }
 
     #[inline(never)]
@@ -130,14 +177,6 @@ impl<'w> Machine<'w> {
                 }
             },
             Op::Construct(entity) => self.construct(*entity, args)?,
-            Op::Cached(slot) => match &self.stack[self.base + *slot as usize] {
-                Value::Vacant => {
-                    let value = self.eval(&args[0])?;
-                    self.set(*slot, value.clone());
-                    value
-                }
-                value => value.clone(),
-            },
             Op::Once(id) => match self.once.get(id) {
                 Some(value) => value.clone(),
                 None => {
@@ -147,43 +186,65 @@ impl<'w> Machine<'w> {
                 }
             },
             Op::Broken(reason) => return self.broken(format!("the rule is broken: {reason}")),
-            Op::Builtin(builtin) => self.builtin(*builtin, args)?,
             _ => self.test(node)?.into(),
         })
     }
 
     /// The truth of a node. What is no logical value is UNKNOWN.
     pub fn test(&mut self, node: &'w Node) -> Outcome<Logical> {
-        let args = &*node.args;
-        Ok(match &node.op {
-            Op::Compare(comparison) => {
-                let (left, right) = (self.eval(&args[0])?, self.eval(&args[1])?);
-                match (&left, &right) {
-                    (Value::Integer(left, _), Value::Integer(right, _)) => {
-                        comparison.holds(left.cmp(right)).into()
-                    }
-                    (Value::Str(left, _), Value::Str(right, _)) if *comparison == Comparison::Equal => {
-                        (left == right).into()
-                    }
-                    _ => self.compare(*comparison, &left, &right)?,
-                }
+        match &node.op {
+            Op::Compare(comparison) => self.comparison(*comparison, node),
+            Op::And => self.fold(&node.args, Logical::False),
+            Op::Or => self.fold(&node.args, Logical::True),
+            Op::Not => self.negation(&node.args[0]),
+            Op::IsA(name) => self.type_test(&node.args[0], *name),
+            Op::Xor | Op::Same | Op::In | Op::Like | Op::Interval(..) | Op::HasType => self.test_rare(node),
+            _ => self.truth(node),
+        }
+    }
+
+    #[inline(never)]
+    fn comparison(&mut self, comparison: Comparison, node: &'w Node) -> Outcome<Logical> {
+        let [left, right] = &*node.args else { return Ok(Logical::Unknown) };
+        let left = match self.eval(left) {
+            Ok(left) => left,
+            Err(abort) => return self.assume_other_text(node, abort),
+        };
+        match (&left, &right.op) {
+            (Value::Integer(left, _), Op::Integer(right)) => {
+                return Ok(comparison.holds(left.cmp(right)).into());
             }
-            Op::And => self.fold(args, Logical::False)?,
-            Op::Or => self.fold(args, Logical::True)?,
-            Op::Not => !self.test(&args[0])?,
-            Op::IsA(name) => {
-                let value = self.subject(&args[0])?;
-                self.is_a(&value, *name)?.into()
+            (Value::Str(left, _), Op::Text(right)) if comparison == Comparison::Equal => {
+                return Ok((*left == right.as_bytes()).into());
             }
-            Op::Xor | Op::Same | Op::In | Op::Like | Op::Interval(..) | Op::HasType => {
-                self.test_rare(node)?
+            _ => {}
+        }
+        match (left, self.eval(right)?) {
+            (Value::Integer(left, _), Value::Integer(right, _)) => {
+                Ok(comparison.holds(left.cmp(&right)).into())
             }
-            _ => self.eval(node)?.truth(),
-        })
+            (left, right) => self.compare(comparison, &left, &right),
+        }
+    }
+
+    #[inline(never)]
+    fn negation(&mut self, operand: &'w Node) -> Outcome<Logical> {
+        Ok(!self.test(operand)?)
+    }
+
+    #[inline(never)]
+    fn type_test(&mut self, operand: &'w Node, name: TypeName) -> Outcome<Logical> {
+        let value = self.subject(operand)?;
+        self.is_a(&value, name).map(Logical::from)
+    }
+
+    #[inline(never)]
+    fn truth(&mut self, node: &'w Node) -> Outcome<Logical> {
+        Ok(self.eval(node)?.truth())
     }
 
     /// AND or OR: the first operand that is `decisive` ends it.
-    #[inline(always)]
+    #[inline(never)]
     fn fold(&mut self, operands: &'w [Node], decisive: Logical) -> Outcome<Logical> {
         let mut result = !decisive;
         for operand in operands {
@@ -198,7 +259,10 @@ impl<'w> Machine<'w> {
 
     #[inline(never)]
     fn test_rare(&mut self, node: &'w Node) -> Outcome<Logical> {
-        let left = self.eval(&node.args[0])?;
+        let left = match self.eval(&node.args[0]) {
+            Ok(left) => left,
+            Err(abort) => return self.assume_other_text(node, abort),
+        };
         let right =
             if let Op::HasType = node.op { self.subject(&node.args[1])? } else { self.eval(&node.args[1])? };
         Ok(match node.op {

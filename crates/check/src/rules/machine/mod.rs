@@ -15,14 +15,18 @@ mod construction;
 mod expressions;
 mod format;
 mod like;
+mod probing;
 mod queries;
 mod statements;
 mod types;
+
+use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 use stepcheck_express::{EntityId, Schema, TypeId};
 use stepcheck_p21::limits::{MAX_RULE_DEPTH, MAX_RULE_VALUE_SIZE};
 
+pub(super) use self::probing::Premises;
 pub(super) use self::queries::JoinIndex;
 use super::ancestry::Ancestry;
 use super::code::{Node, Slot};
@@ -103,8 +107,9 @@ pub(super) struct Machine<'w> {
     ancestries: Vec<(u32, &'w Ancestry)>,
     joins: HashMap<(u32, usize, usize), &'w JoinIndex>,
     extents: Vec<(EntityId, Option<&'w [u32]>)>,
-    /// The attributes through which a probe was taken to be unused.
-    pub assumed_unused: Vec<u32>,
+    pub premises: Premises<'w>,
+    /// For a select and a value's plan or type: its members that hold the value.
+    pub ways: HashMap<(TypeId, usize), Rc<[Option<TypeId>]>>,
     pub selections: &'w [Selected],
     /// For explanations: the depth of a function to watch, and the last condition that held in it.
     pub watched: (usize, Option<&'w Node>),
@@ -133,7 +138,8 @@ impl<'w> Machine<'w> {
             ancestries: Vec::new(),
             joins: HashMap::default(),
             extents: Vec::new(),
-            assumed_unused: Vec::new(),
+            premises: Premises::default(),
+            ways: HashMap::default(),
             selections: &[],
             watched: (usize::MAX, None),
         }
