@@ -180,7 +180,7 @@ pub const ALL: &[Hostile] = &[
     hostile("long-cycle", MILLION, [&[], &["rule-not-evaluated"]], |out, count| {
         data(out, "", count, |at| format!("#{at}=LINK(#{});\n", at % count + 1), "")
     }),
-    hostile("equal-cycles", MILLION, [&[], &["rule-not-evaluated"]], |out, count| {
+    hostile("equal-cycles", MILLION, [&[], &[]], |out, count| {
         let link = |at| format!("#{at}=PLAIN_LINK(#{});\n", at % count + 1);
         data(out, "", count, link, &format!("#{}=TWINS(#1,#2);", count + 1))
     }),

@@ -37,8 +37,10 @@ fn evidence(name: &str, written: &Written) -> String {
 /// A population with some of the faults, by its seed.
 fn damaged(seed: u64, size: usize, faults: usize) -> Population {
     let mut population = Population::new(seed, size);
-    for _ in 0..faults {
-        let (_, _, plant) = population.one_of(FAULTS);
+    let mut faults: Vec<_> = (0..faults).map(|_| population.one_of(FAULTS)).collect();
+    // Lines are repeated last: if two of one name differed, it would matter which comes first.
+    faults.sort_by_key(|&(code, ..)| code == Code::DuplicateId);
+    for (_, _, plant) in faults {
         plant(&mut population);
     }
     population
