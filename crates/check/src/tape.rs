@@ -238,7 +238,7 @@ impl Tape {
         for (first, own) in self.first[first_row..].iter_mut().zip(block.first) {
             *first = own.saturating_add(base as u32);
         }
-        self.uses.push(block.uses);
+        self.uses.push(block.uses.to_vec());
         self.gaps.mentioned.append(&mut block.gaps.mentioned);
         self.gaps.redefinitions.append(&mut block.gaps.redefinitions);
         self.gaps.attributes.append(&mut block.gaps.attributes);

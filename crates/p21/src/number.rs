@@ -29,7 +29,7 @@ pub(crate) fn classify(token: &[u8]) -> Kind {
 
 /// The value of an integer or a real.
 pub fn real(token: &[u8]) -> f64 {
-    parse(token).unwrap_or(f64::NAN)
+    fast_float2::parse(token).ok().or_else(|| parse(token)).unwrap_or(f64::NAN)
 }
 
 pub(crate) fn parse<T: std::str::FromStr>(token: &[u8]) -> Option<T> {

@@ -32,13 +32,17 @@ pub(crate) fn pieces(bytes: &[u8], from: usize, size: usize) -> Vec<Piece> {
     };
     let starts: Vec<usize> =
         (0..(bytes.len() - from).div_ceil(size)).into_par_iter().filter_map(guess).collect();
-    let piece = |(index, &start): (usize, &usize)| {
+    // Rows are gathered in a reused buffer, so that each piece holds no more than it needs.
+    let piece = |buffer: &mut Vec<_>, (index, &start): (usize, &usize)| {
         let limit = starts.get(index + 1).copied().unwrap_or(bytes.len());
-        let mut run = Run::default();
-        run.rows.reserve((limit - start).min(size) / 48);
-        Piece { start, stop: scan(&bytes[..limit], start, &mut run), run }
+        let mut run = Run { rows: std::mem::take(buffer), ..Run::default() };
+        let stop = scan(&bytes[..limit], start, &mut run);
+        let exact = run.rows.to_vec();
+        *buffer = std::mem::replace(&mut run.rows, exact);
+        buffer.clear();
+        Piece { start, stop, run }
     };
-    starts.par_iter().enumerate().map(piece).collect()
+    starts.par_iter().enumerate().map_init(Vec::new, piece).collect()
 }
 
 /// Adds the instances from `at` on to `run`. Returns the end of `bytes`, or the start of the first

@@ -108,6 +108,8 @@ pub(crate) struct Aggregate<'w> {
     pub rank: u8,
     /// The instances among many members.
     instances: OnceCell<HashSet<u32>>,
+    /// Likewise the strings. Copies share it until they change.
+    texts: OnceCell<Rc<HashSet<Box<[u8]>>>>,
 }
 
 /// Up to this many members, looking through them beats a hash table.
@@ -125,6 +127,7 @@ impl<'w> Aggregate<'w> {
             depth,
             rank: 1,
             instances: OnceCell::new(),
+            texts: OnceCell::new(),
         }
     }
 
@@ -136,12 +139,16 @@ impl<'w> Aggregate<'w> {
     /// The caller keeps `depth` right.
     pub fn members_mut(&mut self) -> &mut Vec<Value<'w>> {
         self.instances.take();
+        self.texts.take();
         &mut self.members
     }
 
     pub fn push(&mut self, member: Value<'w>) {
         if let (Value::Instance(row), Some(instances)) = (&member, self.instances.get_mut()) {
             instances.insert(*row);
+        }
+        if let (Some(text), Some(texts)) = (member.as_bytes(), self.texts.get_mut()) {
+            Rc::make_mut(texts).insert(text.into());
         }
         self.hold(&member);
         self.members.push(member);
@@ -150,6 +157,13 @@ impl<'w> Aggregate<'w> {
     /// Notes the depth of a value that becomes a member.
     pub fn hold(&mut self, member: &Value<'w>) {
         self.depth = self.depth.max(member.depth().saturating_add(1));
+    }
+
+    /// Whether a plain string is among many members. `None` where they must be looked through.
+    pub fn holds_text(&self, item: &Value<'_>) -> Option<bool> {
+        let text = item.as_bytes().filter(|_| self.members.len() > FEW && item.keyword().is_none())?;
+        let texts = || Rc::new(self.members.iter().filter_map(Value::as_bytes).map(Box::from).collect());
+        Some(self.texts.get_or_init(texts).contains(text))
     }
 
     pub fn holds_instance(&self, row: u32) -> bool {

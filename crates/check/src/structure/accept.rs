@@ -10,6 +10,8 @@ use crate::plan::{Plan, SlotPlan};
 use crate::tape::{Block, Stored, Use};
 use crate::typing::Typing;
 
+const ADMITTED: usize = 128;
+
 /// With `RECORD`, it also writes the values to `block`.
 pub(super) struct Acceptor<'a, const RECORD: bool> {
     typing: &'a Typing<'a>,
@@ -17,11 +19,19 @@ pub(super) struct Acceptor<'a, const RECORD: bool> {
     current: Use,
     /// The members of the set that is being read.
     members: Vec<u32>,
+    /// Some pairs of a select and a keyword set that it admits.
+    admitted: [(u32, u32); ADMITTED],
 }
 
 impl<'a, const RECORD: bool> Acceptor<'a, RECORD> {
     pub fn new(typing: &'a Typing<'a>, block: Block) -> Self {
-        Acceptor { typing, block, current: Use::default(), members: Vec::new() }
+        Acceptor {
+            typing,
+            block,
+            current: Use::default(),
+            members: Vec::new(),
+            admitted: [(u32::MAX, 0); ADMITTED],
+        }
     }
 
     #[inline(always)]
@@ -137,10 +147,22 @@ impl<'a, const RECORD: bool> Acceptor<'a, RECORD> {
     fn reference(&mut self, text: &mut Quick<'_>, form: &Form) -> Option<u32> {
         let typing = self.typing;
         let Target::Instance(target) = typing.exchange.resolve(text.reference()?) else { return None };
-        let layout = &typing.plan(target)?.layout;
+        let kind = typing.exchange.at(target).keywords_index();
         let fits = match form.sort {
-            Sort::Entity(entity) => layout.is_a(entity),
-            Sort::Select { select, .. } => typing.tables.select(typing.schema, select).admits(layout),
+            Sort::Entity(entity) => typing.plans[kind]?.layout.is_a(entity),
+            Sort::Select { select, .. } => {
+                let (pair, place) =
+                    ((select.index() as u32, kind as u32), (select.index() * 13 + kind) % ADMITTED);
+                self.admitted[place] == pair || {
+                    typing
+                        .tables
+                        .select(typing.schema, select)
+                        .admits(&typing.plans[kind]?.layout)
+                        .then_some(())?;
+                    self.admitted[place] = pair;
+                    true
+                }
+            }
             _ => false,
         };
         if RECORD {
@@ -247,8 +269,12 @@ fn members(text: &mut Quick<'_>, mut member: impl FnMut(&mut Quick<'_>) -> Optio
 
 #[inline(always)]
 fn are_distinct(members: &mut [u32]) -> bool {
-    if members.is_sorted_by(|a, b| a < b) {
-        return true;
+    // Sorting a few members costs more in mispredicted branches than comparing all pairs.
+    if members.len() <= 8 {
+        let repeats = |(at, member): (usize, &u32)| {
+            members[..at].iter().fold(false, |any, other| any | (other == member))
+        };
+        return !members.iter().enumerate().fold(false, |any, member| any | repeats(member));
     }
     members.sort_unstable();
     members.is_sorted_by(|a, b| a < b)

@@ -195,6 +195,9 @@ impl<'a> Diagnosis<'a, '_> {
                     self.site.declaration = *declaration;
                     let before = self.drafts.len();
                     self.value(value, form)?;
+                    if self.drafts[before..].iter().any(|draft| draft.code() == Code::DuplicateMember) {
+                        return Err(Faulty);
+                    }
                     self.drafts.truncate(before);
                     self.block.restore(mark);
                 }
@@ -366,9 +369,10 @@ impl<'a> Diagnosis<'a, '_> {
             } else if self.value(member, &form.element).is_err() {
                 checked = Err(Faulty);
             } else if let Some(first) = form.unique.then(|| seen.earlier(member)).flatten() {
-                checked = Err(self.report(Code::DuplicateMember, member, move |site, span| {
+                // Every member is still known, so the rules see the aggregate as it is written.
+                self.report(Code::DuplicateMember, member, move |site, span| {
                     mismatch::duplicate(site, span, first)
-                }));
+                });
             }
         }
         self.site.depth -= 1;

@@ -39,6 +39,8 @@ const DECLARATIONS: &str = "
       REPEAT UNTIL TRUE; r := 0 + r; END_REPEAT;
       REPEAT WHILE UNKNOWN; r := r + 99; END_REPEAT;
       RETURN (r); END_FUNCTION;
+    FUNCTION numerals(n : INTEGER) : SET OF STRING; LOCAL s : SET OF STRING := []; END_LOCAL;
+      REPEAT i := 1 TO 2 * n; s := s + FORMAT(i MOD n, '##'); END_REPEAT; RETURN (s); END_FUNCTION;
     FUNCTION silent : INTEGER; ; END_FUNCTION;
     PROCEDURE bump(VAR x : INTEGER; y : INTEGER); x := x + y; y := 0; IF x > 0 THEN RETURN; END_IF; x := 99; END_PROCEDURE;
     FUNCTION bumped : LIST OF INTEGER; LOCAL l : LIST OF INTEGER := [1, 2]; y : INTEGER := 5; END_LOCAL;
@@ -187,6 +189,7 @@ fn aggregates() {
          (LOINDEX(fitted) = 4) AND (fitted[5] = 9) AND NOT EXISTS(HIBOUND(g.members))
          (shifted(-1)[-1] = 7) AND (HIINDEX(shifted(5)) = 7)
          ('DEMO.LONG_SPAN' IN TYPEOF((sizes - sizes[1])[1])) AND (sizes[1] = sizes[2]) AND (sizes[1] :<>: sizes[2])
+         ('b' IN ['a' : 40] + 'b') AND NOT ('c' IN ['a' : 40, 'b']) AND (SIZEOF(numerals(90) + ' 7' + 'x') = 91)
          rows = [[1, 2], [3], [4]]
          VALUE_UNIQUE([1, 2]) AND NOT VALUE_UNIQUE([c1, c2]) AND (VALUE_UNIQUE(cells) = UNKNOWN)
          VALUE_IN(g.members, c2) AND NOT (c2 IN g.members) AND (c1 IN g.members) AND (c1 IN [c2 : 40, c1])",

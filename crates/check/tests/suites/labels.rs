@@ -8,11 +8,9 @@ use crate::support::{assert_none, check, codes, file_name, files_in, read};
 
 /// Files on which we differ from the label, with the finding that settles it.
 const SETTLED: &[(&str, &str)] = &[
-    // IfcBoxAlignment.WR1 lists 'center', and strings compare by character .
+    // IfcBoxAlignment.WR1 lists 'center', and strings compare by character.
     // IfcOpenShell puts 'CENTER' in lower case first.
     ("pass-3-box-alignment-center-uppercase-ifc2x3.ifc", "where-rule@4"),
-    // Its SET of items is (#5,#5). That is the one fault, so the rule that counts the items is skipped.
-    ("fail-shaperep-boundingbox-multiple-bbox-ifc2x3.ifc", "duplicate-member@6"),
 ];
 
 /// Checks a labelled suite: a `fail-` file has a finding that `counts`, and a `pass-` file has none.

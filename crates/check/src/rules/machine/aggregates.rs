@@ -64,6 +64,11 @@ impl<'w> Machine<'w> {
                 _ => {}
             }
         }
+        if let Value::Aggregate(built) = aggregate
+            && let Some(found) = built.holds_text(item).filter(|_| built.kind != Array)
+        {
+            return Ok(found.into());
+        }
         self.charge(size / 4)?;
         let mut found = Logical::False;
         for place in 0..size {
@@ -101,6 +106,7 @@ impl<'w> Machine<'w> {
         self.charge(1)?;
         let present = match (aggregate.kind, &member) {
             (Set, Value::Instance(row)) => aggregate.holds_instance(*row),
+            (Set, _) if let Some(found) = aggregate.holds_text(&member) => found,
             (Set, _) => self.place_of(aggregate.members(), &member)?.is_some(),
             _ => false,
         };

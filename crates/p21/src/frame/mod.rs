@@ -1,5 +1,8 @@
 //! Walks the sections of a file, and indexes the instances of its DATA sections.
 
+mod instances;
+mod statements;
+
 use std::collections::VecDeque;
 use std::ops::Range;
 
@@ -8,19 +11,15 @@ use foldhash::{HashMap, HashSet};
 use crate::boundary::{End, Ending, after_word, starts_instance, statement_end};
 use crate::encoding::Charset;
 use crate::exchange::Section;
-use crate::fault::{Fault, FaultKind};
-use crate::header::{HeaderReader, strings};
-use crate::lexer::{Kind, Lexer, Token, after, skip_space, upper_case};
-use crate::limits::{
-    MAX_FAULTS_AT_ONCE, MAX_INSTANCES, MAX_KINDS, MAX_NESTING, MAX_RECORDS, MAX_TOKEN_BYTES,
-};
-use crate::parser::{Parser, Stop};
-use crate::rows::{Place, Run};
+use crate::fault::Fault;
+use crate::header::HeaderReader;
+use crate::lexer::{Kind, Lexer, Token, after, skip_space};
+use crate::limits::{MAX_FAULTS_AT_ONCE, MAX_INSTANCES, MAX_KINDS};
+use crate::rows::Run;
 use crate::scan::{self, Piece};
 use crate::schema_name::SchemaName;
 use crate::sniff::MAGIC;
-use crate::tree::{Parsed, Tag, Value};
-use crate::{number, token_faults};
+use crate::token_faults;
 
 const END_MAGIC: &str = "END-ISO-10303-21";
 
@@ -98,7 +97,7 @@ pub(crate) fn read(bytes: &[u8], start: usize, charset: Charset, piece_size: usi
     walker.frame
 }
 
-impl<'a> Walker<'a> {
+impl Walker<'_> {
     fn report(&mut self, fault: Fault) {
         self.frame.faults.push(fault);
     }
@@ -145,25 +144,6 @@ impl<'a> Walker<'a> {
 
     fn is_edition_3(&self) -> bool {
         self.frame.header.header.implementation_level.starts_with('4')
-    }
-
-    /// Takes ordinary instances for as long as they last.
-    fn scan(&mut self) {
-        loop {
-            while self.pieces.pop_front_if(|piece| piece.start < self.at).is_some() {}
-            let before = self.at;
-            if let Some(piece) = self.pieces.pop_front_if(|piece| piece.start == self.at) {
-                self.rows = self.count() + piece.run.rows.len();
-                self.frame.runs.extend([std::mem::take(&mut self.run), piece.run]);
-                self.at = piece.stop;
-            } else {
-                let limit = self.pieces.front().map_or(self.bytes.len(), |piece| piece.start);
-                self.at = scan::scan(&self.bytes[..limit], self.at, &mut self.run);
-            }
-            if self.at == before || self.pieces.front().is_none_or(|piece| piece.start != self.at) {
-                return;
-            }
-        }
     }
 
     /// Takes `word` if it is next.
@@ -276,169 +256,6 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// Reads the statement that goes on at `from`, and takes over its faults.
-    fn parse(&mut self, from: usize, body: impl FnOnce(&mut Parser<'a>) -> Result<(), Stop>) -> Parsed<'a> {
-        let end = statement_end(self.bytes, from, self.state != State::Data);
-        let charset = if self.charset == Charset::Utf8 && self.is_edition_3() {
-            Charset::Allowed
-        } else {
-            self.charset
-        };
-        let mut parsed = Parser::new(self.bytes, from, end, charset).run(body);
-        self.frame.faults.append(&mut parsed.faults);
-        self.frame.damaged |= !parsed.readable;
-        self.frame.incomplete |= end.ending == Ending::EndOfFile;
-        self.at = end.at.max(self.at + 1);
-        parsed
-    }
-
-    fn header_record(&mut self, keyword: Token) {
-        if self.state == State::BeforeHeader && after(self.bytes, keyword.start, b"FILE_").is_some() {
-            self.report(Fault::new(FaultKind::Header, keyword.span(), "HEADER; is missing before this"));
-        }
-        self.state = State::Header;
-        let before = self.frame.faults.len();
-        let parsed = self.parse(keyword.start, |parser| parser.record().map(drop));
-        let name = upper_case(&self.bytes[keyword.span()]);
-        self.frame.header.add(&name, keyword.span(), parsed.records().next(), &mut self.frame.faults);
-        // FILE_DESCRIPTION is read before its own implementation level is known.
-        let utf8_is_legal = self.charset == Charset::Utf8 && self.is_edition_3();
-        let bytes = self.bytes;
-        let needless = |fault: &mut Fault| match fault.kind {
-            FaultKind::Encoding => utf8_is_legal && !bytes[fault.start()].is_ascii(),
-            kind => kind == FaultKind::UserDefined,
-        };
-        self.frame.faults.extract_if(before.., needless).for_each(drop);
-    }
-
-    /// `DATA;` or `DATA('name',('SCHEMA'));`
-    fn data(&mut self, token: Token) {
-        let span = token.start..after_word(self.bytes, self.at, "DATA").unwrap_or(token.end);
-        self.enter(State::Between, span.clone());
-        if !Lexer::new(self.bytes, span.end).eat(b'(') {
-            self.marker("DATA");
-            return self.open_section(None, Vec::new());
-        }
-        let parsed = self.parse(token.start, |parser| parser.record().map(drop));
-        let values: Vec<_> = parsed.records().flat_map(|record| record.parameters()).collect();
-        let (mut name, mut schemas) = (None, Vec::new());
-        match values.iter().map(|value| value.value()).collect::<Vec<_>>().as_slice() {
-            [Value::String(text), Value::List(_)] => {
-                name = Some(text.to_string());
-                schemas = SchemaName::read_all(strings(&values[1]), &mut self.frame.faults);
-            }
-            _ if parsed.readable => {
-                let fault = Fault::syntax(span, "DATA takes the section's name and a list of its schema");
-                self.report(fault.help("write DATA('name',('SCHEMA')); or DATA;"));
-            }
-            _ => {}
-        }
-        self.open_section(name, schemas);
-    }
-
-    /// `<name>=item{tag:item};`
-    fn anchor(&mut self, name: Token) {
-        let parsed = self.parse(name.end, |parser| {
-            parser.expect(b'=')?;
-            parser.value(1)?;
-            while parser.lexer.eat(b'{') {
-                let tag = parser.lexer.next();
-                if tag.kind != Kind::Keyword {
-                    return parser.unexpected(tag, "a tag's name");
-                }
-                parser.expect(b':')?;
-                parser.value(1)?;
-                parser.expect(b'}')?;
-            }
-            Ok(())
-        });
-        if !self.anchors.insert(self.bytes[name.span()].to_vec()) {
-            self.report(Fault::new(FaultKind::DuplicateId, name.span(), "this anchor is already defined"));
-        }
-        let references =
-            parsed.all(Tag::Reference).filter_map(|value| Some((number::name(value.text())?, value.span())));
-        self.frame.references.extend(references);
-    }
-
-    /// `#1=<uri>;` or `@1=<uri>;`
-    fn reference(&mut self, token: Token) {
-        match number::name(&self.bytes[token.span()]) {
-            Some(name) if token.kind == Kind::Name => self.frame.external.push((name, token.span())),
-            Some(name) if self.frame.external_values.insert(name) => {}
-            Some(name) => self.report(Fault::new(
-                FaultKind::DuplicateId,
-                token.span(),
-                format!("@{name} is already defined"),
-            )),
-            None => self.report(token_faults::huge_name(token)),
-        }
-        self.parse(token.end, |parser| {
-            parser.expect(b'=')?;
-            let resource = parser.lexer.next();
-            if resource.kind == Kind::Resource {
-                Ok(())
-            } else {
-                parser.unexpected(resource, "an address such as <other.stp#anchor>")
-            }
-        });
-    }
-
-    /// Indexes an instance that the scan left. Its faults are found when it is parsed.
-    fn instance(&mut self, token: Token) {
-        let Some(name) = number::name(&self.bytes[token.span()]) else {
-            self.report(token_faults::huge_name(token));
-            self.at = statement_end(self.bytes, token.end, false).at;
-            return;
-        };
-        let mut lexer = Lexer::new(self.bytes, token.end);
-        lexer.eat(b'=');
-        self.at = skip_space(self.bytes, lexer.at);
-        if self.word("&SCOPE").is_none() {
-            return self.records(name, token.start, lexer.at);
-        }
-        self.scopes.push((name, token.start));
-        if self.scopes.len() > MAX_NESTING {
-            self.give_up(Fault::limit(token.span(), "scopes are nested", MAX_NESTING, "levels"));
-        }
-    }
-
-    /// `ENDSCOPE /#2,#3/ RECORD(…);`
-    fn end_scope(&mut self) {
-        let Some((name, start)) = self.scopes.pop() else { return };
-        let mut lexer = Lexer::new(self.bytes, self.at);
-        if lexer.eat(b'/') {
-            loop {
-                let token = lexer.peek();
-                if let Some(export) = number::name(lexer.text(token)).filter(|_| token.kind == Kind::Name) {
-                    self.frame.references.push((export, lexer.next().span()));
-                    if lexer.eat(b',') {
-                        continue;
-                    } else if lexer.eat(b'/') {
-                        break;
-                    }
-                }
-                // The parser of the records reports it.
-                lexer.at = self.at;
-                break;
-            }
-        }
-        self.frame.scoped.insert(start, lexer.at);
-        self.records(name, start, lexer.at);
-    }
-
-    fn records(&mut self, name: u64, start: usize, body: usize) {
-        let end = statement_end(self.bytes, body, false);
-        let key = key(Lexer::new(&self.bytes[..end.at], body));
-        let kind = self.run.kinds.intern(&key);
-        if kind as usize > MAX_KINDS {
-            return self.give_up(too_many_kinds());
-        }
-        self.run.push(name, Place::new(start, 0, kind));
-        self.frame.damaged |= memchr::memmem::find(&self.bytes[body..end.at], b"<<<<<<<").is_some();
-        self.frame.incomplete |= end.ending == Ending::EndOfFile;
-        self.at = end.at;
-    }
-
     /// Skips text that is no statement. A stretch of it is one fault.
     fn skip(&mut self, token: Token) {
         let known = self.skipped_until.filter(|end| self.state != State::Data && token.start < end.at);
@@ -517,31 +334,4 @@ impl<'a> Walker<'a> {
 
 pub(crate) fn too_many_kinds() -> Fault {
     Fault { span: None, ..Fault::limit(0..0, "the file is", MAX_KINDS, "different keywords") }
-}
-
-/// The key of the records that `lexer` stands before, as far as they can be made out.
-fn key(mut lexer: Lexer<'_>) -> Vec<u8> {
-    let complex = lexer.eat(b'(');
-    let mut key = Vec::new();
-    let (mut depth, mut records) = (0_usize, 0);
-    loop {
-        let token = lexer.next();
-        match token.kind {
-            Kind::Keyword
-                if depth == 0 && records <= MAX_RECORDS && token.span().len() <= MAX_TOKEN_BYTES =>
-            {
-                key.extend(complex.then_some(b'('));
-                key.extend_from_slice(upper_case(lexer.text(token)).as_bytes());
-                records += 1;
-            }
-            Kind::Mark(b'(') => depth += 1,
-            Kind::Mark(b')') if depth > 0 => depth -= 1,
-            Kind::End => return key,
-            _ if depth == 0 => return key,
-            _ => {}
-        }
-        if !complex {
-            return key;
-        }
-    }
 }
