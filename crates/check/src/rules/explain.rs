@@ -312,11 +312,14 @@ pub(super) fn describe<'w>(machine: &Machine<'w>, value: &Value<'w>, depth: usiz
             format!("'{}'", stepcheck_p21::quick::quote(value.as_bytes().unwrap_or_default()))
         }
         Value::Binary(bits, _) => format!("a binary of {} bits", bits.len()),
-        Value::Instance(row) => format!(
-            "#{} ({})",
-            world.exchange.at(*row as usize).name(),
-            world.typing.entity_name(*row as usize)
-        ),
+        Value::Instance(row) => {
+            let (name, entity) =
+                (world.exchange.at(*row as usize).name(), world.typing.entity_name(*row as usize));
+            match entity.split_once('+').filter(|_| depth > 0) {
+                Some((first, _)) => format!("#{name} ({first}+…)"),
+                None => format!("#{name} ({entity})"),
+            }
+        }
         Value::Built(built) if depth > 0 => a(&built.plan.layout.name),
         Value::Built(built) => {
             let values: Vec<String> = built.slots.iter().map(|value| describe(machine, value, 1)).collect();

@@ -23,6 +23,8 @@ use crate::form::{Form, Size, Sort, renamed};
 use crate::plan::Plan;
 use crate::structure::{Site, bounds, width};
 
+const MOST_LOCATED: usize = 32;
+
 /// The defined types that have something to check, in themselves or in what they can hold.
 pub(super) struct Constraints(FixedBitSet);
 
@@ -104,7 +106,7 @@ impl Constraints {
             optional: slot.optional,
         };
         let value = machine.slot(&Value::Instance(row), plan, index);
-        Walk { constraints: self, machine, tally, site, plan, index, path: Vec::new() }
+        Walk { constraints: self, machine, tally, site, plan, index, path: Vec::new(), breaches: 0 }
             .value(value, &slot.form);
     }
 }
@@ -135,6 +137,7 @@ struct Walk<'a, 'w> {
     index: usize,
     /// The place of the value in each aggregate around it.
     path: Vec<usize>,
+    breaches: usize,
 }
 
 impl<'w> Walk<'_, 'w> {
@@ -282,6 +285,9 @@ impl<'w> Walk<'_, 'w> {
     fn report(&mut self, breach: Breach<'w>) {
         let Walk { plan, index, .. } = *self;
         let (world, path) = (self.machine.world, self.path.clone());
+        // Finding a value means parsing its instance, so of very many the later point at the instance.
+        self.breaches += 1;
+        let locate = self.breaches <= MOST_LOCATED;
         let site = Site { depth: path.len(), ..self.site };
         let (code, rule) = match breach {
             Breach::Rule(rule) => (Code::WhereRule, Some(rule.name.as_str())),
@@ -307,7 +313,7 @@ impl<'w> Walk<'_, 'w> {
                 ),
                 Breach::Size(size, found, _) => bounds(site, found, &size),
             };
-            wording.span = span_of(world.exchange.at(site.row), index, &path);
+            wording.span = locate.then(|| span_of(world.exchange.at(site.row), index, &path)).flatten();
             wording
         }));
     }

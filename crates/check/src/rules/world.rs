@@ -110,7 +110,8 @@ impl<'a> World<'a> {
         for row in (0..exchange.len()).filter(|&row| self.first[row] == NO_CELLS) {
             self.unsure.insert(row);
             // Those of this schema's sections have been read already.
-            if !self.typing.rows.iter().any(|rows| rows.contains(&row)) {
+            let own = &self.typing.rows;
+            if own.get(own.partition_point(|rows| rows.end <= row)).is_none_or(|rows| row < rows.start) {
                 exchange.at(row).append_references(&mut names);
             }
         }

@@ -130,7 +130,12 @@ fn neighbour(site: Site<'_>, target: usize, form: &Form) -> Option<String> {
     const LOOKED_AT: usize = 256;
     let Typing { exchange, referrers, .. } = site.typing;
     let mut names = Vec::new();
-    exchange.at(target).append_references(&mut names);
+    let next =
+        if target + 1 < exchange.len() { exchange.at(target + 1).offset() } else { exchange.text().len() };
+    // Many findings may point at one huge instance.
+    if next.abs_diff(exchange.at(target).offset()) <= 64 * LOOKED_AT {
+        exchange.at(target).append_references(&mut names);
+    }
     let used = names
         .into_iter()
         .take(LOOKED_AT)
