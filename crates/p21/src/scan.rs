@@ -96,6 +96,10 @@ fn name_and_equals(bytes: &[u8], at: usize) -> Option<(u64, usize)> {
 /// The id of a key that holds nothing but upper-case keywords, in order.
 #[inline(always)]
 fn kind(run: &mut Run, key: &[u8]) -> Option<u32> {
+    // The reader interns the keys of faulty and user-defined instances in the same table.
+    if key.first().is_none_or(|&first| first == b'!') {
+        return None;
+    }
     run.kinds
         .get(key)
         .or_else(|| is_regular(key).then(|| run.kinds.intern(key)))
@@ -153,7 +157,9 @@ fn complex(bytes: &[u8], open: usize, key: &mut Vec<u8>) -> Option<usize> {
             b'(' if depth > 0 => {
                 if depth == 1 {
                     key.push(b'(');
-                    key.extend_from_slice(bytes[at..mark].trim_ascii());
+                    key.extend_from_slice(
+                        Some(bytes[at..mark].trim_ascii()).filter(|word| !word.starts_with(b"!"))?,
+                    );
                 }
                 depth += 1;
                 mark + 1

@@ -200,3 +200,10 @@ fn a_stray_angle_bracket_swallows_no_statement() {
         matches!(faults.as_slice(), [stray, case] if stray.contains("Syntax@1") && case.contains("Case@2"))
     );
 }
+
+#[test]
+fn an_earlier_instance_of_the_same_odd_keyword_hides_no_fault() {
+    for data in ["#1=!A();#2=!A();", "#1=(A()!B());#2=(A()!B());", "#1=;#2=();"] {
+        assert_eq!(faults(file(data)).len(), 2, "{data}");
+    }
+}
