@@ -55,7 +55,9 @@ impl Symbols {
 
     /// The symbol of a name in any letter case, if the library has that name anywhere.
     pub fn find(&self, name: &str) -> Option<Symbol> {
-        let same = |&symbol: &Symbol| self.text(symbol).eq_ignore_ascii_case(name);
+        // A file's keywords are in upper case already, and comparing exactly is faster.
+        let same =
+            |&symbol: &Symbol| self.text(symbol) == name || self.text(symbol).eq_ignore_ascii_case(name);
         self.table.find(hash(&self.hasher, name.as_bytes()), same).copied()
     }
 

@@ -16,7 +16,7 @@ use crate::lexer::skip_space;
 use crate::limits::MAX_FILE_BYTES;
 use crate::lines::{Lines, Position};
 use crate::names::{Names, Target};
-use crate::rows::{self, Place, Rows};
+use crate::rows::{self, Place};
 use crate::schema_name::SchemaName;
 use crate::sniff;
 
@@ -43,7 +43,7 @@ pub struct Exchange {
     text: Buffer,
     pub(crate) charset: Charset,
     pub(crate) frame: Frame,
-    pub(crate) rows: Rows,
+    places: Vec<u64>,
     pub(crate) names: Names,
     keywords: Vec<Keywords>,
     refused: bool,
@@ -104,17 +104,25 @@ impl Exchange {
         if let Some(fault) = frame.damaged.then(|| sniff::conflict(&text, first)).flatten() {
             return Exchange::refused(text, fault);
         }
-        let Some((rows, kinds)) = rows::join(std::mem::take(&mut frame.runs)) else {
+        let names = Names::new(&frame.runs);
+        let Some((places, kinds)) = rows::join(std::mem::take(&mut frame.runs)) else {
             return Exchange::refused(text, frame::too_many_kinds());
         };
         frame.faults.splice(..0, faults);
         if charset == Charset::Utf8 && frame.header.header.implementation_level.starts_with('4') {
             charset = Charset::Allowed;
         }
-        let names = Names::new(&rows.names);
         let keywords = kinds.into_keywords();
-        let mut exchange =
-            Exchange { text, charset, frame, rows, names, keywords, refused: false, lines: OnceLock::new() };
+        let mut exchange = Exchange {
+            text,
+            charset,
+            frame,
+            places,
+            names,
+            keywords,
+            refused: false,
+            lines: OnceLock::new(),
+        };
         exchange.resolve_frame_names();
         exchange
     }
@@ -124,7 +132,7 @@ impl Exchange {
             text,
             charset: Charset::Utf8,
             frame: Frame { faults: vec![fault], incomplete: true, ..Frame::default() },
-            rows: Rows::default(),
+            places: Vec::new(),
             names: Names::default(),
             keywords: Vec::new(),
             refused: true,
@@ -182,7 +190,7 @@ impl Exchange {
     /// The number of instances in all DATA sections.
     #[inline]
     pub fn len(&self) -> usize {
-        self.rows.names.len()
+        self.places.len()
     }
 
     /// Whether the file has no instance.
@@ -201,7 +209,7 @@ impl Exchange {
     /// If `index` is not less than [`len`](Exchange::len).
     #[inline(always)]
     pub fn at(&self, index: usize) -> Instance<'_> {
-        Instance { exchange: self, index, place: Place(self.rows.places[index]) }
+        Instance { exchange: self, index, place: Place(self.places[index]) }
     }
 
     /// The instance `#name`; the first, if the name is defined twice.

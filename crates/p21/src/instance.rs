@@ -8,11 +8,11 @@ use crate::fault::{Fault, FaultKind};
 use crate::kinds::Keywords;
 use crate::lexer::{Kind, Lexer};
 use crate::names::Target;
-use crate::number;
 use crate::parser::Parser;
 use crate::quick::Quick;
 use crate::rows::Place;
 use crate::tree::{Parsed, Tag};
+use crate::{number, simd};
 
 /// An entity instance, such as `#7=PERSON('Ada');`.
 #[derive(Clone, Copy)]
@@ -24,9 +24,10 @@ pub struct Instance<'a> {
 
 impl<'a> Instance<'a> {
     /// Its name: 7 for `#7`.
-    #[inline]
     pub fn name(&self) -> u64 {
-        self.exchange.rows.names[self.index]
+        let text = self.exchange.text();
+        let plain = simd::decimal(text, self.offset() + 1).filter(|_| self.place.head() != 0);
+        plain.map(|(name, _)| name).or_else(|| number::name(&text[self.name_span()])).unwrap_or(0)
     }
 
     /// Its place among the file's instances, from 0.

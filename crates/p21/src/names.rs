@@ -5,6 +5,8 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use foldhash::HashMap;
 use rayon::prelude::*;
 
+use crate::rows::Run;
+
 /// What a name stands for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -38,31 +40,37 @@ pub(crate) struct Names {
 }
 
 impl Names {
-    pub fn new(names: &[u64]) -> Names {
-        let bounds = |chunk: &[u64]| {
-            chunk.iter().fold((u64::MAX, 0), |(low, high), &name| (low.min(name), high.max(name)))
+    pub fn new(runs: &[Run]) -> Names {
+        let mut count = 0;
+        let mut with_first_entry = |run: &Run| {
+            count += run.rows.len();
+            (count - run.rows.len()) as u32 + 1
         };
-        let (lowest, highest) =
-            names.par_chunks(GRAIN).map(bounds).reduce(|| (u64::MAX, 0), |a, b| (a.0.min(b.0), a.1.max(b.1)));
+        let firsts: Vec<u32> = runs.iter().map(&mut with_first_entry).collect();
+        let entries = |index: usize| runs[index].rows.iter().map(|&(name, _)| name).zip(firsts[index]..);
+        let each_run = || (0..runs.len()).into_par_iter();
+        let wider = |a: (u64, u64), b: (u64, u64)| (a.0.min(b.0), a.1.max(b.1));
+        let bounds = |index: usize| entries(index).map(|(name, _)| (name, name)).fold((u64::MAX, 0), wider);
+        let (lowest, highest) = each_run().map(bounds).reduce(|| (u64::MAX, 0), wider);
         let span = highest.saturating_sub(lowest).saturating_add(1);
-        let dense = span <= MAX_SPARSENESS * names.len() as u64 + 4096;
+        let dense = span <= MAX_SPARSENESS * count as u64 + 4096;
         let size = if dense { span as usize } else { 0 };
         let table =
             (0..size).into_par_iter().with_min_len(GRAIN).map(|_| AtomicU32::new(UNDEFINED)).collect();
         let mut index = Names { lowest, table, ..Names::default() };
         if dense {
-            let rows = || names.par_iter().enumerate().with_min_len(GRAIN);
-            let entry = |name: u64| &index.table[(name - lowest) as usize];
-            rows().for_each(|(row, &name)| entry(name).store(row as u32 + 1, Relaxed));
-            if rows().all(|(row, &name)| entry(name).load(Relaxed) == row as u32 + 1) {
+            let slot = |name: u64| &index.table[(name - lowest) as usize];
+            each_run()
+                .for_each(|run| entries(run).for_each(|(name, entry)| slot(name).store(entry, Relaxed)));
+            if each_run().all(|run| entries(run).all(|(name, entry)| slot(name).load(Relaxed) == entry)) {
                 return index;
             }
             index.table.fill_with(AtomicU32::default);
         } else {
-            index.others.reserve(names.len());
+            index.others.reserve(count);
         }
-        for (row, &name) in names.iter().enumerate() {
-            index.define(name, row as u32 + 1);
+        for (name, entry) in (0..runs.len()).flat_map(entries) {
+            index.define(name, entry);
         }
         index
     }

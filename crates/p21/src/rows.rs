@@ -1,4 +1,4 @@
-//! The index: sixteen bytes for each instance.
+//! The index: eight bytes for each instance.
 
 use rayon::prelude::*;
 
@@ -65,28 +65,20 @@ impl Run {
     }
 }
 
-/// The instances of a file, in file order.
-#[derive(Default)]
-pub(crate) struct Rows {
-    pub names: Vec<u64>,
-    pub places: Vec<u64>,
-}
-
-/// Joins runs. Kinds are numbered in order of first use, however the file was split. `None` if
-/// there are too many.
-pub(crate) fn join(mut runs: Vec<Run>) -> Option<(Rows, Interner)> {
+/// Joins runs into the [`Place`] of each instance. Kinds are numbered in order of first use, however
+/// the file was split. `None` if there are too many.
+pub(crate) fn join(mut runs: Vec<Run>) -> Option<(Vec<u64>, Interner)> {
     let is_final =
         |run: &Run| run.kinds.keys.len() <= MAX_KINDS && run.kinds.keys.iter().all(|(_, count)| *count > 0);
     if runs.len() == 1
         && let Some(only) = runs.pop_if(|only| is_final(only))
     {
-        let (names, places) = only.rows.into_iter().map(|(name, place)| (name, place.0)).unzip();
-        return Some((Rows { names, places }, only.kinds));
+        return Some((only.rows.iter().map(|(_, place)| place.0).collect(), only.kinds));
     }
     let mut kinds = Interner::default();
-    let total = runs.iter().map(|run| run.rows.len()).sum();
-    let mut rows = Rows { names: vec![0; total], places: vec![0; total] };
-    let (mut names, mut places) = (&mut rows.names[..], &mut rows.places[..]);
+    // Plain numbers, so that the system zeroes them as the threads touch them.
+    let mut places = vec![0; runs.iter().map(|run| run.rows.len()).sum()];
+    let mut unfilled = &mut places[..];
     let mut jobs = Vec::with_capacity(runs.len());
     for run in runs {
         let mut renumbered = vec![0; run.kinds.keys.len()];
@@ -99,13 +91,12 @@ pub(crate) fn join(mut runs: Vec<Run>) -> Option<(Rows, Interner)> {
         if kinds.keys.len() > MAX_KINDS {
             return None;
         }
-        let length = ..run.rows.len();
-        jobs.push((run.rows, renumbered, names.split_off_mut(length)?, places.split_off_mut(length)?));
+        jobs.push((unfilled.split_off_mut(..run.rows.len())?, run.rows, renumbered));
     }
-    jobs.into_par_iter().for_each(|(run, renumbered, names, places)| {
-        for ((row, name), place) in run.iter().zip(names).zip(places) {
-            (*name, *place) = (row.0, row.1.with_kind(renumbered[row.1.kind() as usize]).0);
+    jobs.into_par_iter().for_each(|(places, run, renumbered)| {
+        for (place, (_, own)) in places.iter_mut().zip(run) {
+            *place = own.with_kind(renumbered[own.kind() as usize]).0;
         }
     });
-    Some((rows, kinds))
+    Some((places, kinds))
 }
