@@ -7,7 +7,7 @@ use stepcheck_p21::Exchange;
 
 const BLOCK_ROWS: usize = 4096;
 const FIRST_BATCH: usize = 4;
-const LARGEST_BATCH: usize = 48;
+const LARGEST_BATCH: usize = 32;
 const BLOCK_BYTES: usize = 128 << 10;
 
 /// Cuts `rows` into blocks of about the same amount of text, whatever the number of threads.

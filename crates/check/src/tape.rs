@@ -159,8 +159,10 @@ pub(crate) struct Mark([usize; 3]);
 
 impl Block {
     pub fn with_room(rows: usize) -> Block {
+        // Few different sizes, so that the allocator reuses what earlier blocks gave back.
+        let room = |for_each_row: usize| for_each_row * rows.next_power_of_two();
         let (cells, first, uses) =
-            (Vec::with_capacity(8 * rows), Vec::with_capacity(rows), Vec::with_capacity(2 * rows));
+            (Vec::with_capacity(room(8)), Vec::with_capacity(room(1)), Vec::with_capacity(room(2)));
         Block { cells, first, uses, ..Block::default() }
     }
 
@@ -217,7 +219,7 @@ pub(crate) struct Tape {
     pub cells: Vec<Cell>,
     /// For each instance, the cell of its first slot; those of the others follow it.
     pub first: Vec<u32>,
-    pub uses: Vec<Vec<(u32, Use)>>,
+    pub uses: Vec<(u32, Use)>,
     pub gaps: Gaps,
     /// The file has more than [`MAX_CELLS`] values.
     pub overflowed: bool,
@@ -225,7 +227,9 @@ pub(crate) struct Tape {
 
 impl Tape {
     pub fn new(rows: usize, bytes: usize) -> Tape {
-        Tape { cells: Vec::with_capacity(bytes / 10), first: vec![NO_CELLS; rows], ..Tape::default() }
+        // Room that is never touched costs nothing, while growing would hold two copies.
+        let (cells, uses) = (Vec::with_capacity(bytes / 8), Vec::with_capacity(bytes / 32));
+        Tape { cells, uses, first: vec![NO_CELLS; rows], ..Tape::default() }
     }
 
     pub fn append(&mut self, first_row: usize, mut block: Block) {
@@ -238,7 +242,7 @@ impl Tape {
         for (first, own) in self.first[first_row..].iter_mut().zip(block.first) {
             *first = own.saturating_add(base as u32);
         }
-        self.uses.push(block.uses.to_vec());
+        self.uses.append(&mut block.uses);
         self.gaps.mentioned.append(&mut block.gaps.mentioned);
         self.gaps.redefinitions.append(&mut block.gaps.redefinitions);
         self.gaps.attributes.append(&mut block.gaps.attributes);

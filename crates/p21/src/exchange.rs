@@ -21,7 +21,7 @@ use crate::schema_name::SchemaName;
 use crate::sniff;
 
 /// The bytes that one thread scans at a time.
-const PIECE_SIZE: usize = 512 << 10;
+const PIECE_SIZE: usize = 256 << 10;
 
 /// A DATA section.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -57,7 +57,7 @@ impl<'a> World<'a> {
         let Typing { exchange, schema, .. } = *typing;
         let rows = exchange.len();
         let kind = |row: usize| exchange.at(row).keywords_index();
-        let all_uses = || tape.uses.iter().flatten().map(|&(target, one)| (target as usize, one));
+        let all_uses = || tape.uses.iter().map(|&(target, one)| (target as usize, one));
         let index_uses = || {
             let mut uses = Groups::new(rows, all_uses());
             let mut repeated = FixedBitSet::with_capacity(rows);
