@@ -1,5 +1,6 @@
 //! The `stepcheck` command.
 
+mod allocator;
 mod args;
 mod baseline;
 mod config;
@@ -22,11 +23,8 @@ use args::{Cli, Command};
 use error::{Error, Exit};
 use report::{escape, style};
 
-/// A batch of small files and a schema's syntax tree are mostly small allocations.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 fn main() {
+    allocator::release_memory_early();
     // Windows shells leave `*.stp` for the program to expand.
     let exit = dispatch(Cli::parse_from(wild::args_os())).unwrap_or_else(|error| {
         complain(&error);
