@@ -19,6 +19,8 @@ pub use crate::symbol::{Symbol, Symbols};
 #[derive(Debug)]
 pub struct Ast {
     pub symbols: Symbols,
+    /// It lacks the `WHERE` clauses, functions, procedures and global rules.
+    pub is_outline: bool,
     pub(crate) text: Text,
     pub(crate) expressions: Vec<Expr>,
     pub(crate) schemas: Vec<SchemaDecl>,

@@ -1,5 +1,7 @@
 //! The tokens of ISO 10303-11, clause 7.
 
+use wide::u8x16;
+
 use crate::ast::Span;
 use crate::symbol::{Symbol, Symbols};
 
@@ -146,9 +148,8 @@ impl<'a> Lexer<'a> {
                     }
                     None => (Tok::UnclosedRemark, bytes.len() - start),
                 },
-                [b'-', b'-', ref rest @ ..] => {
-                    self.at = start + 2 + memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
-                    self.remark(start + 2, self.at);
+                [b'-', b'-', ..] => {
+                    self.at = self.tail_remark(start);
                     continue;
                 }
                 // A no-break space from a web page, the byte order mark of a file that was joined
@@ -200,6 +201,39 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Moves past the next semicolon outside strings and remarks, without making tokens.
+    pub fn skip_statement(&mut self) {
+        let bytes = self.text.as_bytes();
+        loop {
+            let at = self.next_in_statement();
+            self.at = match bytes[at..] {
+                [] => return self.at = at,
+                [b';', ..] => return self.at = at + 1,
+                [b'\'', ..] => at + simple_string(&bytes[at..]).1,
+                [b'-', b'-', ..] => self.tail_remark(at),
+                [b'*', ..] if at > self.at && bytes[at - 1] == b'(' => {
+                    self.embedded_remark(at - 1).unwrap_or(bytes.len())
+                }
+                _ => at + 1,
+            };
+        }
+    }
+
+    /// The next byte that may end a statement, or belong to the start of a string or a remark.
+    fn next_in_statement(&self) -> usize {
+        const WIDTH: usize = 16;
+        let mut at = self.at;
+        while let Some(window) = self.text.as_bytes()[at..].first_chunk::<WIDTH>() {
+            let hits = |byte| u8x16::from_array(*window).simd_eq(u8x16::splat(byte));
+            let mask = (hits(b';') | hits(b'\'') | hits(b'-') | hits(b'*')).to_bitmask();
+            if mask != 0 {
+                return at + mask.trailing_zeros() as usize;
+            }
+            at += WIDTH;
+        }
+        self.skip(at, |byte| !matches!(byte, b';' | b'\'' | b'-' | b'*'))
+    }
+
     #[inline]
     fn skip(&self, mut at: usize, wanted: impl Fn(u8) -> bool) -> usize {
         while self.text.as_bytes().get(at).is_some_and(|&byte| wanted(byte)) {
@@ -221,6 +255,14 @@ impl<'a> Lexer<'a> {
             _ => end,
         };
         (Tok::RealLiteral, end - start)
+    }
+
+    /// The end of the line on which a remark opens at `start`.
+    fn tail_remark(&mut self, start: usize) -> usize {
+        let rest = &self.text.as_bytes()[start..];
+        let end = start + memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
+        self.remark(start + 2, end);
+        end
     }
 
     /// The end of the remark that opens at `start`. Embedded remarks nest.

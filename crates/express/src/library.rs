@@ -20,7 +20,17 @@ pub struct Library {
 impl Library {
     /// Parses every source. No two schemas may have the same name.
     pub fn parse(sources: impl IntoIterator<Item = Source>) -> Result<Self, Error> {
-        let ast = parser::parse(Text::join(sources)?)?;
+        Self::of(parser::parse(Text::join(sources)?, false)?)
+    }
+
+    /// Not part of the stable interface: parses all but the `WHERE` clauses, functions, procedures and
+    /// global rules. Their faults go unnoticed, so this is for text that is known to compile.
+    #[doc(hidden)]
+    pub fn parse_outline(sources: impl IntoIterator<Item = Source>) -> Result<Self, Error> {
+        Self::of(parser::parse(Text::join(sources)?, true)?)
+    }
+
+    fn of(ast: Ast) -> Result<Self, Error> {
         let mut by_name = HashMap::default();
         for (index, schema) in ast.schemas.iter().enumerate() {
             if let Some(first) = by_name.insert(schema.name.symbol, index) {

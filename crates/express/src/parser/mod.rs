@@ -3,6 +3,7 @@
 mod algorithm;
 mod entity;
 mod expression;
+mod outline;
 mod schema;
 mod statement;
 mod types;
@@ -16,26 +17,25 @@ use crate::source::Text;
 /// The published long forms have about one expression in this many bytes.
 const BYTES_PER_EXPRESSION: usize = 16;
 
-pub(crate) fn parse(text: Text) -> Result<Ast, Error> {
+pub(crate) fn parse(text: Text, is_outline: bool) -> Result<Ast, Error> {
     let mut symbols = Symbols::new(text.all.len());
-    let mut arena = Arena {
-        expressions: Vec::with_capacity(text.all.len() / BYTES_PER_EXPRESSION),
-        heights: Vec::with_capacity(text.all.len() / BYTES_PER_EXPRESSION),
-    };
+    let expected = if is_outline { 0 } else { text.all.len() / BYTES_PER_EXPRESSION };
+    let mut arena =
+        Arena { expressions: Vec::with_capacity(expected), heights: Vec::with_capacity(expected) };
     let mut schemas = Vec::new();
     for (file, (_, span)) in text.files.iter().enumerate() {
         let source = &text.all[..span.end as usize];
         let mut lexer = Lexer::new(source, span.start as usize, &mut symbols);
         let token = lexer.next();
         let mut parser =
-            Parser { text: source, lexer, token, previous_end: 0, nesting: 0, arena: &mut arena };
+            Parser { text: source, lexer, token, previous_end: 0, nesting: 0, arena: &mut arena, is_outline };
         parser.file(&mut schemas).map_err(|fault| Error {
             kind: fault.kind,
             position: Some(text.position_in(file, fault.offset)),
             message: fault.message,
         })?;
     }
-    Ok(Ast { symbols, text, expressions: arena.expressions, schemas })
+    Ok(Ast { symbols, text, expressions: arena.expressions, schemas, is_outline })
 }
 
 struct Arena {
@@ -50,6 +50,7 @@ struct Parser<'a> {
     previous_end: u32,
     nesting: usize,
     arena: &'a mut Arena,
+    is_outline: bool,
 }
 
 impl Parser<'_> {

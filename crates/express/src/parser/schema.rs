@@ -33,6 +33,7 @@ impl Parser<'_> {
         while !self.eat(Tok::EndSchema) {
             match self.token.kind {
                 Tok::Use | Tok::Reference => interfaces.push(self.interface()?),
+                Tok::Function | Tok::Procedure | Tok::Rule if self.is_outline => self.skip_algorithm()?,
                 Tok::Rule => {
                     declarations.algorithms.push(Arc::new(self.algorithm(AlgorithmKind::Rule)?));
                 }

@@ -41,6 +41,19 @@ fn every_long_form_compiles_and_each_concrete_entity_can_be_instantiated() {
 
 #[test]
 #[ignore = "needs STEPCHECK_CORPUS"]
+fn the_outline_of_every_long_form_agrees_with_it() {
+    let files = files_in("schemas");
+    assert_eq!(files.len(), 29);
+    for file in files {
+        crate::outline::assert_outline_agrees(Source::new(
+            file.to_string_lossy(),
+            std::fs::read(&file).unwrap(),
+        ));
+    }
+}
+
+#[test]
+#[ignore = "needs STEPCHECK_CORPUS"]
 fn the_modules_of_ap239_resolve_to_its_long_form() {
     let modules = compile(&files_in("modules/ap239e1-arm"));
     let long_forms = files_in("schemas");

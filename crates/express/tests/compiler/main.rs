@@ -8,6 +8,7 @@ mod errors;
 mod expressions;
 mod interfaces;
 mod limits;
+mod outline;
 mod selects;
 
 use stepcheck_express::{EntityId, Error, Schema, Source};
