@@ -15,15 +15,18 @@ pub use built_in::{BuiltIn, Level};
 pub use catalogue::{Catalogue, Edition, Fingerprint, Substitute};
 pub use mapping::Mapping;
 
+const MARK_BYTES: usize = "_LF".len();
+
 /// Whether two names mean the same schema: in any letter case, and with or without the `_LF` that
 /// marks a long form.
 pub fn same_schema(a: &str, b: &str) -> bool {
-    without_long_form_mark(a).eq_ignore_ascii_case(without_long_form_mark(b))
+    matches!(a.len().abs_diff(b.len()), 0 | MARK_BYTES)
+        && without_long_form_mark(a).eq_ignore_ascii_case(without_long_form_mark(b))
 }
 
 fn without_long_form_mark(name: &str) -> &str {
-    match name.rsplit_once('_') {
-        Some((stem, mark)) if mark.eq_ignore_ascii_case("LF") => stem,
+    match name.split_at_checked(name.len().saturating_sub(MARK_BYTES)) {
+        Some((stem, mark)) if mark.eq_ignore_ascii_case("_LF") => stem,
         _ => name,
     }
 }

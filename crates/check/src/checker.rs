@@ -10,6 +10,7 @@ use stepcheck_p21::{Exchange, Keywords};
 
 use crate::collector::{Collector, Draft, Subject, Wording};
 use crate::form::{Tables, empty_cells};
+use crate::memo::Memo;
 use crate::plan::Plan;
 use crate::tape::Tape;
 use crate::typing::Typing;
@@ -20,9 +21,10 @@ use crate::{Code, DefaultPolicy, Level, Options, Policy, Report, blocks, rules, 
 pub struct Checker {
     schema: Arc<Schema>,
     pub(crate) tables: Tables,
-    simple_plans: Vec<OnceLock<Result<Box<Plan>, Untyped>>>,
+    simple_plans: Vec<OnceLock<Result<Arc<Plan>, Untyped>>>,
     /// By the entities of the records.
-    complex_plans: FrozenMap<Vec<EntityId>, Box<Plan>>,
+    complex_plans: FrozenMap<Vec<EntityId>, Arc<Plan>>,
+    by_keywords: Memo<Plan>,
     value_plans: FrozenMap<Vec<EntityId>, Box<Plan>>,
     pub(crate) program: rules::Program,
 }
@@ -35,6 +37,7 @@ impl Checker {
             tables: Tables::new(&schema),
             simple_plans: empty_cells(schema.entity_id_count()),
             complex_plans: FrozenMap::new(),
+            by_keywords: Memo::new(),
             value_plans: FrozenMap::new(),
             program: rules::Program::default(),
             schema,
@@ -75,25 +78,34 @@ impl Checker {
     }
 
     /// The plan for instances in a file. Only those that the schema allows are kept.
-    pub(crate) fn plan_for(&self, keywords: &Keywords) -> Result<&Plan, Untyped> {
+    pub(crate) fn plan_for(&self, key: &[u8]) -> Result<&Plan, Untyped> {
+        if let Some(plan) = self.by_keywords.get(key) {
+            return Ok(plan);
+        }
+        let keywords = Keywords::of_key(key);
+        let remember = |plan: &Arc<Plan>| self.by_keywords.remember(key, plan);
         if let ([name], false) = (keywords.names.as_slice(), keywords.complex)
             && let Some(entity) = self.schema.find_entity(name)
         {
             let plan = || {
                 Layout::allowed(&self.schema, &[entity], false)
-                    .map(|()| Box::new(Plan::new(&self.schema, &[entity], false)))
+                    .map(|()| Arc::new(Plan::new(&self.schema, &[entity], false)))
             };
-            return self.simple_plans[entity.index()].get_or_init(plan).as_deref().map_err(Untyped::clone);
+            let plan = self.simple_plans[entity.index()].get_or_init(plan);
+            plan.iter().for_each(remember);
+            return plan.as_deref().map_err(Untyped::clone);
         }
-        let key = Layout::record_entities(&self.schema, keywords)?;
-        match self.complex_plans.get(&key) {
-            Some(plan) => Ok(plan),
+        let entities = Layout::record_entities(&self.schema, &keywords)?;
+        let plan = match self.complex_plans.get(&entities) {
+            Some(plan) => plan,
             None => {
-                Layout::allowed(&self.schema, &key, true)?;
-                let plan = Box::new(Plan::new(&self.schema, &key, true));
-                Ok(self.complex_plans.insert(key, plan))
+                Layout::allowed(&self.schema, &entities, true)?;
+                let plan = Arc::new(Plan::new(&self.schema, &entities, true));
+                self.complex_plans.insert(entities.clone(), plan)
             }
-        }
+        };
+        self.complex_plans.map_get(&entities, remember);
+        Ok(plan)
     }
 }
 
@@ -210,6 +222,7 @@ fn check_against(
     level: Level,
     collector: &mut Collector<'_>,
 ) {
+    assert!(level < Level::Rules || !binding.checker.schema.ast().is_outline, "an outline has no rules");
     let typing = Typing::new(exchange, binding.checker, rows, binding.approximate.is_some());
     if let Some(reason) = &binding.approximate {
         collector.add(structure::approximation(&typing, reason));

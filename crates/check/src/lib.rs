@@ -29,6 +29,7 @@ mod excerpt;
 mod finding;
 mod fingerprint;
 mod form;
+mod memo;
 mod options;
 mod plan;
 mod report;

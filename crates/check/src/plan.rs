@@ -11,6 +11,8 @@ use crate::rules::Shape;
 pub(crate) struct Plan {
     pub layout: Layout,
     pub complex: bool,
+    /// How a complex instance names its records, unless they are out of order.
+    pub keywords: Option<Vec<String>>,
     /// One for each of the layout's slots.
     pub slots: Vec<SlotPlan>,
     /// An entity that only a draft module declares.
@@ -36,7 +38,9 @@ impl Plan {
         let layout = Layout::new(schema, records, complex);
         let slots = layout.slots.iter().map(|slot| SlotPlan::new(schema, slot)).collect();
         let draft = layout.entities.iter().copied().rfind(|&entity| schema[entity].is_draft);
-        Plan { layout, complex, slots, draft, shape: OnceLock::new() }
+        let spelt = || records.iter().map(|&entity| schema[entity].name.to_ascii_uppercase()).collect();
+        let keywords = complex.then(spelt).filter(|keywords: &Vec<String>| keywords.is_sorted());
+        Plan { layout, complex, keywords, slots, draft, shape: OnceLock::new() }
     }
 }
 

@@ -25,7 +25,7 @@ pub(crate) struct Typing<'a> {
     /// For each of the file's keyword sets.
     pub plans: Vec<Option<&'a Plan>>,
     /// For each keyword set without a plan, the reason and a name.
-    pub untyped: Vec<Option<(Untyped, String)>>,
+    pub untyped: Vec<Option<Box<(Untyped, String)>>>,
     pub referrers: Referrers,
     /// For each instance: 0 until it has been parsed, then whether it can be.
     readable: OnceLock<Vec<AtomicU8>>,
@@ -39,9 +39,10 @@ impl<'a> Typing<'a> {
         approximate: bool,
     ) -> Typing<'a> {
         let schema = checker.schema();
-        let typed = |keywords: &Keywords| match checker.plan_for(keywords) {
+        let typed = |key: &[u8]| match checker.plan_for(key) {
             Ok(plan) => (Some(plan), None),
             Err(reason) => {
+                let keywords = Keywords::of_key(key);
                 let spelt = |name: &String| {
                     schema.find_entity(name).map_or_else(|| name.clone(), |id| schema[id].name.clone())
                 };
@@ -49,10 +50,10 @@ impl<'a> Typing<'a> {
                     Untyped::Unknown(places) => places.iter().map(|&at| keywords.names[at].clone()).collect(),
                     _ => keywords.names.iter().map(spelt).collect(),
                 };
-                (None, Some((reason, names.join("+"))))
+                (None, Some(Box::new((reason, names.join("+")))))
             }
         };
-        let (plans, untyped) = exchange.keywords().iter().map(typed).unzip();
+        let (plans, untyped) = exchange.keyword_keys().map(typed).unzip();
         let (referrers, readable) = Default::default();
         Typing {
             exchange,
@@ -92,7 +93,7 @@ impl<'a> Typing<'a> {
         let kind = self.exchange.at(row).keywords_index();
         match (self.plans[kind], &self.untyped[kind]) {
             (Some(plan), _) => &plan.layout.name,
-            (None, untyped) => untyped.as_ref().map_or("", |(_, name)| name),
+            (None, untyped) => untyped.as_deref().map_or("", |(_, name)| name),
         }
     }
 

@@ -11,7 +11,7 @@ use crate::fault::{Fault, FaultKind};
 use crate::frame::{self, Frame};
 use crate::header::Header;
 use crate::instance::{self, Instance};
-use crate::kinds::Keywords;
+use crate::kinds::{Keywords, Kinds};
 use crate::lexer::skip_space;
 use crate::limits::MAX_FILE_BYTES;
 use crate::lines::{Lines, Position};
@@ -45,7 +45,8 @@ pub struct Exchange {
     pub(crate) frame: Frame,
     places: Vec<u64>,
     pub(crate) names: Names,
-    keywords: Vec<Keywords>,
+    kinds: Kinds,
+    keywords: OnceLock<Vec<Keywords>>,
     refused: bool,
     lines: OnceLock<Lines>,
 }
@@ -112,14 +113,14 @@ impl Exchange {
         if charset == Charset::Utf8 && frame.header.header.implementation_level.starts_with('4') {
             charset = Charset::Allowed;
         }
-        let keywords = kinds.into_keywords();
         let mut exchange = Exchange {
             text,
             charset,
             frame,
             places,
             names,
-            keywords,
+            kinds,
+            keywords: OnceLock::new(),
             refused: false,
             lines: OnceLock::new(),
         };
@@ -134,7 +135,8 @@ impl Exchange {
             frame: Frame { faults: vec![fault], incomplete: true, ..Frame::default() },
             places: Vec::new(),
             names: Names::default(),
-            keywords: Vec::new(),
+            kinds: Kinds::default(),
+            keywords: OnceLock::new(),
             refused: true,
             lines: OnceLock::new(),
         }
@@ -184,7 +186,15 @@ impl Exchange {
 
     /// The distinct keywords and combinations of keywords, in order of first use.
     pub fn keywords(&self) -> &[Keywords] {
-        &self.keywords
+        let keywords = |(key, count)| Keywords { count, ..Keywords::of_key(key) };
+        self.keywords.get_or_init(|| self.kinds.iter().map(keywords).collect())
+    }
+
+    /// Not part of the stable interface: for each of the [keywords](Exchange::keywords), bytes that
+    /// stand for them in any file. These cost no allocation.
+    #[doc(hidden)]
+    pub fn keyword_keys(&self) -> impl ExactSizeIterator<Item = &[u8]> {
+        self.kinds.iter().map(|(key, _)| key)
     }
 
     /// The number of instances in all DATA sections.

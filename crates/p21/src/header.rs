@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::fault::{Fault, FaultKind, quote};
 use crate::schema_name::SchemaName;
-use crate::tree::{Parameter, Record, Value};
+use crate::tree::{Parameter, Record, Tag};
 
 /// What the header says. A value that is missing or of the wrong type is empty.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -122,9 +122,9 @@ impl HeaderReader {
     }
 
     fn read(&mut self, keyword: &str, values: &[Parameter<'_>], faults: Option<&mut Vec<Fault>>) {
-        let texts = |index: usize| values.get(index).map(strings).unwrap_or_default();
-        let list = |index: usize| texts(index).into_iter().map(|(text, _)| text).collect();
-        let text = |index: usize| texts(index).into_iter().next().map(|(text, _)| text).unwrap_or_default();
+        let each = |index: usize| values.get(index).into_iter().flat_map(texts).map(decoded);
+        let list = |index: usize| each(index).collect();
+        let text = |index: usize| each(index).next().unwrap_or_default();
         let mut warnings = Vec::new();
         let mut warn = |index: usize, what: &str, help: &'static str| {
             if let Some(value) = values.get(index) {
@@ -157,7 +157,10 @@ impl HeaderReader {
                     );
                 }
             }
-            "FILE_SCHEMA" => header.schemas = SchemaName::read_all(texts(0), &mut warnings),
+            "FILE_SCHEMA" => {
+                header.schemas =
+                    SchemaName::read_all(values.first().map(strings).unwrap_or_default(), &mut warnings);
+            }
             _ => {}
         }
         if let Some(faults) = faults {
@@ -185,11 +188,15 @@ impl HeaderReader {
 
 /// The strings of a value that is one, or a list of them.
 pub(crate) fn strings(value: &Parameter<'_>) -> Vec<(String, Range<usize>)> {
-    match value.value() {
-        Value::String(text) => vec![(text.into_owned(), value.span())],
-        Value::List(members) => members.flat_map(|member| strings(&member)).collect(),
-        _ => Vec::new(),
-    }
+    texts(value).map(|text| (decoded(text), text.span())).collect()
+}
+
+fn texts<'a>(value: &Parameter<'a>) -> impl Iterator<Item = Parameter<'a>> + use<'a> {
+    value.leaves().filter(|leaf| leaf.tag() == Tag::String)
+}
+
+fn decoded(text: Parameter<'_>) -> String {
+    crate::string::decode(text.text(), 0).into_owned()
 }
 
 /// Returns whether the values are of the entity's types.
@@ -205,14 +212,14 @@ fn check_types(entity: usize, values: &[Parameter<'_>], span: Range<usize>, faul
         );
         return false;
     }
-    let is_text = |value: &Parameter<'_>| matches!(value.value(), Value::String(_));
     for (value, &(name, wanted)) in values.iter().zip(attributes) {
-        let fits = match (wanted, value.value()) {
-            (Any, _)
-            | (OptionalText | OptionalTexts, Value::Unset)
-            | (Text | OptionalText, Value::String(_)) => true,
-            (Texts | OptionalTexts, Value::List(mut members)) => {
-                members.clone().next().is_some() && members.all(|member| is_text(&member))
+        let fits = match (wanted, value.tag()) {
+            (Any, _) | (OptionalText | OptionalTexts, Tag::Unset) | (Text | OptionalText, Tag::String) => {
+                true
+            }
+            (Texts | OptionalTexts, Tag::List) => {
+                value.children().next().is_some()
+                    && value.children().all(|member| member.tag() == Tag::String)
             }
             _ => false,
         };
@@ -234,24 +241,21 @@ fn check_types(entity: usize, values: &[Parameter<'_>], span: Range<usize>, faul
 /// Whether `text` is a date of ISO 8601, with or without a time and a zone.
 fn is_time_stamp(text: &str) -> bool {
     // Fields of two digits within these bounds, with or without separators.
-    let fields = |text: &str, separator: char, bounds: &[(u8, u8)], least: usize| {
-        let digits = text.replace(separator, "");
-        let pairs = digits.as_bytes().chunks(2);
+    let fields = |text: &str, separator: u8, bounds: &[(u8, u8)], least: usize| {
+        let pairs = text.as_bytes().split(|&byte| byte == separator).flat_map(|field| field.chunks(2));
         let within = |(pair, &(low, high)): (&[u8], &(u8, u8))| match pair {
             [tens @ b'0'..=b'9', ones @ b'0'..=b'9'] => {
                 (low..=high).contains(&((tens - b'0') * 10 + ones - b'0'))
             }
             _ => false,
         };
-        text.split(separator).all(|field| field.len() % 2 == 0)
-            && (least..=bounds.len()).contains(&pairs.len())
-            && pairs.zip(bounds).all(within)
+        (least..=bounds.len()).contains(&pairs.clone().count()) && pairs.zip(bounds).all(within)
     };
     let (date, time) = text.split_once('T').unwrap_or((text, "00:00"));
     let (time, zone) = time.split_once(['+', '-']).unwrap_or((time.strip_suffix('Z').unwrap_or(time), "00"));
     let (time, fraction) = time.split_once(['.', ',']).unwrap_or((time, "0"));
-    fields(date, '-', &[(0, 99), (0, 99), (1, 12), (1, 31)], 4)
-        && fields(time, ':', &[(0, 24), (0, 59), (0, 60)], 2)
-        && fields(zone, ':', &[(0, 23), (0, 59)], 1)
+    fields(date, b'-', &[(0, 99), (0, 99), (1, 12), (1, 31)], 4)
+        && fields(time, b':', &[(0, 24), (0, 59), (0, 60)], 2)
+        && fields(zone, b':', &[(0, 23), (0, 59)], 1)
         && fraction.bytes().all(|digit| digit.is_ascii_digit())
 }

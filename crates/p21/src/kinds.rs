@@ -1,9 +1,12 @@
 //! The distinct keywords and combinations of keywords of a file.
 
 use std::hash::{BuildHasher, Hasher};
+use std::ops::Range;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
+
+use crate::lexer::lossy;
 
 /// The keywords that some instances share.
 #[derive(Debug, Clone, Default)]
@@ -17,56 +20,96 @@ pub struct Keywords {
     pub count: usize,
 }
 
-/// Interns keys: a keyword, or for a complex instance each keyword with a `(` before it.
-#[derive(Default)]
-pub(crate) struct Interner {
-    ids: HashTable<u32>,
-    hasher: RandomState,
-    /// Each with its number of instances.
-    pub keys: Vec<(Box<[u8]>, usize)>,
+impl Keywords {
+    /// Not part of the stable interface: the keywords of a [key](crate::Exchange::keyword_keys).
+    #[doc(hidden)]
+    pub fn of_key(key: &[u8]) -> Keywords {
+        // Keywords are ASCII.
+        let key = lossy(key);
+        let names = key.split('(').filter(|name| !name.is_empty()).map(str::to_owned).collect();
+        Keywords { names, complex: key.starts_with('('), count: 0 }
+    }
 }
 
-impl Interner {
-    #[inline(always)]
-    pub fn get(&self, key: &[u8]) -> Option<u32> {
-        self.ids.find(hash(&self.hasher, key), |&id| *self.keys[id as usize].0 == *key).copied()
+/// Distinct keys, each with its number of instances. A key is a keyword or, for a complex instance,
+/// each keyword with a `(` before it.
+#[derive(Default)]
+pub(crate) struct Kinds {
+    /// The keys, end to end.
+    text: Vec<u8>,
+    entries: Vec<(Range<usize>, usize)>,
+}
+
+impl Kinds {
+    pub fn len(&self) -> usize {
+        self.entries.len()
     }
 
-    pub fn intern(&mut self, key: &[u8]) -> u32 {
-        const USUAL_KINDS: usize = 56;
-        self.get(key).unwrap_or_else(|| {
-            let Interner { ids, hasher, keys } = self;
-            if keys.is_empty() {
-                (*ids, *keys) = (HashTable::with_capacity(USUAL_KINDS), Vec::with_capacity(USUAL_KINDS));
-            }
-            let id = keys.len() as u32;
-            keys.push((key.into(), 0));
-            ids.insert_unique(hash(hasher, key), id, |&id| hash(hasher, &keys[id as usize].0));
-            id
-        })
+    #[inline(always)]
+    fn key(&self, id: usize) -> Option<&[u8]> {
+        self.text.get(self.entries.get(id)?.0.clone())
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&[u8], usize)> {
+        self.entries.iter().map(|(place, count)| (&self.text[place.clone()], *count))
     }
 
     #[inline]
     pub fn count(&mut self, id: u32) -> &mut usize {
-        &mut self.keys[id as usize].1
+        &mut self.entries[id as usize].1
+    }
+}
+
+const RECENT: usize = 256;
+const USUAL_KINDS: usize = 112;
+const USUAL_KEY_BYTES: usize = 32;
+
+/// Numbers keys in the order in which they come.
+pub(crate) struct Interner {
+    /// Guesses, by a hash that is cheap and that a file can defeat. `ids` has the last word.
+    recent: [u8; RECENT],
+    ids: HashTable<u32>,
+    hasher: RandomState,
+    pub kinds: Kinds,
+}
+
+impl Default for Interner {
+    fn default() -> Interner {
+        let (ids, hasher, kinds) = Default::default();
+        Interner { recent: [u8::MAX; RECENT], ids, hasher, kinds }
+    }
+}
+
+impl Interner {
+    #[inline(always)]
+    pub fn intern(&mut self, key: &[u8]) -> u32 {
+        let place = cheap_hash(key);
+        let guess = self.recent[place];
+        if self.kinds.key(guess.into()) == Some(key) {
+            return guess.into();
+        }
+        let id = self.look_up(key);
+        self.recent[place] = u8::try_from(id).unwrap_or(guess);
+        id
     }
 
-    pub fn into_keywords(self) -> Vec<Keywords> {
-        // Keywords are ASCII.
-        let keywords = |(key, count): (Box<[u8]>, usize)| {
-            let key = String::from_utf8(key.into()).unwrap_or_default();
-            match key.strip_prefix('(') {
-                Some(names) => {
-                    Keywords { names: names.split('(').map(str::to_owned).collect(), complex: true, count }
-                }
-                None => Keywords {
-                    names: Some(key).into_iter().filter(|key| !key.is_empty()).collect(),
-                    complex: false,
-                    count,
-                },
-            }
+    #[inline(never)]
+    fn look_up(&mut self, key: &[u8]) -> u32 {
+        let Interner { ids, hasher, kinds, .. } = self;
+        if kinds.entries.is_empty() {
+            *ids = HashTable::with_capacity(USUAL_KINDS);
+            kinds.entries.reserve(USUAL_KINDS);
+            kinds.text.reserve(USUAL_KINDS * USUAL_KEY_BYTES);
+        }
+        let known = |&id: &u32| kinds.key(id as usize).unwrap_or_default();
+        let entry = ids.entry(hash(hasher, key), |id| known(id) == key, |id| hash(hasher, known(id)));
+        let add = || {
+            let start = kinds.text.len();
+            kinds.text.extend_from_slice(key);
+            kinds.entries.push((start..kinds.text.len(), 0));
+            kinds.len() as u32 - 1
         };
-        self.keys.into_iter().map(keywords).collect()
+        *entry.or_insert_with(add).get()
     }
 }
 
@@ -75,4 +118,11 @@ fn hash(state: &RandomState, key: &[u8]) -> u64 {
     let mut hasher = state.build_hasher();
     hasher.write(key);
     hasher.finish()
+}
+
+#[inline(always)]
+fn cheap_hash(key: &[u8]) -> usize {
+    let word = |four: Option<&[u8; 4]>| four.map_or(0, |four| u64::from(u32::from_le_bytes(*four)));
+    let ends = word(key.first_chunk()) << 32 | word(key.last_chunk());
+    (ends.wrapping_add(key.len() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize
 }

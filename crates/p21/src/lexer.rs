@@ -81,11 +81,17 @@ pub(crate) fn joined(token: &[u8]) -> Cow<'_, [u8]> {
 
 /// A keyword or an enumeration item as it is meant: joined, and in upper case.
 pub(crate) fn upper_case(token: &[u8]) -> Cow<'_, str> {
-    if token.iter().any(|&byte| is_break(byte) || byte.is_ascii_lowercase()) {
+    // Without an early exit, so that it is vectorised.
+    if token.iter().fold(false, |any, &byte| any | is_break(byte) | byte.is_ascii_lowercase()) {
         Cow::Owned(String::from_utf8_lossy(&joined(token)).to_ascii_uppercase())
     } else {
-        String::from_utf8_lossy(token)
+        lossy(token)
     }
+}
+
+/// [`String::from_utf8_lossy`], which is slow on text that needs no mending.
+pub(crate) fn lossy(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::Borrowed)
 }
 
 /// The offset after `text`, if it stands at `at` in any letter case.
@@ -108,7 +114,13 @@ pub(crate) fn comment_end(bytes: &[u8], at: usize) -> Option<usize> {
 }
 
 /// Skips blanks, comments and print control directives. It stops at a comment that never closes.
-pub(crate) fn skip_space(bytes: &[u8], mut at: usize) -> usize {
+#[inline]
+pub(crate) fn skip_space(bytes: &[u8], at: usize) -> usize {
+    let starts_token = bytes.get(at).is_some_and(|&byte| byte > b' ' && byte != b'/' && byte != b'\\');
+    if starts_token { at } else { skip_some_space(bytes, at) }
+}
+
+fn skip_some_space(bytes: &[u8], mut at: usize) -> usize {
     loop {
         let next = match bytes.get(at) {
             Some(&byte) if is_blank(byte) => Some(at + 1),
@@ -207,7 +219,10 @@ impl<'a> Lexer<'a> {
 
     fn take_all(&mut self, wanted: impl Fn(u8) -> bool) -> bool {
         let start = self.at;
-        while self.take(&wanted) {}
+        while self.take(&wanted) {
+            self.at +=
+                self.bytes[self.at..].iter().take_while(|&&byte| wanted(byte) && !is_break(byte)).count();
+        }
         self.at > start
     }
 

@@ -23,8 +23,8 @@ pub enum Target {
 const UNDEFINED: u32 = 0;
 const OPAQUE: u32 = u32::MAX;
 
-/// A table is used while it has at most this many entries for each instance.
-const MAX_SPARSENESS: u64 = 8;
+/// A table is used while it has at most this many entries for each instance. Some exporters count in tens.
+const MAX_SPARSENESS: u64 = 12;
 /// Fewer names than this are not worth a second thread.
 const GRAIN: usize = 1 << 16;
 
@@ -39,6 +39,48 @@ pub(crate) struct Names {
     pub repeated: HashMap<u64, usize>,
 }
 
+/// The range of some names, and whether each is higher than the one before, so that none is repeated.
+struct Extent {
+    lowest: u64,
+    highest: u64,
+    ascends: bool,
+}
+
+impl Extent {
+    const EMPTY: Extent = Extent { lowest: u64::MAX, highest: 0, ascends: true };
+
+    fn of(run: &Run) -> Extent {
+        let names = || run.rows.iter().map(|&(name, _)| name);
+        match (run.rows.first(), run.rows.last()) {
+            (Some(&(lowest, _)), Some(&(highest, _))) if names().is_sorted_by(|a, b| a < b) => {
+                Extent { lowest, highest, ascends: true }
+            }
+            (Some(_), _) => {
+                let (lowest, highest) =
+                    names().fold((u64::MAX, 0), |(low, high), name| (name.min(low), name.max(high)));
+                Extent { lowest, highest, ascends: false }
+            }
+            _ => Extent::EMPTY,
+        }
+    }
+
+    fn then(self, next: Extent) -> Extent {
+        Extent {
+            lowest: self.lowest.min(next.lowest),
+            highest: self.highest.max(next.highest),
+            ascends: self.ascends && next.ascends && self.highest < next.lowest,
+        }
+    }
+}
+
+fn undefined(size: usize) -> Vec<AtomicU32> {
+    let entry = |_| AtomicU32::new(UNDEFINED);
+    if size <= GRAIN {
+        return (0..size).map(entry).collect();
+    }
+    (0..size).into_par_iter().with_min_len(GRAIN).map(entry).collect()
+}
+
 impl Names {
     pub fn new(runs: &[Run]) -> Names {
         let mut count = 0;
@@ -48,21 +90,21 @@ impl Names {
         };
         let firsts: Vec<u32> = runs.iter().map(&mut with_first_entry).collect();
         let entries = |index: usize| runs[index].rows.iter().map(|&(name, _)| name).zip(firsts[index]..);
-        let each_run = || (0..runs.len()).into_par_iter();
-        let wider = |a: (u64, u64), b: (u64, u64)| (a.0.min(b.0), a.1.max(b.1));
-        let bounds = |index: usize| entries(index).map(|(name, _)| (name, name)).fold((u64::MAX, 0), wider);
-        let (lowest, highest) = each_run().map(bounds).reduce(|| (u64::MAX, 0), wider);
+        let grain = GRAIN * runs.len() / count.max(1);
+        let each_run = || (0..runs.len()).into_par_iter().with_min_len(grain);
+        let Extent { lowest, highest, ascends } =
+            each_run().map(|run| Extent::of(&runs[run])).reduce(|| Extent::EMPTY, Extent::then);
         let span = highest.saturating_sub(lowest).saturating_add(1);
         let dense = span <= MAX_SPARSENESS * count as u64 + 4096;
         let size = if dense { span as usize } else { 0 };
-        let table =
-            (0..size).into_par_iter().with_min_len(GRAIN).map(|_| AtomicU32::new(UNDEFINED)).collect();
-        let mut index = Names { lowest, table, ..Names::default() };
+        let mut index = Names { lowest, table: undefined(size), ..Names::default() };
         if dense {
-            let slot = |name: u64| &index.table[(name - lowest) as usize];
+            let table = index.table.as_slice();
+            let slot = |name: u64| &table[(name - lowest) as usize];
             each_run()
                 .for_each(|run| entries(run).for_each(|(name, entry)| slot(name).store(entry, Relaxed)));
-            if each_run().all(|run| entries(run).all(|(name, entry)| slot(name).load(Relaxed) == entry)) {
+            let is_intact = |run| entries(run).all(|(name, entry)| slot(name).load(Relaxed) == entry);
+            if ascends || each_run().all(is_intact) {
                 return index;
             }
             index.table.fill_with(AtomicU32::default);

@@ -10,6 +10,8 @@ use crate::limits::{MAX_FAULTS_AT_ONCE, MAX_INSTANCE_BYTES, MAX_NESTING, MAX_REC
 use crate::token_faults::{self, Once};
 use crate::tree::{Node, Parsed, Tag};
 
+const USUAL_NODES: usize = 16;
+
 /// The statement cannot be read further. The fault is already recorded.
 pub(crate) struct Stop;
 
@@ -27,7 +29,7 @@ impl<'a> Parser<'a> {
             bytes,
             base: from,
             span: from..end.at,
-            nodes: Vec::new(),
+            nodes: Vec::with_capacity(USUAL_NODES),
             faults: Vec::new(),
             readable: false,
         };

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::kinds::Interner;
+use crate::kinds::{Interner, Kinds};
 use crate::limits::{MAX_FILE_BYTES, MAX_KINDS};
 
 const OFFSET_BITS: u32 = 38;
@@ -48,47 +48,53 @@ impl Place {
 #[derive(Default)]
 pub(crate) struct Run {
     pub rows: Vec<(u64, Place)>,
-    pub kinds: Interner,
+    pub keys: Interner,
 }
 
 impl Run {
+    /// With room for the instances that so much text usually holds.
+    pub fn with_room(text_bytes: usize) -> Run {
+        const USUAL_INSTANCE_BYTES: usize = 32;
+        Run { rows: Vec::with_capacity(text_bytes / USUAL_INSTANCE_BYTES), ..Run::default() }
+    }
+
     #[inline]
     pub fn push(&mut self, name: u64, place: Place) {
-        *self.kinds.count(place.kind()) += 1;
+        *self.keys.kinds.count(place.kind()) += 1;
         self.rows.push((name, place));
     }
 
     pub fn pop(&mut self) -> Option<Place> {
         let (_, place) = self.rows.pop()?;
-        *self.kinds.count(place.kind()) -= 1;
+        *self.keys.kinds.count(place.kind()) -= 1;
         Some(place)
     }
 }
 
 /// Joins runs into the [`Place`] of each instance. Kinds are numbered in order of first use, however
 /// the file was split. `None` if there are too many.
-pub(crate) fn join(mut runs: Vec<Run>) -> Option<(Vec<u64>, Interner)> {
+pub(crate) fn join(mut runs: Vec<Run>) -> Option<(Vec<u64>, Kinds)> {
     let is_final =
-        |run: &Run| run.kinds.keys.len() <= MAX_KINDS && run.kinds.keys.iter().all(|(_, count)| *count > 0);
+        |run: &Run| run.keys.kinds.len() <= MAX_KINDS && run.keys.kinds.iter().all(|(_, count)| count > 0);
     if runs.len() == 1
         && let Some(only) = runs.pop_if(|only| is_final(only))
     {
-        return Some((only.rows.iter().map(|(_, place)| place.0).collect(), only.kinds));
+        return Some((only.rows.iter().map(|(_, place)| place.0).collect(), only.keys.kinds));
     }
-    let mut kinds = Interner::default();
+    let mut keys = Interner::default();
     // Plain numbers, so that the system zeroes them as the threads touch them.
     let mut places = vec![0; runs.iter().map(|run| run.rows.len()).sum()];
     let mut unfilled = &mut places[..];
     let mut jobs = Vec::with_capacity(runs.len());
     for run in runs {
-        let mut renumbered = vec![0; run.kinds.keys.len()];
-        for ((key, count), id) in run.kinds.keys.iter().zip(&mut renumbered) {
-            if *count > 0 {
-                *id = kinds.intern(key);
-                *kinds.count(*id) += count;
+        let mut renumbered = vec![0; run.keys.kinds.len()];
+        for ((key, count), id) in run.keys.kinds.iter().zip(&mut renumbered) {
+            if count > 0 {
+                *id = keys.intern(key);
+                *keys.kinds.count(*id) += count;
             }
         }
-        if kinds.keys.len() > MAX_KINDS {
+        if keys.kinds.len() > MAX_KINDS {
             return None;
         }
         jobs.push((unfilled.split_off_mut(..run.rows.len())?, run.rows, renumbered));
@@ -98,5 +104,5 @@ pub(crate) fn join(mut runs: Vec<Run>) -> Option<(Vec<u64>, Interner)> {
             *place = own.with_kind(renumbered[own.kind() as usize]).0;
         }
     });
-    Some((places, kinds))
+    Some((places, keys.kinds))
 }

@@ -50,7 +50,6 @@ pub(crate) fn pieces(bytes: &[u8], from: usize, size: usize) -> Vec<Piece> {
 pub(crate) fn scan(bytes: &[u8], mut at: usize, run: &mut Run) -> usize {
     let first = run.rows.len();
     let mut key = Vec::new();
-    let mut last: (&[u8], u32) = (b"?", 0);
     while at < bytes.len() {
         let Some((name, body)) = name_and_equals(bytes, at) else {
             // Unless a word such as ENDSEC follows, the semicolon may have been a mistyped comma.
@@ -60,7 +59,7 @@ pub(crate) fn scan(bytes: &[u8], mut at: usize, run: &mut Run) -> usize {
         let found = if bytes.get(body) == Some(&b'(') {
             complex(bytes, body, &mut key).and_then(|end| Some((kind(run, &key)?, body, end)))
         } else {
-            simple(bytes, body, &mut last, run)
+            simple(bytes, body, run)
         };
         let Some((kind, open, end)) = found.filter(|_| name != 0) else {
             return at;
@@ -93,54 +92,30 @@ fn name_and_equals(bytes: &[u8], at: usize) -> Option<(u64, usize)> {
     (*bytes.get(equals)? == b'=').then(|| (name, skip_blanks(bytes, equals + 1)))
 }
 
-/// The id of a key that holds nothing but upper-case keywords, in order.
 #[inline(always)]
 fn kind(run: &mut Run, key: &[u8]) -> Option<u32> {
-    // The reader interns the keys of faulty and user-defined instances in the same table.
-    if key.first().is_none_or(|&first| first == b'!') {
-        return None;
-    }
-    run.kinds
-        .get(key)
-        .or_else(|| is_regular(key).then(|| run.kinds.intern(key)))
-        .filter(|&id| id as usize <= MAX_KINDS)
+    Some(run.keys.intern(key)).filter(|&id| id as usize <= MAX_KINDS)
 }
 
-#[cold]
-fn is_regular(key: &[u8]) -> bool {
-    let is_keyword = |word: &[u8]| {
-        word.len() <= MAX_TOKEN_BYTES
-            && word.first().is_some_and(|first| !first.is_ascii_digit())
-            // Without an early exit, so that it is vectorised.
-            && word.iter().fold(true, |all, byte| all & (byte.is_ascii_uppercase() | byte.is_ascii_digit() | (*byte == b'_')))
-    };
-    match key.strip_prefix(b"(") {
-        Some(words) => words
-            .split(|&byte| byte == b'(')
-            .enumerate()
-            .all(|(at, word)| at < MAX_RECORDS && is_keyword(word)),
-        None => is_keyword(key),
-    }
+/// Reads `KEYWORD (`. Returns the keyword and its parenthesis.
+#[inline(always)]
+fn keyword(bytes: &[u8], at: usize) -> Option<(&[u8], usize)> {
+    let end = simd::keyword_end(bytes, at);
+    let (keyword, open) = (bytes.get(at..end)?, skip_blanks(bytes, end));
+    (!keyword.first()?.is_ascii_digit() && keyword.len() <= MAX_TOKEN_BYTES && *bytes.get(open)? == b'(')
+        .then_some((keyword, open))
 }
 
 /// Reads `KEYWORD(…);`. Returns its kind, its parenthesis and its end.
 #[inline(always)]
-fn simple<'a>(
-    bytes: &'a [u8],
-    body: usize,
-    last: &mut (&'a [u8], u32),
-    run: &mut Run,
-) -> Option<(u32, usize, usize)> {
-    let open = simd::find(bytes, body, [b'(', b';', b'=']).filter(|&open| bytes[open] == b'(')?;
-    let keyword = bytes[body..open].trim_ascii_end();
-    if keyword != last.0 {
-        *last = (keyword, kind(run, keyword)?);
-    }
+fn simple(bytes: &[u8], body: usize, run: &mut Run) -> Option<(u32, usize, usize)> {
+    let (keyword, open) = keyword(bytes, body)?;
+    let kind = kind(run, keyword)?;
     let mut at = open;
     loop {
         at = simd::find(bytes, at, [b';', b'\'', b'/', b'='])?;
         if bytes[at] == b';' {
-            return closes(bytes, open, at).then_some((last.1, open, at + 1));
+            return closes(bytes, open, at).then_some((kind, open, at + 1));
         }
         at = skip_string_or_comment(bytes, at)?;
     }
@@ -149,30 +124,33 @@ fn simple<'a>(
 /// Reads `(A(…)B(…));` into `key`. Returns its end.
 fn complex(bytes: &[u8], open: usize, key: &mut Vec<u8>) -> Option<usize> {
     key.clear();
-    let mut depth = 1_usize;
-    let mut at = open + 1;
-    loop {
-        let mark = simd::find(bytes, at, [b'(', b')', b';', b'\'', b'/', b'='])?;
-        at = match bytes[mark] {
-            b'(' if depth > 0 => {
-                if depth == 1 {
-                    key.push(b'(');
-                    key.extend_from_slice(
-                        Some(bytes[at..mark].trim_ascii()).filter(|word| !word.starts_with(b"!"))?,
-                    );
-                }
-                depth += 1;
-                mark + 1
-            }
-            b')' if depth > 0 => {
-                depth -= 1;
-                mark + 1
-            }
-            b';' => return (depth == 0 && closes(bytes, open, mark)).then_some(mark + 1),
-            _ if depth > 1 => skip_string_or_comment(bytes, mark)?,
-            _ => return None,
+    let mut at = skip_blanks(bytes, open + 1);
+    for _ in 0..MAX_RECORDS {
+        let (keyword, open) = keyword(bytes, at)?;
+        key.push(b'(');
+        key.extend_from_slice(keyword);
+        at = skip_blanks(bytes, list_end(bytes, open)?);
+        if *bytes.get(at)? == b')' {
+            let semicolon = skip_blanks(bytes, at + 1);
+            return (*bytes.get(semicolon)? == b';').then_some(semicolon + 1);
+        }
+    }
+    None
+}
+
+/// The offset after the parenthesis that closes the one at `open`.
+#[inline(always)]
+fn list_end(bytes: &[u8], open: usize) -> Option<usize> {
+    let (mut at, mut depth) = (open + 1, 1_usize);
+    while depth > 0 {
+        at = simd::find(bytes, at, [b'(', b')', b';', b'\'', b'/', b'='])?;
+        (at, depth) = match bytes[at] {
+            b'(' => (at + 1, depth + 1),
+            b')' => (at + 1, depth - 1),
+            _ => (skip_string_or_comment(bytes, at)?, depth),
         };
     }
+    Some(at)
 }
 
 #[inline(always)]

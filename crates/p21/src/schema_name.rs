@@ -82,9 +82,9 @@ fn arcs(identifier: &str) -> Option<Vec<i64>> {
         if words.next_if_eq(&"(").is_some() {
             word = words.next()?;
         }
-        arcs.push(match word.to_ascii_lowercase().as_str() {
-            "iso" => 1,
-            "standard" => 0,
+        arcs.push(match word {
+            _ if word.eq_ignore_ascii_case("iso") => 1,
+            _ if word.eq_ignore_ascii_case("standard") => 0,
             number => number.parse().ok()?,
         });
     }

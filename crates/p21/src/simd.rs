@@ -45,6 +45,25 @@ pub(crate) fn find_string_special(bytes: &[u8], mut at: usize) -> Option<usize> 
     Some(at + bytes.get(at..)?.iter().position(special)?)
 }
 
+/// The first byte at or after `at` that is no capital, digit or underscore.
+#[inline(always)]
+pub(crate) fn keyword_end(bytes: &[u8], mut at: usize) -> usize {
+    while let Some(window) = window(bytes, at) {
+        let window = u8x16::from_array(window).cast_signed();
+        let within = |low: u8, high: u8| {
+            window.simd_gt(i8x16::splat(low as i8 - 1)) & i8x16::splat(high as i8 + 1).simd_gt(window)
+        };
+        let inside = within(b'A', b'Z') | within(b'0', b'9') | window.simd_eq(i8x16::splat(b'_' as i8));
+        let others = !inside.to_bitmask() & 0xffff;
+        if others != 0 {
+            return at + others.trailing_zeros() as usize;
+        }
+        at += 16;
+    }
+    let rest = bytes.get(at..).unwrap_or_default();
+    at + rest.iter().take_while(|byte| matches!(byte, b'A'..=b'Z' | b'0'..=b'9' | b'_')).count()
+}
+
 /// A bit for each of the 32 bytes that is a digit.
 #[inline(always)]
 pub(crate) fn digit_mask(window: &[u8; 32]) -> u32 {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use encoding_rs::Encoding;
 
-use crate::lexer::skip_breaks;
+use crate::lexer::{lossy, skip_breaks};
 use crate::simd;
 
 /// A part of a string, from one pass from the left.
@@ -173,7 +173,7 @@ pub fn decode(bytes: &[u8], open: usize) -> Cow<'_, str> {
         && bytes[close] == b'\''
         && bytes.get(skip_breaks(bytes, close + 1)) != Some(&b'\'')
     {
-        return String::from_utf8_lossy(&bytes[open + 1..close]);
+        return lossy(&bytes[open + 1..close]);
     }
     let mut value = Vec::new();
     walk(bytes, open, |piece| match piece {

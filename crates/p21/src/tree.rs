@@ -175,7 +175,20 @@ impl<'a> Parameter<'a> {
         Parameter { nodes: &self.nodes[1..], ..*self }
     }
 
-    fn children(&self) -> Parameters<'a> {
+    pub(crate) fn tag(&self) -> Tag {
+        self.nodes[0].tag
+    }
+
+    /// The value itself or, for a list, the members of it and of the lists in it.
+    pub(crate) fn leaves(&self) -> impl Iterator<Item = Parameter<'a>> + use<'a> {
+        let mut rest = Parameters { bytes: self.bytes, base: self.base, nodes: self.nodes };
+        std::iter::from_fn(move || {
+            rest.nodes = &rest.nodes[rest.nodes.iter().position(|node| node.tag != Tag::List)?..];
+            rest.next()
+        })
+    }
+
+    pub(crate) fn children(&self) -> Parameters<'a> {
         Parameters { bytes: self.bytes, base: self.base, nodes: &self.nodes[1..] }
     }
 }

@@ -42,7 +42,7 @@ impl<'a, const RECORD: bool> Acceptor<'a, RECORD> {
         let mark = self.block.mark();
         self.current.user = row as u32;
         if plan.complex {
-            text = self.records(text, plan, &instance.keywords().names)?;
+            text = self.records(text, plan)?;
         } else {
             self.record(&mut text, &plan.slots)?;
         }
@@ -54,13 +54,13 @@ impl<'a, const RECORD: bool> Acceptor<'a, RECORD> {
     }
 
     #[inline(never)]
-    fn records<'t>(&mut self, mut text: Quick<'t>, plan: &Plan, keywords: &[String]) -> Option<Quick<'t>> {
+    fn records<'t>(&mut self, mut text: Quick<'t>, plan: &Plan) -> Option<Quick<'t>> {
         text.eat(b'(')?;
-        for (keyword, (_, slots)) in keywords.iter().zip(&plan.layout.records) {
+        for (keyword, (_, slots)) in plan.keywords.as_ref()?.iter().zip(&plan.layout.records) {
             text.word(keyword.as_bytes())?;
             self.record(&mut text, &plan.slots[slots.clone()])?;
         }
-        text.eat(b')').filter(|()| keywords.is_sorted()).map(|()| text)
+        text.eat(b')').map(|()| text)
     }
 
     #[inline(always)]

@@ -120,7 +120,8 @@ pub(crate) fn approximation<'a>(typing: &'a Typing<'a>, reason: &'a str) -> Draf
     Draft::new(Code::SchemaApproximate, Subject::default(), move || {
         let mut unknown: BTreeMap<&str, usize> = BTreeMap::new();
         for instance in typing.rows.iter().cloned().flatten().map(|row| typing.exchange.at(row)) {
-            if let Some((Untyped::Unknown(places), _)) = &typing.untyped[instance.keywords_index()] {
+            if let Some((Untyped::Unknown(places), _)) = typing.untyped[instance.keywords_index()].as_deref()
+            {
                 places
                     .iter()
                     .for_each(|&at| *unknown.entry(&instance.keywords().names[at]).or_default() += 1);

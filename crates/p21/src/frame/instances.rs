@@ -74,7 +74,7 @@ impl Walker<'_> {
     fn records(&mut self, name: u64, start: usize, body: usize) {
         let end = statement_end(self.bytes, body, false);
         let key = key(Lexer::new(&self.bytes[..end.at], body));
-        let kind = self.run.kinds.intern(&key);
+        let kind = self.run.keys.intern(&key);
         if kind as usize > MAX_KINDS {
             return self.give_up(too_many_kinds());
         }

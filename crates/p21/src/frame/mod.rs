@@ -81,7 +81,7 @@ pub(crate) fn read(bytes: &[u8], start: usize, charset: Charset, piece_size: usi
         charset,
         frame: Frame::default(),
         pieces: scan::pieces(bytes, start, piece_size).into(),
-        run: Run::default(),
+        run: Run::with_room(bytes.len().min(piece_size)),
         rows: 0,
         scopes: Vec::new(),
         anchors: HashSet::default(),
