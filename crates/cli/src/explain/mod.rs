@@ -119,7 +119,7 @@ impl Args {
 
         let mut closest = Miss::nowhere(name);
         for offer in offers {
-            let checker = match resolver.checker(&offer, &shelf) {
+            let checker = match resolver.checker(&offer, &shelf, stepcheck_check::Level::Rules) {
                 Ok(checker) => checker,
                 Err(failure) => {
                     closest = closest.or(Miss::broken(failure.message));

@@ -105,7 +105,7 @@ impl Unpacker<'_> {
             Err(error) => return self.refuse(Refusal::of_io(&error)),
         };
         match self.input.source {
-            Source::File { size: ..=SMALL_FILE_BYTES } => match Buffer::read_file(&file) {
+            Source::File { size: size @ ..=SMALL_FILE_BYTES } => match read_small(&file, size as usize) {
                 Ok(bytes) => match sniff::packing(&bytes) {
                     Packing::Plain => self.give(Ok(bytes)),
                     packing => self.seekable(Cursor::new(&bytes[..]), packing),
@@ -293,6 +293,17 @@ impl Read for Unending<'_> {
         self.1.update(|has_failed| has_failed || result.is_err());
         result
     }
+}
+
+/// If the file still has the size that it was listed with, one system call reads it and shows that.
+fn read_small(mut file: &File, size: usize) -> io::Result<Buffer> {
+    let mut bytes = vec![0; size + 1];
+    if file.read(&mut bytes).is_ok_and(|count| count == size) {
+        bytes.truncate(size);
+        return Ok(bytes.into());
+    }
+    file.rewind()?;
+    Buffer::read_file(file)
 }
 
 fn read_all(reader: &mut dyn Read, likely_size: u64, limit: u64) -> io::Result<Vec<u8>> {

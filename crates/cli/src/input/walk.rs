@@ -17,6 +17,7 @@ use super::{Source, ignores, names};
 use crate::paths;
 
 const FOLDERS_LISTED_AT_ONCE: usize = 16;
+const FILES_MEASURED_AT_ONCE: usize = 256;
 
 /// Listing waits on the disk or the network, so it does not queue behind the checks.
 static LISTERS: LazyLock<Option<rayon::ThreadPool>> =
@@ -61,7 +62,12 @@ struct Entry {
 
 enum Kind {
     File(Source),
-    Folder { is_link: bool, listed: Option<Box<Listing>> },
+    /// A file of a long listing. Its size is asked for when its turn comes, so that checks start early.
+    Unmeasured(DirEntry),
+    Folder {
+        is_link: bool,
+        listed: Option<Box<Listing>>,
+    },
 }
 
 impl Walk {
@@ -92,6 +98,10 @@ impl Walk {
             let below = frame.below.join(&entry.name);
             let source = match entry.kind {
                 Kind::File(source) => Some(source),
+                Kind::Unmeasured(file) => Some(match file.metadata() {
+                    Ok(metadata) => Source::File { size: metadata.len() },
+                    Err(error) => Source::Inaccessible(error),
+                }),
                 Kind::Folder { .. } => {
                     self.offered = Some(entry);
                     None
@@ -167,7 +177,10 @@ impl Walk {
                 let entry = entry?;
                 let name = entry.file_name();
                 has_ignore_file |= ignores::FILE_NAMES.iter().any(|known| name == *known);
-                entries.extend(kind_of(&entry, &name.to_string_lossy()).map(|kind| Entry { name, kind }));
+                let is_long = entries.len() >= FILES_MEASURED_AT_ONCE;
+                entries.extend(
+                    kind_of(entry, &name.to_string_lossy(), is_long).map(|kind| Entry { name, kind }),
+                );
             }
             Ok(())
         };
@@ -183,12 +196,15 @@ impl Walk {
 }
 
 /// `None` for what is not worth opening. That includes pipes, which would block.
-fn kind_of(entry: &DirEntry, name: &str) -> Option<Kind> {
+fn kind_of(entry: DirEntry, name: &str, is_long_listing: bool) -> Option<Kind> {
     let folder = |is_link| Some(Kind::Folder { is_link, listed: None });
     let is_candidate = names::is_candidate(name);
     let metadata = match entry.file_type() {
         Ok(kind) if kind.is_dir() => return folder(false),
         Ok(kind) if kind.is_symlink() => entry.path().metadata(),
+        Ok(kind) if kind.is_file() && is_candidate && is_long_listing => {
+            return Some(Kind::Unmeasured(entry));
+        }
         _ if is_candidate => entry.metadata(),
         _ => return None,
     };

@@ -15,6 +15,8 @@ use crate::paths;
 use crate::report::{Depth, FileReport};
 use crate::schemas::{self, Resolver};
 
+const LARGE_FILE_BYTES: usize = 1 << 20;
+const HEADER_BYTES: usize = 8 << 10;
 const MAX_EXPORTER_CHARACTERS: usize = 200;
 
 /// What all files of a run share.
@@ -124,10 +126,17 @@ impl Context {
         settings: &Settings<'_>,
         policy: &mut dyn stepcheck_check::Policy,
     ) -> FileReport {
-        let exchange = Exchange::read(bytes);
         let options =
             Options::default().with_level(settings.level().level()).with_max_findings(self.max_findings);
         let selection = schemas::Selection { schema: settings.schema(), dirs: &settings.schema_dirs() };
+        let exchange = if bytes.len() < LARGE_FILE_BYTES {
+            Exchange::read(bytes)
+        } else {
+            // One thread compiles the schema while the others index the file.
+            let start = Exchange::read(&bytes[..HEADER_BYTES]);
+            rayon::join(|| self.resolver.prepare(&start, selection, options.level), || Exchange::read(bytes))
+                .1
+        };
         let checked = self.resolver.check(&exchange, selection, &options, policy);
         FileReport {
             schema: checked.schema,

@@ -28,6 +28,7 @@ pub struct Choices<'a> {
     source: &'a SchemaSource,
     shelf: &'a Shelf,
     exchange: &'a Exchange,
+    level: Level,
     /// One for each distinct list of schema names.
     choices: Vec<Result<Choice, Missing>>,
     /// For each section, its place in `choices`.
@@ -66,6 +67,7 @@ impl<'a> Choices<'a> {
         source: &'a SchemaSource,
         shelf: &'a Shelf,
         exchange: &'a Exchange,
+        level: Level,
     ) -> Self {
         let header = first_names(&exchange.header().schemas);
         let own_names = exchange.sections().iter().map(|section| first_names(&section.schemas));
@@ -75,7 +77,7 @@ impl<'a> Choices<'a> {
             lists.push(header);
         }
         let mut this =
-            Choices { resolver, source, shelf, exchange, choices: Vec::new(), sections: Vec::new() };
+            Choices { resolver, source, shelf, exchange, level, choices: Vec::new(), sections: Vec::new() };
         let mut places: HashMap<&[SchemaName], usize> = HashMap::new();
         for names in lists {
             let place = *places.entry(names).or_insert(this.choices.len());
@@ -135,13 +137,14 @@ impl<'a> Choices<'a> {
 
     fn first_choice(&self, target: Target) -> Result<Choice, Missing> {
         let mut failures = Vec::new();
-        let current = target.offers().find_map(|offer| match self.resolver.checker(&offer, self.shelf) {
-            Ok(checker) => Some(Loaded { offer, checker }),
-            Err(failure) => {
-                failures.push(failure);
-                None
-            }
-        });
+        let current =
+            target.offers().find_map(|offer| match self.resolver.checker(&offer, self.shelf, self.level) {
+                Ok(checker) => Some(Loaded { offer, checker }),
+                Err(failure) => {
+                    failures.push(failure);
+                    None
+                }
+            });
         match current {
             Some(current) => Ok(Choice {
                 target,
@@ -192,7 +195,7 @@ impl<'a> Choices<'a> {
         while least.is_some()
             && let Some(offer) = others.next()
         {
-            let Ok(checker) = self.resolver.checker(&offer, self.shelf) else { continue };
+            let Ok(checker) = self.resolver.checker(&offer, self.shelf, self.level) else { continue };
             let other = Loaded { offer, checker };
             let trial = self.trial(&self.bindings_with(Some((place, &other))), level);
             if trial.misfit < least {

@@ -91,6 +91,11 @@ impl SchemaFile {
         self.library.get_or_init(parse).as_ref().map_err(Failure::clone)
     }
 
+    /// For a published edition, which is known to compile: all that the `structure` level needs.
+    pub fn outline(&self) -> Result<Library, Failure> {
+        Ok(Library::parse_outline([self.source()?])?)
+    }
+
     pub fn source(&self) -> Result<Source, Failure> {
         if let Some(source) = self.unparsed.lock().unwrap_or_else(PoisonError::into_inner).take() {
             return Ok(source);

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use stepcheck_schemas::{Edition, same_schema};
+use stepcheck_schemas::{Catalogue, Edition, same_schema};
 
 use super::file::SchemaFile;
 use super::store::Store;
@@ -15,12 +15,14 @@ pub struct Folder {
     pub path: PathBuf,
     pub is_store: bool,
     files: OnceLock<Result<Vec<Arc<SchemaFile>>, String>>,
+    /// The file of each edition of the catalogue.
+    editions: OnceLock<Vec<OnceLock<Option<Arc<SchemaFile>>>>>,
 }
 
 impl Folder {
     /// Nothing is read until a schema is looked for.
     pub fn new(path: PathBuf) -> Folder {
-        Folder { path, is_store: false, files: OnceLock::new() }
+        Folder { path, is_store: false, files: OnceLock::new(), editions: OnceLock::new() }
     }
 
     pub fn of_store(store: &Store) -> Folder {
@@ -40,9 +42,17 @@ impl Folder {
     /// The file that holds this edition. Files of the right size are tried first, so the usual case
     /// opens no other.
     pub fn edition(&self, edition: &Edition) -> Option<&Arc<SchemaFile>> {
-        let of_its_size = self.files().iter().filter(|file| edition.may_have_size(file.size));
-        let mut likely = of_its_size.chain(self.starting_with(&edition.schema));
-        likely.find(|file| file.edition().is_some_and(|found| found.id == edition.id))
+        let find = || {
+            let of_its_size = self.files().iter().filter(|file| edition.may_have_size(file.size));
+            let mut likely = of_its_size.chain(self.starting_with(&edition.schema));
+            likely.find(|file| file.edition().is_some_and(|found| found.id == edition.id))
+        };
+        let all = &Catalogue::get().editions;
+        let cells = self.editions.get_or_init(|| all.iter().map(|_| OnceLock::new()).collect());
+        match all.element_offset(edition) {
+            Some(place) => cells[place].get_or_init(|| find().cloned()).as_ref(),
+            None => find(),
+        }
     }
 
     /// The files whose first schema has this name.

@@ -100,7 +100,10 @@ impl<'a> Hints<'a> {
             let schema = offer.edition().map_or_else(|| offer.to_string(), |edition| edition.schema.clone());
             let has_it = |checker: Arc<Checker>| checker.schema().find_entity(entity).is_some();
             !named.contains(&schema)
-                && self.resolver.checker(offer, self.shelf).is_ok_and(has_it)
+                && self
+                    .resolver
+                    .checker(offer, self.shelf, stepcheck_check::Level::Structure)
+                    .is_ok_and(has_it)
                 && named.insert(schema)
         };
         let offers = self.shelf.declaring(entity, family.unwrap_or_default()).filter(is_further_one);

@@ -5,6 +5,7 @@
 //! as it can. The [`Resolver`] compiles each offer once and checks files against the best.
 
 mod add;
+mod cache;
 mod choice;
 mod choosing;
 mod command;

@@ -1,13 +1,12 @@
 //! What a run knows about schemas: each folder listed once, and each schema compiled once.
 
-use std::collections::HashMap;
-use std::hash::Hash;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 use stepcheck_check::{Checker, Level, Options, Policy, Report};
 use stepcheck_p21::Exchange;
 
+use super::cache::Cache;
 use super::choosing::Choices;
 use super::file::{Failure, SchemaFile};
 use super::folder::Folder;
@@ -42,7 +41,8 @@ pub struct Resolver {
     store: OnceLock<Option<Arc<Folder>>>,
     folders: Cache<PathBuf, Arc<Folder>>,
     files: Cache<PathBuf, Arc<SchemaFile>>,
-    checkers: Cache<Key, Result<Arc<Checker>, Failure>>,
+    /// By the schema, and whether it is only an outline.
+    checkers: Cache<(Key, bool), Result<Arc<Checker>, Failure>>,
 }
 
 impl Resolver {
@@ -58,6 +58,7 @@ impl Resolver {
                 Err(missing) if SchemaSource::is_known_name(value) => Err(usage(&missing)),
                 Err(_) => Err(unknown_name(name)),
             },
+            (SchemaSource::File(file), _) if file.edition().is_some() => Ok(()),
             // Past a limit the files are still checked for syntax, and get `limit-exceeded`.
             (SchemaSource::File(_), _) => match self.only_checker(&source, &shelf) {
                 Some(Err(failure)) if !failure.is_limit => Err(Error::Usage(failure.message)),
@@ -80,7 +81,15 @@ impl Resolver {
             return Checked { report, schema: None, edition: None, notes: Vec::new() };
         }
         let (source, shelf) = self.open(selection);
-        Choices::new(self, &source, &shelf, exchange).check(options, policy)
+        Choices::new(self, &source, &shelf, exchange, options.level).check(options, policy)
+    }
+
+    /// Compiles the schema that a file which starts like `start` will probably need.
+    pub fn prepare(&self, start: &Exchange, selection: Selection<'_>, level: Level) {
+        if level > Level::Syntax && start.is_step() {
+            let (source, shelf) = self.open(selection);
+            Choices::new(self, &source, &shelf, start, level);
+        }
     }
 
     /// The schemas that `--schema` allows when there is no header to go by, the preferred first.
@@ -104,8 +113,15 @@ impl Resolver {
         (source, Shelf { folders })
     }
 
-    pub fn checker(&self, offer: &Offer, shelf: &Shelf) -> Result<Arc<Checker>, Failure> {
-        self.checkers.get(offer.key(), || {
+    /// A checker that can go as deep as `level`.
+    pub fn checker(&self, offer: &Offer, shelf: &Shelf, level: Level) -> Result<Arc<Checker>, Failure> {
+        if let Offer::Published(edition, file) = offer
+            && level < Level::Rules
+        {
+            let compile = || Ok(Arc::new(Checker::new(file.outline()?.resolve(&edition.schema)?)));
+            return self.checkers.get_or_work((offer.key(), true), compile);
+        }
+        self.checkers.get_or_work((offer.key(), false), || {
             let mut shelf = shelf.clone();
             // A short form's modules are looked for beside it first.
             if let Offer::Own(_, file) = offer {
@@ -118,13 +134,12 @@ impl Resolver {
     /// The checker of a file that leaves the header nothing to choose.
     fn only_checker(&self, source: &SchemaSource, shelf: &Shelf) -> Option<Result<Arc<Checker>, Failure>> {
         let SchemaSource::File(file) = source else { return None };
-        file.edition();
         match file.library().map(|library| library.schema_names().collect::<Vec<_>>()).as_deref() {
             Ok([]) => {
                 let message = format!("{} holds no EXPRESS schema", file.path.display());
                 Some(Err(Failure { message, is_limit: false }))
             }
-            Ok([only]) => Some(self.checker(&Offer::of_file(only, file), shelf)),
+            Ok([only]) => Some(self.checker(&Offer::of_file(only, file), shelf, Level::Rules)),
             Ok(_) => None,
             Err(failure) => Some(Err(failure.clone())),
         }
@@ -162,20 +177,4 @@ pub fn unknown_name(name: &str) -> Error {
         None => String::new(),
     };
     Error::Usage(format!("there is no schema `{name}`; {hint}`stepcheck schema list` shows all"))
-}
-
-/// Makes each value once. Only those who want the same key wait for it.
-struct Cache<K, V>(Mutex<HashMap<K, Arc<OnceLock<V>>>>);
-
-impl<K, V> Default for Cache<K, V> {
-    fn default() -> Self {
-        Cache(Mutex::default())
-    }
-}
-
-impl<K: Hash + Eq, V: Clone> Cache<K, V> {
-    fn get(&self, key: K, make: impl FnOnce() -> V) -> V {
-        let cell = Arc::clone(self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default());
-        cell.get_or_init(make).clone()
-    }
 }

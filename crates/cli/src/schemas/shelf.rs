@@ -31,9 +31,8 @@ impl Shelf {
         let inner = folders.iter().filter(|_| !request.is_known()).filter_map(|folder| {
             folder.declaring(&request.name).map(|file| Offer::of_file(&request.name, file))
         });
-        let mut seen = HashSet::new();
         let all = request.built_in.map(Offer::BuiltIn).into_iter().chain(named).chain(others).chain(inner);
-        all.filter(move |offer| seen.insert(offer.key()))
+        distinct(all)
     }
 
     /// The request without its substitute, if the user has the schema itself.
@@ -63,8 +62,7 @@ impl Shelf {
             let roots = file.library().map(Library::root_names).unwrap_or_default();
             roots.into_iter().map(|root| Offer::Own(root.to_owned(), Arc::clone(file)))
         });
-        let mut seen = HashSet::new();
-        published.chain(own).filter(move |offer| seen.insert(offer.key()))
+        distinct(published.chain(own))
     }
 
     /// The EXPRESS files that the catalogue does not know.
@@ -119,6 +117,15 @@ impl Shelf {
         }
         Ok((files, levels))
     }
+}
+
+/// Nearly always only the first is asked for, which costs no hashing here.
+fn distinct(offers: impl Iterator<Item = Offer>) -> impl Iterator<Item = Offer> {
+    let (mut first, mut others) = (None, HashSet::new());
+    offers.filter(move |offer| match &first {
+        None => first.replace(offer.key()).is_none(),
+        Some(first) => *first != offer.key() && others.insert(offer.key()),
+    })
 }
 
 fn published_in(folder: &Folder, edition: &'static Edition) -> Option<Offer> {

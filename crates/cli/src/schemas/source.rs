@@ -124,7 +124,9 @@ fn open(shelf: &Shelf, request: Request, others: Vec<String>) -> Result<Target, 
 
 fn in_file(file: &Arc<SchemaFile>, header: &[SchemaName]) -> Result<Offer, Missing> {
     // Recognising leaves the text for the parser, so in this order the file is read once.
-    file.edition();
+    if let Some(edition) = file.edition() {
+        return Ok(Offer::Published(edition, Arc::clone(file)));
+    }
     let library = file.library().map_err(Missing::of_failure)?;
     let is_named = |name: &&str| header.iter().any(|wanted| same_schema(&wanted.name, name));
     match (library.schema_names().find(is_named), library.root_names().as_slice()) {

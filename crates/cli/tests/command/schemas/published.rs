@@ -118,3 +118,16 @@ fn a_rule_of_one_edition_does_not_pass_unremarked() {
     assert_eq!((&named["status"], &named["edition"]), (&"invalid".into(), &"ap214e3".into()));
     assert_holds(&named["notes"], "rule violations; ap214e1 finds none");
 }
+
+#[test]
+#[ignore = "needs STEPCHECK_CORPUS"]
+fn a_file_checked_for_structure_leaves_the_rules_of_the_next_in_force() {
+    let project = Project::new();
+    let model = model_of("'CONFIG_CONTROL_DESIGN'", "#1=DIRECTION('',(0.,0.,0.));");
+    project.write("a.stp", &model).write("b.stp", &model).write("c.stp", &model);
+    project.write("stepcheck.toml", "level = 'structure'\n[[overrides]]\npaths = ['b.stp']\nlevel = 'rules'");
+    let mut command = command(&project, "a.stp b.stp c.stp --format json --schema-dir");
+    let reports = Run::of(command.arg(corpus("schemas"))).reports();
+    let is_broken = |report| findings(report).any(|finding| finding["rule"] == "direction.wr1");
+    assert_eq!(reports.iter().map(is_broken).collect::<Vec<_>>(), [false, true, false]);
+}
