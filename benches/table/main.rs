@@ -4,21 +4,20 @@
 #[path = "../../crates/check/tests/suites/hostile_inputs.rs"]
 mod hostile_inputs;
 mod inputs;
+mod measure;
 mod process;
 mod rows;
 mod tables;
 mod verdict;
 mod writers;
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use crate::inputs::Inputs;
-use crate::process::Cost;
-use crate::rows::{Group, Row};
+use crate::rows::Row;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -49,16 +48,6 @@ struct Args {
     bench: bool,
 }
 
-/// What was measured for one row.
-struct Outcome {
-    row: Row,
-    bytes: u64,
-    cost: Cost,
-    baseline: Option<Cost>,
-    /// The codes found, or how the verdict differs from the expected one.
-    verdict: std::result::Result<String, String>,
-}
-
 fn main() -> Result<ExitCode> {
     let args = Args::parse();
     if let Some(path) = &args.ruststep {
@@ -75,12 +64,7 @@ fn main() -> Result<ExitCode> {
     if rows.is_empty() {
         return Err(format!("no row is selected; the rows are {}", names.join(", ")).into());
     }
-    let mut baselines = BTreeMap::new();
-    let mut outcomes = Vec::new();
-    for row in rows {
-        eprintln!("measuring {}", row.name);
-        outcomes.push(measure(row, &args, &inputs, &mut baselines)?);
-    }
+    let outcomes = measure::all(rows, &args, &inputs)?;
     tables::print(&outcomes, &inputs);
     Ok(if outcomes.iter().all(|outcome| outcome.verdict.is_ok()) {
         ExitCode::SUCCESS
@@ -94,47 +78,4 @@ fn parse_with_ruststep(path: &Path) -> Result<ExitCode> {
     let text = std::fs::read_to_string(path)?;
     let tree = std::mem::ManuallyDrop::new(ruststep::parser::parse(&text));
     Ok(if tree.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
-}
-
-fn measure(
-    row: Row,
-    args: &Args,
-    inputs: &Inputs,
-    baselines: &mut BTreeMap<PathBuf, Cost>,
-) -> Result<Outcome> {
-    let input = inputs.make(&row.workload)?;
-    let runs = args.runs.map_or(row.runs, u32::from);
-    let report = inputs.folder.join("report");
-    let command = |format: &str| {
-        let mut command = process::command(&args.binary, row.group == Group::Hostile);
-        command.arg(&input.path).args(&input.options).args([
-            "--no-config",
-            "--no-ignore",
-            "--format",
-            format,
-        ]);
-        command.args(["--level", row.level, "--jobs", &row.jobs.to_string()]);
-        command.env("STEPCHECK_DATA_DIR", inputs.folder.join("no-store")).env_remove("STEPCHECK_SCHEMA_DIR");
-        command
-    };
-    // This run also brings the input into the page cache.
-    let checked = process::best_of(1, &mut command("json"), &report)?;
-    let mut verdict = verdict::judge(&report, &row, input.instances);
-    let cost = process::best_of(runs, &mut command("human"), &report)?;
-    if cost.status != checked.status || cost.status.code().is_none() {
-        verdict = Err(format!("it ended with {}, then {}", checked.status, cost.status));
-    }
-    let wanted = row.has_baseline && !args.no_baseline;
-    if wanted && !baselines.contains_key(&input.path) {
-        let mut command = process::command(&std::env::current_exe()?, false);
-        // One parse of a large file takes many seconds, and varies little.
-        let runs = if input.bytes > 1 << 20 { runs.min(2) } else { runs };
-        let cost = process::best_of(runs, command.arg("--ruststep").arg(&input.path), &report)?;
-        if !cost.status.success() {
-            return Err(format!("ruststep cannot parse {}", input.path.display()).into());
-        }
-        baselines.insert(input.path.clone(), cost);
-    }
-    let baseline = baselines.get(&input.path).copied().filter(|_| wanted);
-    Ok(Outcome { row, bytes: input.bytes, cost, baseline, verdict })
 }

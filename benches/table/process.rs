@@ -24,6 +24,13 @@ pub struct Cost {
     pub status: ExitStatus,
 }
 
+impl Cost {
+    /// The least time and the most memory of two runs.
+    pub fn with(self, other: Cost) -> Cost {
+        Cost { seconds: self.seconds.min(other.seconds), memory: self.memory.max(other.memory), ..self }
+    }
+}
+
 /// A command for `program`. Only Linux enforces the cap, which is on address space.
 pub fn command(program: &Path, capped: bool) -> Command {
     if !(capped && cfg!(target_os = "linux")) {
@@ -34,20 +41,8 @@ pub fn command(program: &Path, capped: bool) -> Command {
     command
 }
 
-/// The least time and the most memory of several runs. `report` gets the standard output.
-pub fn best_of(runs: u32, command: &mut Command, report: &Path) -> Result<Cost> {
-    let mut best = run(command, report)?;
-    for _ in 1..runs {
-        let cost = run(command, report)?;
-        if cost.status != best.status {
-            return Err(format!("{command:?} ended with {}, then {}", best.status, cost.status).into());
-        }
-        best = Cost { seconds: best.seconds.min(cost.seconds), memory: best.memory.max(cost.memory), ..best };
-    }
-    Ok(best)
-}
-
-fn run(command: &mut Command, report: &Path) -> Result<Cost> {
+/// `report` gets the standard output.
+pub fn run(command: &mut Command, report: &Path) -> Result<Cost> {
     let log = report.with_extension("log");
     command.stdin(Stdio::null()).stdout(File::create(report)?).stderr(File::create(&log)?);
     let start = Instant::now();

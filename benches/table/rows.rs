@@ -18,15 +18,28 @@ pub struct Row {
     pub jobs: u32,
     pub runs: u32,
     pub has_baseline: bool,
+    /// It is timed in turn with the other such rows of its level.
+    pub takes_turns: bool,
     /// Every code that the report must have, and no other.
     pub codes: Vec<&'static str>,
 }
 
 const LEVELS: [&str; 2] = ["structure", "rules"];
+const STRUCTURE_TURNS: u32 = 30;
 
 fn speed(name: impl Into<String>, workload: Workload, level: &'static str, runs: u32) -> Row {
     let (name, group) = (name.into(), Group::Speed);
-    Row { name, group, workload, level, jobs: 2, runs, has_baseline: false, codes: Vec::new() }
+    Row {
+        name,
+        group,
+        workload,
+        level,
+        jobs: 2,
+        runs,
+        has_baseline: false,
+        takes_turns: false,
+        codes: Vec::new(),
+    }
 }
 
 pub fn all(inputs: &Inputs) -> Vec<Row> {
@@ -42,17 +55,20 @@ pub fn all(inputs: &Inputs) -> Vec<Row> {
         rows.push(row("original", Workload::Original, 30, true));
         rows.push(row("10mb", repeated(10), 15, false));
         rows.extend((level == "rules").then(|| row("40mb", repeated(40), 5, true)));
-        rows.push(row("100mb", repeated(100), 7, true));
-        rows.push(Row { jobs: 1, ..row("one-thread", repeated(100), 7, false) });
+        let runs = if level == "rules" { 7 } else { STRUCTURE_TURNS };
+        rows.push(Row { takes_turns: true, ..row("100mb", repeated(100), runs, true) });
+        rows.push(Row { takes_turns: true, jobs: 1, ..row("one-thread", repeated(100), runs, false) });
         rows.push(row("1gb", repeated(1000), 3, false));
     }
     if inputs.corpus.is_some() {
         rows.push(Row { has_baseline: true, ..speed("start-ap242", Workload::Ap242, "structure", 30) });
     }
-    rows.push(speed("assignments", Workload::Assignments, "structure", 7));
-    rows.push(speed("tessellated", Workload::Tessellated, "structure", 7));
+    let shape =
+        |name, workload| Row { takes_turns: true, ..speed(name, workload, "structure", STRUCTURE_TURNS) };
+    rows.push(shape("assignments", Workload::Assignments));
+    rows.push(shape("tessellated", Workload::Tessellated));
     let codes = if inputs.corpus.is_some() { vec!["header", "header-value"] } else { Vec::new() };
-    rows.push(Row { codes, ..speed("small-files", Workload::SmallFiles, "structure", 7) });
+    rows.push(Row { codes, ..shape("small-files", Workload::SmallFiles) });
 
     let hostile = |name: &str, workload, level, codes| Row {
         group: Group::Hostile,

@@ -1,7 +1,7 @@
 //! The results, as Markdown.
 
-use crate::Outcome;
 use crate::inputs::Inputs;
+use crate::measure::Outcome;
 use crate::process::MEMORY_CAP_KIB;
 use crate::rows::Group;
 

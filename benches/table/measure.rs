@@ -1,0 +1,109 @@
+//! Times the rows. Those that a ratio compares take turns, so that a busy spell of the host hits all.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::process::{Command, ExitStatus};
+
+use crate::inputs::{Input, Inputs};
+use crate::process::{self, Cost};
+use crate::rows::{Group, Row};
+use crate::{Args, Result, verdict};
+
+/// What was measured for one row.
+pub struct Outcome {
+    pub row: Row,
+    pub bytes: u64,
+    pub cost: Cost,
+    pub baseline: Option<Cost>,
+    /// The codes found, or how the verdict differs from the expected one.
+    pub verdict: std::result::Result<String, String>,
+}
+
+/// A row whose verdict is known, and that is being timed.
+struct Trial {
+    row: Row,
+    input: Input,
+    status: ExitStatus,
+    verdict: std::result::Result<String, String>,
+    cost: Option<Cost>,
+}
+
+struct Bench<'a> {
+    args: &'a Args,
+    inputs: &'a Inputs,
+    report: PathBuf,
+    baselines: BTreeMap<PathBuf, Cost>,
+}
+
+pub fn all(mut rows: Vec<Row>, args: &Args, inputs: &Inputs) -> Result<Vec<Outcome>> {
+    let order: Vec<String> = rows.iter().map(|row| row.name.clone()).collect();
+    let mut bench = Bench { args, inputs, report: inputs.folder.join("report"), baselines: BTreeMap::new() };
+    let mut outcomes = Vec::new();
+    while !rows.is_empty() {
+        let first = rows.remove(0);
+        let (level, takes_turns) = (first.level, first.takes_turns);
+        let peers = rows.extract_if(.., |row| takes_turns && row.takes_turns && row.level == level);
+        outcomes.extend(bench.in_turn([first].into_iter().chain(peers).collect())?);
+    }
+    outcomes.sort_by_key(|outcome| order.iter().position(|name| *name == outcome.row.name));
+    Ok(outcomes)
+}
+
+impl Bench<'_> {
+    fn in_turn(&mut self, rows: Vec<Row>) -> Result<Vec<Outcome>> {
+        let runs = self.args.runs.map_or(rows[0].runs, u32::from);
+        let mut trials: Vec<Trial> = rows.into_iter().map(|row| self.start(row)).collect::<Result<_>>()?;
+        for _ in 0..runs {
+            for trial in &mut trials {
+                let cost = process::run(&mut self.command(&trial.row, &trial.input, "human"), &self.report)?;
+                if cost.status != trial.status || cost.status.code().is_none() {
+                    trial.verdict = Err(format!("it ended with {}, then {}", trial.status, cost.status));
+                }
+                trial.cost = Some(trial.cost.map_or(cost, |earlier| earlier.with(cost)));
+            }
+        }
+        let finish = |Trial { row, input, verdict, cost, .. }| {
+            let wanted = row.has_baseline && !self.args.no_baseline;
+            let baseline = wanted.then(|| self.baseline(&input, runs)).transpose()?;
+            Ok(Outcome { row, bytes: input.bytes, cost: cost.ok_or("no run")?, baseline, verdict })
+        };
+        trials.into_iter().map(finish).collect()
+    }
+
+    /// The run that gives the verdict also brings the input into the page cache.
+    fn start(&self, row: Row) -> Result<Trial> {
+        eprintln!("measuring {}", row.name);
+        let input = self.inputs.make(&row.workload)?;
+        let status = process::run(&mut self.command(&row, &input, "json"), &self.report)?.status;
+        let verdict = verdict::judge(&self.report, &row, input.instances);
+        Ok(Trial { row, input, status, verdict, cost: None })
+    }
+
+    fn command(&self, row: &Row, input: &Input, format: &str) -> Command {
+        let mut command = process::command(&self.args.binary, row.group == Group::Hostile);
+        command.arg(&input.path).args(&input.options).args(["--no-config", "--no-ignore"]);
+        command.args(["--format", format, "--level", row.level, "--jobs", &row.jobs.to_string()]);
+        command.env("STEPCHECK_DATA_DIR", self.inputs.folder.join("no-store"));
+        command.env_remove("STEPCHECK_SCHEMA_DIR");
+        command
+    }
+
+    fn baseline(&mut self, input: &Input, runs: u32) -> Result<Cost> {
+        if let Some(&cost) = self.baselines.get(&input.path) {
+            return Ok(cost);
+        }
+        let mut command = process::command(&std::env::current_exe()?, false);
+        command.arg("--ruststep").arg(&input.path);
+        // One parse of a large file takes many seconds.
+        let runs = if input.bytes > 1 << 20 { runs.min(3) } else { runs };
+        let mut cost = process::run(&mut command, &self.report)?;
+        for _ in 1..runs {
+            cost = cost.with(process::run(&mut command, &self.report)?);
+        }
+        if !cost.status.success() {
+            return Err(format!("ruststep cannot parse {}", input.path.display()).into());
+        }
+        self.baselines.insert(input.path.clone(), cost);
+        Ok(cost)
+    }
+}
