@@ -47,9 +47,10 @@ impl Parser<'_> {
     /// The rules from `WHERE`, if it comes next, up to `end`.
     pub(super) fn where_clause(&mut self, end: Tok) -> Fallible<Vec<WhereDecl>> {
         let mut rules = Vec::new();
-        if self.is_outline && self.at(Tok::Where) {
-            self.skip_until(end)?;
-        } else if self.eat(Tok::Where) {
+        if self.eat(Tok::Where) {
+            if self.is_outline {
+                self.skip_until(end)?;
+            }
             while !self.at(end) {
                 let label = self.label()?;
                 let start = self.start();

@@ -46,7 +46,7 @@ const TRICKY: &str = "
         RETURN (p);
     END_FUNCTION;
     RULE r FOR (a); WHERE TRUE; END_RULE;
-    ENTITY b SUBTYPE OF (a); names : LIST [1:most] OF label; END_ENTITY;
+    ENTITY b SUBTYPE OF (a); names : LIST [1:most] OF label; WHERE END_ENTITY;
     END_SCHEMA;";
 
 #[test]
