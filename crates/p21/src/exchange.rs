@@ -48,7 +48,8 @@ pub struct Exchange {
     kinds: Kinds,
     keywords: OnceLock<Vec<Keywords>>,
     refused: bool,
-    lines: OnceLock<Lines>,
+    /// Of the start of the text, and of all of it. The findings that are shown often lie near the start.
+    lines: [OnceLock<Lines>; 2],
 }
 
 impl Exchange {
@@ -122,7 +123,7 @@ impl Exchange {
             kinds,
             keywords: OnceLock::new(),
             refused: false,
-            lines: OnceLock::new(),
+            lines: Default::default(),
         };
         exchange.resolve_frame_names();
         exchange
@@ -138,7 +139,7 @@ impl Exchange {
             kinds: Kinds::default(),
             keywords: OnceLock::new(),
             refused: true,
-            lines: OnceLock::new(),
+            lines: Default::default(),
         }
     }
 
@@ -258,10 +259,15 @@ impl Exchange {
 
     /// The line and column of an offset into the [text](Exchange::text).
     pub fn position(&self, offset: usize) -> Position {
+        const START_BYTES: usize = 2 << 20;
+        let (cell, size) = match offset < START_BYTES {
+            true => (&self.lines[0], self.text.len().min(START_BYTES)),
+            false => (&self.lines[1], self.text.len()),
+        };
         // Built outside the lock: a thread that waited for it could be one that the build needs.
-        let lines = self.lines.get().unwrap_or_else(|| {
-            let lines = Lines::new(&self.text);
-            self.lines.get_or_init(|| lines)
+        let lines = cell.get().unwrap_or_else(|| {
+            let lines = Lines::new(&self.text, size);
+            cell.get_or_init(|| lines)
         });
         lines.position(&self.text, offset)
     }

@@ -51,10 +51,11 @@ impl Advance {
 pub(crate) struct Lines(Vec<Advance>);
 
 impl Lines {
-    pub fn new(bytes: &[u8]) -> Lines {
+    /// For offsets up to `size`.
+    pub fn new(bytes: &[u8], size: usize) -> Lines {
         let block = |index: usize| Advance::over(bytes, index.saturating_sub(1) * BLOCK..index * BLOCK);
         let mut blocks: Vec<Advance> =
-            (0..bytes.len() / BLOCK + 1).into_par_iter().with_min_len(256).map(block).collect();
+            (0..size / BLOCK + 1).into_par_iter().with_min_len(256).map(block).collect();
         for index in 1..blocks.len() {
             blocks[index] = blocks[index - 1].then(blocks[index]);
         }
