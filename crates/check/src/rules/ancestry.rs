@@ -123,6 +123,12 @@ impl Ancestry {
         self.members.truncate(end);
     }
 
+    /// The same for two instances only if their holders are known, and the same.
+    #[inline(always)]
+    pub fn set_number(&self, row: u32) -> Option<u32> {
+        Some(self.set_of[row as usize]).filter(|&id| id < UNSURE)
+    }
+
     #[inline]
     pub fn holders(&self, row: u32) -> Holders<'_> {
         match self.set_of[row as usize] {

@@ -1,5 +1,7 @@
 //! Rules and functions as they are run: every name is a slot, an id or a constant.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use stepcheck_express::ast::{Span, Symbol};
 use stepcheck_express::{AggregateKind, AlgorithmId, AttributeId, ConstantId, EntityId, TypeId};
 
@@ -18,6 +20,29 @@ pub(crate) struct Node {
     pub span: Span,
     /// The variables that it reads and does not bind, each as its [`bit`].
     pub free: u64,
+    /// Whether the machine's short cut is worth trying. That changes no result.
+    pub may_be_plain: Hope,
+}
+
+/// True until some thread clears it.
+#[derive(Debug, Default)]
+pub(crate) struct Hope(AtomicBool);
+
+impl Hope {
+    #[inline(always)]
+    pub fn get(&self) -> bool {
+        !self.0.load(Relaxed)
+    }
+
+    pub fn clear(&self) {
+        self.0.store(true, Relaxed);
+    }
+}
+
+impl Clone for Hope {
+    fn clone(&self) -> Hope {
+        Hope::default()
+    }
 }
 
 /// Stands for all higher slots, and for the variables of enclosing functions.
@@ -212,7 +237,7 @@ impl Node {
             Op::Query(query) | Op::Count(query, _) => inner & !(bit(query.variable) & !OTHER_VARIABLES),
             _ => inner,
         };
-        Node { op, args, span, free }
+        Node { op, args, span, free, may_be_plain: Hope::default() }
     }
 
     /// Visits this node and all below it.

@@ -6,6 +6,7 @@
 use stepcheck_express::{AttributeId, Bound, Type};
 
 use super::code::{Node, Rule, Slot};
+use super::facets::Facets;
 use super::global::Sweep;
 use super::machine::{Machine, Outcome, Premises};
 use super::shape::Source;
@@ -55,8 +56,8 @@ impl<'w> Test<'w> {
 
 #[derive(Default)]
 pub(super) struct Duties<'w> {
-    /// The tests that tell these instances apart.
-    pub specific: Vec<Test<'w>>,
+    /// The tests that tell these instances apart. One that has facets has a number among all such tests.
+    pub specific: Vec<(Test<'w>, Option<(Facets<'w>, usize)>)>,
     /// The others, each with what its probe took for granted.
     pub general: Vec<(Test<'w>, Premises<'w>)>,
     /// How many of the general tests are WHERE rules.
@@ -76,6 +77,7 @@ impl<'w> Duties<'w> {
         sweeps: &[Sweep<'w>],
         kind: usize,
         plan: &'w Plan,
+        faceted: &mut usize,
     ) -> Duties<'w> {
         let schema = world.schema;
         let mut duties = Duties::default();
@@ -95,7 +97,10 @@ impl<'w> Duties<'w> {
                 duties.general.push((test, std::mem::take(&mut machine.premises)));
                 duties.general_rules += u64::from(matches!(test.purpose, Purpose::Where(_)));
             } else {
-                duties.specific.push(test);
+                let facets =
+                    probing.then(|| Facets::of(world, plan, test.condition, test.variable)).flatten();
+                duties.specific.push((test, facets.map(|facets| (facets, *faceted))));
+                *faceted += usize::from(facets.is_some());
             }
         }
 

@@ -77,9 +77,9 @@ impl<'w> Globals<'w> {
             .map(|(rule, sweeps)| (*rule, sweeps.iter().map(&mut answer).collect()))
             .collect();
         let one = |(rule, known)| with_stack_for_a_block(|| Evaluated::new(world, rule, known));
-        let evaluated: Vec<Evaluated<'_>> = match world.exchange.len() {
-            ..10_000 => jobs.into_iter().map(one).collect(),
-            _ => jobs.into_par_iter().with_max_len(4).map(one).collect(),
+        let evaluated: Vec<Evaluated<'_>> = match world.is_large() {
+            false => jobs.into_iter().map(one).collect(),
+            true => jobs.into_par_iter().with_max_len(4).map(one).collect(),
         };
         evaluated.iter().for_each(|rule| rule.report(world, collector));
     }

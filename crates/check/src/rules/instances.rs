@@ -3,11 +3,13 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
 use stepcheck_express::{AttributeId, AttributeKind, Type};
 
 use super::code::Rule;
 use super::duties::{Duties, Purpose, Test};
 use super::explain::{Explainer, describe};
+use super::facets::{Facets, Likeness};
 use super::global::Sweep;
 use super::machine::{Abort, Machine, Outcome, Selected};
 use super::tally::Tally;
@@ -28,18 +30,27 @@ pub(super) fn check<'w>(
     collector: &mut Collector<'_>,
 ) -> Vec<Selected> {
     let constraints = Constraints::new(world);
+    let mut faceted = 0;
     let of_kind = |(kind, plan): (usize, &Option<&'w Plan>)| match plan {
         Some(plan) if !world.rows_of_kind(kind).is_empty() => {
-            Duties::new(world, constraints, sweeps, kind, plan)
+            Duties::new(world, constraints, sweeps, kind, plan, &mut faceted)
         }
         _ => Duties::default(),
     };
     let duties: Vec<Duties<'_>> = world.typing.plans.iter().enumerate().map(of_kind).collect();
+    climb_ahead(world, &duties);
     let start =
         |sweep: &Sweep<'_>| Selected { partial: world.is_doubtful(sweep.entity), ..Selected::default() };
     let mut answers: Vec<Selected> = sweeps.iter().map(start).collect();
     let work = |machine: &mut _, rows: Range<usize>| {
-        let mut pass = Pass { machine, constraints, tally: Tally::default(), notes: Vec::new() };
+        world.warm(&rows);
+        let mut pass = Pass {
+            machine,
+            constraints,
+            tally: Tally::default(),
+            notes: Vec::new(),
+            settled: vec![None; faceted],
+        };
         rows.for_each(|row| pass.instance(&duties[world.kind(row as u32)], row as u32));
         (pass.tally, pass.notes)
     };
@@ -50,12 +61,25 @@ pub(super) fn check<'w>(
     answers
 }
 
+/// Left to the first block that needs it, each climb would keep all other threads waiting.
+fn climb_ahead(world: &World<'_>, duties: &[Duties<'_>]) {
+    let tests = duties.iter().flat_map(|duties| &duties.specific);
+    let mut climbs: Vec<_> = tests.filter_map(|(_, facets)| facets.as_ref()?.0.climb).collect();
+    climbs.sort_unstable_by_key(|climb| climb.id);
+    climbs.dedup_by_key(|climb| climb.id);
+    if world.is_large() {
+        climbs.into_par_iter().for_each(|climb| _ = world.ancestry(climb));
+    }
+}
+
 struct Pass<'a, 'w> {
     machine: &'a mut Machine<'w>,
     constraints: &'a Constraints,
     tally: Tally<'w>,
     /// For [`Selected::note`].
     notes: Vec<(usize, u32, Result<(), Option<String>>)>,
+    /// For each faceted test, the likeness of the last instance on which it called for nothing.
+    settled: Vec<Option<Likeness>>,
 }
 
 impl<'w> Pass<'_, 'w> {
@@ -64,21 +88,31 @@ impl<'w> Pass<'_, 'w> {
         let world = self.machine.world;
         let Some(plan) = world.plan(row) else {
             let general = duties.general.iter().map(|(test, _)| test);
-            duties.specific.iter().chain(general).for_each(|test| self.record(test, row, Err(Abort::Skip)));
+            duties
+                .specific
+                .iter()
+                .map(|(test, _)| test)
+                .chain(general)
+                .for_each(|test| self.record(test, row, Err(Abort::Skip)));
             self.tally.counts.skipped += duties.inverses.len() as u64;
             return;
         };
         for &index in &duties.slots {
             self.constraints.check(self.machine, row, plan, index, &mut self.tally);
         }
-        duties.specific.iter().for_each(|test| self.test(test, row));
+        for (test, facets) in &duties.specific {
+            match facets {
+                Some((facets, number)) => self.test_unless_alike(test, facets, *number, row),
+                None => _ = self.test(test, row),
+            }
+        }
         let unsure = world.is_unsure(row);
         if unsure || !duties.premises.hold_for(world, row) {
             for (test, premises) in &duties.general {
                 if unsure || !premises.hold_for(world, row) {
                     self.test(test, row);
                 } else {
-                    self.tally.counts.evaluated += u64::from(matches!(test.purpose, Purpose::Where(_)));
+                    self.count(test);
                 }
             }
         } else {
@@ -90,13 +124,32 @@ impl<'w> Pass<'_, 'w> {
     }
 
     #[inline(always)]
-    fn test(&mut self, test: &Test<'w>, row: u32) {
-        match test.run(self.machine, Value::Instance(row)) {
-            Ok(truth) if !test.is_notable(truth) => {
-                self.tally.counts.evaluated += u64::from(matches!(test.purpose, Purpose::Where(_)))
-            }
-            outcome => self.record(test, row, outcome.map(drop)),
+    fn test_unless_alike(&mut self, test: &Test<'w>, facets: &Facets<'w>, number: usize, row: u32) {
+        let world = self.machine.world;
+        let likeness = facets.likeness(world, row, |climb| self.machine.ancestry(climb).set_number(row));
+        if likeness.is_some() && likeness == self.settled[number] {
+            self.count(test);
+        } else if self.test(test, row) {
+            self.settled[number] = likeness;
         }
+    }
+
+    /// Returns whether it called for nothing.
+    #[inline(always)]
+    fn test(&mut self, test: &Test<'w>, row: u32) -> bool {
+        let outcome = test.run(self.machine, Value::Instance(row));
+        let is_quiet = outcome.is_ok_and(|truth| !test.is_notable(truth));
+        if is_quiet {
+            self.count(test);
+        } else {
+            self.record(test, row, outcome.map(drop));
+        }
+        is_quiet
+    }
+
+    #[inline(always)]
+    fn count(&mut self, test: &Test<'w>) {
+        self.tally.counts.evaluated += u64::from(matches!(test.purpose, Purpose::Where(_)));
     }
 
     /// Records a test that was notable, or has no value.

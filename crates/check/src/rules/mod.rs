@@ -9,6 +9,7 @@ mod code;
 mod compile;
 mod duties;
 mod explain;
+mod facets;
 mod global;
 mod instances;
 mod machine;

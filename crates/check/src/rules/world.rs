@@ -1,6 +1,7 @@
 //! A file as the rules see it: its values, who uses whom, and what is in doubt. Threads share it.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use elsa::sync::FrozenMap;
@@ -21,6 +22,9 @@ use crate::plan::Plan;
 use crate::structure::{Verdict, judge};
 use crate::tape::{Cell, NO_CELLS, Tape, Use};
 use crate::typing::Typing;
+
+/// Fewer instances are not worth waking other threads for.
+const MANY_ROWS: usize = 10_000;
 
 pub(super) struct World<'a> {
     pub typing: &'a Typing<'a>,
@@ -71,8 +75,11 @@ impl<'a> World<'a> {
             let own = typing.rows.iter().cloned().flatten().map(|row| (kind(row), row as u32));
             Groups::new(typing.plans.len(), own)
         };
-        let ((uses, repeated), by_kind) =
-            if rows < 10_000 { (index_uses(), index_kinds()) } else { rayon::join(index_uses, index_kinds) };
+        let ((uses, repeated), by_kind) = if rows < MANY_ROWS {
+            (index_uses(), index_kinds())
+        } else {
+            rayon::join(index_uses, index_kinds)
+        };
         let mut faulty_attributes = FixedBitSet::with_capacity(schema.attribute_id_count());
         faulty_attributes.extend(tape.gaps.attributes.iter().map(|attribute| attribute.index()));
         let mut world = World {
@@ -169,6 +176,23 @@ impl<'a> World<'a> {
             doubtful.extend(meant.iter().flat_map(|&entity| &schema[entity].lineage));
         }
         Some(doubtful)
+    }
+
+    /// Brings the text and the values of some instances into the cache in one sweep. Rules would wait
+    /// for them a line at a time.
+    pub fn warm(&self, rows: &Range<usize>) {
+        fn touch<T: Copy>(items: Option<&[T]>) {
+            const CACHE_LINE: usize = 64;
+            let each_line = items.unwrap_or_default().iter().step_by(CACHE_LINE / size_of::<T>());
+            each_line.for_each(|&item| _ = std::hint::black_box(item));
+        }
+        let (first, last) = (rows.start, rows.end - 1);
+        touch(self.text.get(self.exchange.at(first).offset()..self.exchange.at(last).offset()));
+        touch(self.cells.get(self.first[first] as usize..self.first[last] as usize));
+    }
+
+    pub fn is_large(&self) -> bool {
+        self.exchange.len() >= MANY_ROWS
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use stepcheck_check::{Checker, Code, Options, Report};
+use stepcheck_check::{Checker, Code, Level, Options, Report};
 use stepcheck_express::{Schema, Source};
 use stepcheck_p21::Exchange;
 
@@ -94,4 +94,32 @@ fn native_functions_and_rewrites_agree_with_the_interpreter() {
             "no file broke {rule}, so its native function went untested: {rules:?}"
         );
     }
+}
+
+#[test]
+#[ignore = "needs STEPCHECK_CORPUS"]
+fn a_point_in_another_context_than_its_neighbours_is_found() {
+    let mut data = String::from(
+        "#100=GEOMETRIC_REPRESENTATION_CONTEXT('','',3); #101=GEOMETRIC_REPRESENTATION_CONTEXT('','',2);
+         #102=REPRESENTATION('',(#1,#2,#3,#4,#6,#8,#9,#10),#100); #103=REPRESENTATION('',(#5),#101);\n",
+    );
+    for number in 1..=10 {
+        let coordinates = if number == 9 { "0.,0." } else { "0.,0.,0." };
+        data += &format!("#{number}=CARTESIAN_POINT('',({coordinates}));\n");
+    }
+    let report = crate::report(&Checker::new(schema("ap203e1")), &data, Level::Rules);
+    let points = report
+        .findings
+        .iter()
+        .filter_map(|it| Some((it.instance.filter(|&it| it <= 10)?, it.rule.as_deref()?)));
+    assert_eq!(
+        points.collect::<Vec<_>>(),
+        [
+            (5, "compatible_dimension.wr1"),
+            (5, "geometric_representation_item_3d.wr1"),
+            (7, "representation_item.wr1"),
+            (7, "dependent_instantiable_representation_item.wr1"),
+            (9, "compatible_dimension.wr1")
+        ]
+    );
 }

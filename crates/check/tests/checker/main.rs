@@ -3,6 +3,7 @@
 mod corpus;
 mod expressions;
 mod rules;
+mod short_cuts;
 mod structure;
 
 use std::fmt::Write;

@@ -199,10 +199,15 @@ impl<'w> Machine<'w> {
     /// `base[index]`. An index out of range gives `?`.
     #[inline(always)]
     pub fn index(&mut self, base: &Value<'w>, index: &Value<'w>) -> Outcome<Value<'w>> {
-        let Some(size) = base.size() else { return self.slice(base, index, index) };
-        let place =
-            index.as_integer().and_then(|index| usize::try_from(index.checked_sub(base.first_index())?).ok());
-        place.filter(|&place| place < size).map_or(Ok(Value::Unset), |place| self.member(base, place))
+        self.member_at(base, index.as_integer()).unwrap_or_else(|| self.slice(base, index, index))
+    }
+
+    /// Likewise, if `base` is an aggregate.
+    #[inline(always)]
+    pub fn member_at(&self, base: &Value<'w>, index: Option<i64>) -> Option<Outcome<Value<'w>>> {
+        let size = base.size()?;
+        let place = index.and_then(|index| usize::try_from(index.checked_sub(base.first_index())?).ok());
+        Some(place.filter(|&place| place < size).map_or(Ok(Value::Unset), |place| self.member(base, place)))
     }
 
     /// `base[first:last]` of a string or a binary.

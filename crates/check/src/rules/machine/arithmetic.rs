@@ -48,7 +48,7 @@ impl<'w> Machine<'w> {
 
 /// `None` where the result is no integer, or too large for one.
 #[inline(always)]
-fn integers(operator: Arithmetic, left: i64, right: i64) -> Option<i64> {
+pub(super) fn integers(operator: Arithmetic, left: i64, right: i64) -> Option<i64> {
     match operator {
         Arithmetic::Add => left.checked_add(right),
         Arithmetic::Subtract => left.checked_sub(right),

@@ -7,7 +7,7 @@ use stepcheck_express::{AggregateKind, AlgorithmId, AttributeId, EntityId};
 
 use super::queries::Candidates;
 use super::{Abort, Machine, Outcome};
-use crate::rules::ancestry::Holders;
+use crate::rules::ancestry::{Ancestry, Holders};
 use crate::rules::code::{Callee, Role};
 use crate::rules::native::{Climb, Native};
 use crate::rules::value::{Logical, Value};
@@ -77,14 +77,18 @@ impl<'w> Machine<'w> {
         Ok(contexts)
     }
 
-    #[inline]
-    fn holders(&mut self, climb: &'w Climb, item: u32) -> Outcome<Cow<'w, [u32]>> {
+    #[inline(always)]
+    pub fn ancestry(&mut self, climb: &Climb) -> &'w Ancestry {
         let known = self.ancestries.iter().find(|(id, _)| *id == climb.id).map(|&(_, ancestry)| ancestry);
-        let ancestry = known.unwrap_or_else(|| {
+        known.unwrap_or_else(|| {
             self.ancestries.push((climb.id, self.world.ancestry(climb)));
             self.world.ancestry(climb)
-        });
-        match ancestry.holders(item) {
+        })
+    }
+
+    #[inline]
+    fn holders(&mut self, climb: &'w Climb, item: u32) -> Outcome<Cow<'w, [u32]>> {
+        match self.ancestry(climb).holders(item) {
             Holders::Known(rows) => Ok(Cow::Borrowed(rows)),
             Holders::Unsure => Err(Abort::Skip),
             Holders::Search => self.search_holders(climb, item).map(Cow::Owned),

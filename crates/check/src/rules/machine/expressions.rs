@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use stepcheck_express::AggregateKind;
 
+use super::plain::Plain;
 use super::{Abort, Machine, Outcome};
 use crate::rules::code::{Arithmetic, Builtin, Comparison, Key, Node, Op, Role, Slot};
 use crate::rules::shape::Source;
@@ -22,6 +23,7 @@ impl<'w> Machine<'w> {
                 value => Ok(value.clone()),
             },
             Op::Integer(value) => Ok(Value::Integer(value, Ty::NONE)),
+            Op::Attribute(ref key) => self.attribute_of(&node.args[0], key),
             _ => self.compute(node),
         }
     }
@@ -42,7 +44,6 @@ impl<'w> Machine<'w> {
     fn compute(&mut self, node: &'w Node) -> Outcome<Value<'w>> {
         let args = &*node.args;
         match &node.op {
-            Op::Attribute(key) => self.attribute_of(&args[0], key),
             Op::Index => self.element(args),
             Op::UsedIn(role) => self.users_of(&args[0], *role),
             Op::Real(value) => Ok(Value::Real(*value, Ty::NONE)),
@@ -67,8 +68,8 @@ impl<'w> Machine<'w> {
 
     #[inline(never)]
     fn attribute_of(&mut self, base: &'w Node, key: &Key) -> Outcome<Value<'w>> {
-        let row = match self.variable(base) {
-            Some(&Value::Instance(row)) => row,
+        let row = match self.plain(base) {
+            Plain::Instance(row) => row as u32,
             _ => match self.eval(base)? {
                 Value::Instance(row) => row,
                 other => return self.attribute(&other, key),
@@ -86,6 +87,11 @@ impl<'w> Machine<'w> {
 
     #[inline(never)]
     fn element(&mut self, args: &'w [Node]) -> Outcome<Value<'w>> {
+        if let (Some(base), Plain::Integer(index)) = (self.variable(&args[0]), self.plain(&args[1]))
+            && let Some(member) = self.member_at(base, Some(index))
+        {
+            return member;
+        }
         let (base, index) = (self.eval(&args[0])?, self.eval(&args[1])?);
         self.index(&base, &index)
     }
@@ -103,6 +109,12 @@ impl<'w> Machine<'w> {
 
     #[inline(never)]
     fn calculate(&mut self, operator: Arithmetic, args: &'w [Node]) -> Outcome<Value<'w>> {
+        if let Plain::Integer(left) = self.plain(&args[0])
+            && let Plain::Integer(right) = self.plain(&args[1])
+            && let Some(exact) = super::arithmetic::integers(operator, left, right)
+        {
+            return Ok(Value::Integer(exact, Ty::NONE));
+        }
         let (left, right) = (self.eval(&args[0])?, self.eval(&args[1])?);
         self.arithmetic(operator, left, right)
     }
@@ -206,6 +218,24 @@ impl<'w> Machine<'w> {
     #[inline(never)]
     fn comparison(&mut self, comparison: Comparison, node: &'w Node) -> Outcome<Logical> {
         let [left, right] = &*node.args else { return Ok(Logical::Unknown) };
+        let order = match self.plain(left) {
+            Plain::Other | Plain::Instance(_) => None,
+            left => match (left, self.plain(right)) {
+                (Plain::Integer(left), Plain::Integer(right)) => Some(left.cmp(&right)),
+                (left, right) => {
+                    left.as_real().zip(right.as_real()).and_then(|(left, right)| left.partial_cmp(&right))
+                }
+            },
+        };
+        match order {
+            Some(order) => Ok(comparison.holds(order).into()),
+            None => self.comparison_of_values(comparison, node),
+        }
+    }
+
+    #[inline(never)]
+    fn comparison_of_values(&mut self, comparison: Comparison, node: &'w Node) -> Outcome<Logical> {
+        let [left, right] = &*node.args else { return Ok(Logical::Unknown) };
         let left = match self.eval(left) {
             Ok(left) => left,
             Err(abort) => return self.assume_other_text(node, abort),
@@ -234,6 +264,9 @@ impl<'w> Machine<'w> {
 
     #[inline(never)]
     fn type_test(&mut self, operand: &'w Node, name: TypeName) -> Outcome<Logical> {
+        if let Plain::Instance(row) = self.plain(operand) {
+            return self.is_a(&Value::Instance(row as u32), name).map(Logical::from);
+        }
         let value = self.subject(operand)?;
         self.is_a(&value, name).map(Logical::from)
     }

@@ -3,6 +3,14 @@
 /// Whether all of `text` matches `pattern`. It tracks every place that the pattern can have
 /// reached, so no pattern takes more than the product of the two lengths.
 pub(super) fn matches(text: &str, pattern: &str) -> bool {
+    // Published patterns are a name, or `*` and a name.
+    let is_literal = |byte: u8| byte.is_ascii_alphanumeric() || b"_. ".contains(&byte);
+    let literal = pattern.bytes().take_while(|&byte| is_literal(byte));
+    let (start, pattern) = pattern.split_at(literal.count());
+    let Some(text) = text.strip_prefix(start) else { return false };
+    if let Some(end) = pattern.strip_prefix('*').filter(|end| end.bytes().all(is_literal)) {
+        return text.ends_with(end);
+    }
     let text: Vec<char> = text.chars().collect();
     let mut reached = vec![false; text.len() + 1];
     reached[0] = true;

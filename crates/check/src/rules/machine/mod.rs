@@ -15,6 +15,7 @@ mod construction;
 mod expressions;
 mod format;
 mod like;
+mod plain;
 mod probing;
 mod queries;
 mod statements;

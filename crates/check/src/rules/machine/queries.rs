@@ -50,12 +50,6 @@ impl<'w> Machine<'w> {
         })
     }
 
-    /// Empties what the query has cached from an earlier run.
-    #[inline(always)]
-    pub fn start(&mut self, query: &Query) {
-        query.cached.iter().for_each(|&slot| self.set(slot, Value::Vacant));
-    }
-
     /// Hands each member that meets the condition to `found`, until that returns false.
     #[inline(always)]
     pub fn select(
@@ -65,7 +59,8 @@ impl<'w> Machine<'w> {
         condition: &'w Node,
         mut found: impl FnMut(&Value<'w>) -> bool,
     ) -> Outcome<()> {
-        self.start(query);
+        // What the query cached in an earlier run no longer holds.
+        query.cached.iter().for_each(|&slot| self.set(slot, Value::Vacant));
         let candidates = match (&query.lookup, source) {
             (Some(lookup), Value::Rows(rows, true)) if rows.len() > FEW / 4 => {
                 self.candidates(query, lookup, rows)?

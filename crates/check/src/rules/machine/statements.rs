@@ -2,7 +2,7 @@
 
 use super::{Machine, Outcome};
 use crate::rules::code::{Arithmetic, Comparison, Loop, Node, Op, Statement};
-use crate::rules::value::{Logical, Value};
+use crate::rules::value::{Logical, Ty, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Flow {
@@ -98,6 +98,17 @@ impl<'w> Machine<'w> {
             Some(step) if step < 0.0 => Comparison::GreaterEqual,
             _ => return Ok(Flow::Next),
         };
+        if let (&Value::Integer(first, ty), &Value::Integer(last, _), Value::Integer(1, _)) =
+            (&counter, &last, &step)
+        {
+            for counter in first..=last {
+                self.set(*slot, Value::Integer(counter, if counter == first { ty } else { Ty::NONE }));
+                if let Some(flow) = self.turn(repeat)? {
+                    return Ok(flow);
+                }
+            }
+            return Ok(Flow::Next);
+        }
         while counter
             .as_real()
             .zip(last.as_real())
