@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 use stepcheck_express::Source;
 use twox_hash::XxHash3_64;
+use wide::u8x32;
 
 use crate::same_schema;
 
@@ -142,7 +143,7 @@ impl Fingerprint {
         // The hasher is several times faster on long inputs than line by line.
         let mut batch = Vec::with_capacity(2 * BATCH_BYTES);
         let mut start = 0;
-        for end in memchr::memchr2_iter(b'\n', b'\r', text).chain([text.len()]) {
+        breaks(text).chain([text.len()]).for_each(|end| {
             let line = text[start..end].trim_ascii_end();
             start = end + 1;
             if !line.is_empty() {
@@ -153,10 +154,24 @@ impl Fingerprint {
                 hasher.write(&batch);
                 batch.clear();
             }
-        }
+        });
         hasher.write(&batch);
         Fingerprint(hasher.finish())
     }
+}
+
+/// The offset of each CR and LF. Lines are too short for a search that is set up anew for each.
+fn breaks(text: &[u8]) -> impl Iterator<Item = usize> {
+    let (windows, rest) = text.as_chunks::<32>();
+    let mut last = [0; 32];
+    last[..rest.len()].copy_from_slice(rest);
+    windows.iter().copied().chain([last]).enumerate().flat_map(|(number, window)| {
+        let is = |byte| u8x32::from(window).simd_eq(u8x32::splat(byte));
+        let masks = std::iter::successors(Some((is(b'\n') | is(b'\r')).to_bitmask()), |mask| {
+            Some(mask & mask.wrapping_sub(1))
+        });
+        masks.take_while(|&mask| mask != 0).map(move |mask| 32 * number + mask.trailing_zeros() as usize)
+    })
 }
 
 impl TryFrom<String> for Fingerprint {
