@@ -9,8 +9,8 @@ use rayon::prelude::*;
 
 use crate::limits::MAX_FILE_BYTES;
 
-/// What one thread reads at a time: a whole number of huge pages.
-const PIECE: usize = 4 << 20;
+/// What one thread reads at a time: a huge page.
+const PIECE: usize = 2 << 20;
 
 /// The bytes of a file, in memory.
 ///
@@ -37,7 +37,7 @@ impl Buffer {
             .ok()
             .filter(|_| metadata.len() <= MAX_FILE_BYTES)
             .ok_or_else(too_large)?;
-        if size < PIECE {
+        if size < 2 * PIECE {
             let mut bytes = vec![0; size];
             fill(file, &mut bytes, 0)?;
             return Ok(bytes.into());
@@ -49,6 +49,7 @@ impl Buffer {
         pages
             .par_chunks_mut(PIECE)
             .enumerate()
+            .with_max_len(1)
             .try_for_each(|(index, piece)| fill(file, piece, (index * PIECE) as u64))?;
         Ok(Buffer(Storage::Pages(pages)))
     }

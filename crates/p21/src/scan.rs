@@ -10,6 +10,9 @@ use crate::limits::{MAX_KINDS, MAX_RECORDS, MAX_TOKEN_BYTES};
 use crate::rows::{Place, Run};
 use crate::{simd, string};
 
+/// Few, so that no thread is left with a long run of them at the end.
+const PIECES_AT_ONCE: usize = 4;
+
 /// What a scan found from a guessed boundary on.
 pub(crate) struct Piece {
     pub start: usize,
@@ -42,7 +45,7 @@ pub(crate) fn pieces(bytes: &[u8], from: usize, size: usize) -> Vec<Piece> {
         buffer.clear();
         Piece { start, stop, run }
     };
-    starts.par_iter().enumerate().map_init(Vec::new, piece).collect()
+    starts.par_iter().enumerate().with_max_len(PIECES_AT_ONCE).map_init(Vec::new, piece).collect()
 }
 
 /// Adds the instances from `at` on to `run`. Returns the end of `bytes`, or the start of the first
