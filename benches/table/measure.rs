@@ -53,7 +53,10 @@ impl Bench<'_> {
     fn in_turn(&mut self, rows: Vec<Row>) -> Result<Vec<Outcome>> {
         let runs = self.args.runs.map_or(rows[0].runs, u32::from);
         let mut trials: Vec<Trial> = rows.into_iter().map(|row| self.start(row)).collect::<Result<_>>()?;
+        let mut shuffler = fastrand::Rng::with_seed(1);
         for _ in 0..runs {
+            // A run is faster on memory that the one before has just used, so no row always follows another.
+            shuffler.shuffle(&mut trials);
             for trial in &mut trials {
                 let cost = process::run(&mut self.command(&trial.row, &trial.input, "human"), &self.report)?;
                 if cost.status != trial.status || cost.status.code().is_none() {
