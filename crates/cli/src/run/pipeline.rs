@@ -14,6 +14,8 @@ const CHUNK_BYTES: u64 = 512 << 10;
 const TINY_RUN_BYTES: u64 = 64 << 10;
 /// Of the files being checked at once. A larger file is checked alone.
 const BYTES_IN_FLIGHT: u64 = 256 << 20;
+/// Enough that no thread runs dry while the one that makes the jobs waits for a core.
+const CHUNKS_FOR_EACH_THREAD: usize = 8;
 /// Finished chunks that may wait behind a slow one.
 const CHUNKS_WAITING: usize = 256;
 
@@ -122,7 +124,7 @@ impl<'a, J: Send, R: Send> Pipeline<'a, J, R> {
     }
 
     fn has_room(&self, bytes: u64) -> bool {
-        self.chunks_in_flight < 2 * rayon::current_num_threads()
+        self.chunks_in_flight < CHUNKS_FOR_EACH_THREAD * rayon::current_num_threads()
             && self.slots.len() - self.chunks_in_flight < CHUNKS_WAITING
             && self.bytes_in_flight + bytes <= BYTES_IN_FLIGHT
     }
