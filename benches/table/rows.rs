@@ -25,7 +25,7 @@ pub struct Row {
 }
 
 const LEVELS: [&str; 2] = ["structure", "rules"];
-const STRUCTURE_TURNS: u32 = 30;
+const STRUCTURE_TURNS: u32 = 80;
 
 fn speed(name: impl Into<String>, workload: Workload, level: &'static str, runs: u32) -> Row {
     let (name, group) = (name.into(), Group::Speed);
