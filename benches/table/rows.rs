@@ -25,6 +25,7 @@ pub struct Row {
 }
 
 const LEVELS: [&str; 2] = ["structure", "rules"];
+const RULES_TURNS: u32 = 25;
 const STRUCTURE_TURNS: u32 = 80;
 
 fn speed(name: impl Into<String>, workload: Workload, level: &'static str, runs: u32) -> Row {
@@ -55,7 +56,7 @@ pub fn all(inputs: &Inputs) -> Vec<Row> {
         rows.push(row("original", Workload::Original, 30, true));
         rows.push(row("10mb", repeated(10), 15, false));
         rows.extend((level == "rules").then(|| row("40mb", repeated(40), 5, true)));
-        let runs = if level == "rules" { 7 } else { STRUCTURE_TURNS };
+        let runs = if level == "rules" { RULES_TURNS } else { STRUCTURE_TURNS };
         rows.push(Row { takes_turns: true, ..row("100mb", repeated(100), runs, true) });
         rows.push(Row { takes_turns: true, jobs: 1, ..row("one-thread", repeated(100), runs, false) });
         rows.push(row("1gb", repeated(1000), 3, false));

@@ -75,10 +75,17 @@ impl<'a> World<'a> {
             let own = typing.rows.iter().cloned().flatten().map(|row| (kind(row), row as u32));
             Groups::new(typing.plans.len(), own)
         };
+        // The index of users takes longest, and leaves the other thread time for this.
+        let compile_rules = || {
+            let program = &typing.checker.program;
+            super::with_stack_for_a_block(|| {
+                (0..schema.global_rules().len()).for_each(|at| _ = program.global_rule(schema, at))
+            });
+        };
         let ((uses, repeated), by_kind) = if rows < MANY_ROWS {
             (index_uses(), index_kinds())
         } else {
-            rayon::join(index_uses, index_kinds)
+            rayon::join(index_uses, || rayon::join(index_kinds, compile_rules).0)
         };
         let mut faulty_attributes = FixedBitSet::with_capacity(schema.attribute_id_count());
         faulty_attributes.extend(tape.gaps.attributes.iter().map(|attribute| attribute.index()));
