@@ -23,6 +23,9 @@ use crate::sniff;
 /// The bytes that one thread scans at a time.
 const PIECE_SIZE: usize = 256 << 10;
 
+/// The lines of so much text are counted apart from the rest.
+const START_BYTES: usize = 2 << 20;
+
 /// A DATA section.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -259,7 +262,6 @@ impl Exchange {
 
     /// The line and column of an offset into the [text](Exchange::text).
     pub fn position(&self, offset: usize) -> Position {
-        const START_BYTES: usize = 2 << 20;
         let (cell, size) = match offset < START_BYTES {
             true => (&self.lines[0], self.text.len().min(START_BYTES)),
             false => (&self.lines[1], self.text.len()),
@@ -288,5 +290,19 @@ impl std::fmt::Debug for Exchange {
             .field("header", self.header())
             .field("instances", &self.len())
             .finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn positions_run_on_past_the_start_of_the_text() {
+        let exchange = Exchange::read("a\r\n".repeat(START_BYTES));
+        for offset in (START_BYTES - 4..START_BYTES + 4).filter(|offset| offset % 3 < 2) {
+            let Position { line, column } = exchange.position(offset);
+            assert_eq!((line, column), (offset as u64 / 3 + 1, offset as u64 % 3 + 1));
+        }
     }
 }

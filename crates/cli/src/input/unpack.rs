@@ -322,6 +322,16 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_small_file_that_changed_since_it_was_listed_is_read_as_it_is() {
+        let mut file = tempfile::tempfile().unwrap();
+        io::Write::write_all(&mut file, b"0123456789").unwrap();
+        for listed_size in [0, 9, 10, 11] {
+            file.rewind().unwrap();
+            assert_eq!(&*read_small(&file, listed_size).unwrap(), b"0123456789", "{listed_size}");
+        }
+    }
+
+    #[test]
     fn an_endless_stream_stops_at_the_limit() {
         let error = read_all(&mut io::repeat(b'('), u64::MAX, 1000).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::FileTooLarge);

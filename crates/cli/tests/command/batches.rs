@@ -134,3 +134,16 @@ fn resume_refuses_what_would_mislead_or_destroy() {
     project.json("a.stp --resume a.stp -o a.stp").fails_with("no line of a report");
     assert_eq!(project.read("a.stp"), bad());
 }
+
+#[test]
+fn every_file_of_a_long_listing_is_checked_in_order() {
+    let project = Project::new();
+    let names: Vec<_> = (1000..1600).map(|n| format!("d/{n}.stp")).collect();
+    for (number, name) in names.iter().enumerate() {
+        project.write(name, if number % 2 == 0 { good() } else { bad() });
+    }
+    let run = project.json("d --jobs 3").exits(1);
+    assert_eq!(run.files(), names);
+    let statuses: Vec<_> = run.reports().iter().map(|report| report["status"].clone()).collect();
+    assert_eq!(statuses, ["valid", "invalid"].repeat(300));
+}
