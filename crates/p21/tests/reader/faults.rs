@@ -207,3 +207,11 @@ fn an_earlier_instance_of_the_same_odd_keyword_hides_no_fault() {
         assert_eq!(faults(file(data)).len(), 2, "{data}");
     }
 }
+
+#[test]
+fn a_record_without_parameters_is_indexed_however_the_instance_is_written() {
+    for data in ["#1=(A()B);", "#1=(a()B);", "#1=(A()/**/B);", "#1=(A()B;"] {
+        let exchange = Exchange::read(file(data));
+        assert_eq!(exchange.instances().next().unwrap().keywords().names, ["A", "B"], "{data}");
+    }
+}
