@@ -99,12 +99,16 @@ impl Bench<'_> {
         command.arg("--ruststep").arg(&input.path);
         // One parse of a large file takes many seconds.
         let runs = if input.bytes > 1 << 20 { runs.min(3) } else { runs };
-        let mut cost = process::run(&mut command, &self.report)?;
+        let mut parse = || -> Result<Cost> {
+            let cost = process::run(&mut command, &self.report)?;
+            if !cost.status.success() {
+                return Err(format!("ruststep cannot parse {}", input.path.display()).into());
+            }
+            Ok(cost)
+        };
+        let mut cost = parse()?;
         for _ in 1..runs {
-            cost = cost.with(process::run(&mut command, &self.report)?);
-        }
-        if !cost.status.success() {
-            return Err(format!("ruststep cannot parse {}", input.path.display()).into());
+            cost = cost.with(parse()?);
         }
         self.baselines.insert(input.path.clone(), cost);
         Ok(cost)
