@@ -38,7 +38,9 @@ pub(super) fn check<'w>(
         _ => Duties::default(),
     };
     let duties: Vec<Duties<'_>> = world.typing.plans.iter().enumerate().map(of_kind).collect();
-    climb_ahead(world, &duties);
+    if world.is_large() {
+        climb_ahead(world, &duties);
+    }
     let start =
         |sweep: &Sweep<'_>| Selected { partial: world.is_doubtful(sweep.entity), ..Selected::default() };
     let mut answers: Vec<Selected> = sweeps.iter().map(start).collect();
@@ -67,9 +69,7 @@ fn climb_ahead(world: &World<'_>, duties: &[Duties<'_>]) {
     let mut climbs: Vec<_> = tests.filter_map(|(_, facets)| facets.as_ref()?.0.climb).collect();
     climbs.sort_unstable_by_key(|climb| climb.id);
     climbs.dedup_by_key(|climb| climb.id);
-    if world.is_large() {
-        climbs.into_par_iter().for_each(|climb| _ = world.ancestry(climb));
-    }
+    climbs.into_par_iter().for_each(|climb| _ = world.ancestry(climb));
 }
 
 struct Pass<'a, 'w> {

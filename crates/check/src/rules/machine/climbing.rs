@@ -81,8 +81,9 @@ impl<'w> Machine<'w> {
     pub fn ancestry(&mut self, climb: &Climb) -> &'w Ancestry {
         let known = self.ancestries.iter().find(|(id, _)| *id == climb.id).map(|&(_, ancestry)| ancestry);
         known.unwrap_or_else(|| {
-            self.ancestries.push((climb.id, self.world.ancestry(climb)));
-            self.world.ancestry(climb)
+            let ancestry = self.world.ancestry(climb);
+            self.ancestries.push((climb.id, ancestry));
+            ancestry
         })
     }
 
