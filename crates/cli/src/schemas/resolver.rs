@@ -60,7 +60,7 @@ impl Resolver {
             },
             (SchemaSource::File(file), _) if file.edition().is_some() => Ok(()),
             // Past a limit the files are still checked for syntax, and get `limit-exceeded`.
-            (SchemaSource::File(_), _) => match self.only_checker(&source, &shelf) {
+            (SchemaSource::File(file), _) => match self.only_checker(file, &shelf) {
                 Some(Err(failure)) if !failure.is_limit => Err(Error::Usage(failure.message)),
                 _ => Ok(()),
             },
@@ -132,8 +132,7 @@ impl Resolver {
     }
 
     /// The checker of a file that leaves the header nothing to choose.
-    fn only_checker(&self, source: &SchemaSource, shelf: &Shelf) -> Option<Result<Arc<Checker>, Failure>> {
-        let SchemaSource::File(file) = source else { return None };
+    fn only_checker(&self, file: &Arc<SchemaFile>, shelf: &Shelf) -> Option<Result<Arc<Checker>, Failure>> {
         match file.library().map(|library| library.schema_names().collect::<Vec<_>>()).as_deref() {
             Ok([]) => {
                 let message = format!("{} holds no EXPRESS schema", file.path.display());
