@@ -157,7 +157,7 @@ fn strings_and_binaries() {
            ('Ab3 x' LIKE '^@#??') AND NOT ('ab3' LIKE '^@#') AND NOT ('abc' LIKE 'ab')
            ('abcbd' LIKE 'a*b?') AND ('' LIKE '*') AND ('abc' LIKE 'a&') AND ('a*' LIKE 'a\*') AND NOT ('ab' LIKE 'a\*')
            ('A.BC' LIKE '*BC') AND ('A.BC' LIKE 'A.*C') AND NOT ('A.BCD' LIKE '*BC') AND NOT ('AB' LIKE 'AB*B')
-          ('The red fox' LIKE '$ $ fox') AND NOT ('The red fox' LIKE '$ fox') AND ('a1' LIKE '!##') AND NOT ('a' LIKE '!a')
+           ('The red fox' LIKE '$ $ fox') AND NOT ('The red fox' LIKE '$ fox') AND ('a1' LIKE '!##') AND NOT ('a' LIKE '!a')
            [FORMAT(10, '+7I'), FORMAT(10, '+07I'), FORMAT(32.777, '6I'), FORMAT(5, '')] = ['    +10', '+000010', '    33', '      5']
            [FORMAT(123.456789, '8.2F'), FORMAT(10, '10.3E'), FORMAT(123.456, '08.2E')] = ['  123.46', ' 1.000E+01', '0.12E+03']
            [FORMAT(10, '###'), FORMAT(10, '(###)'), FORMAT(-10, '(###)'), FORMAT(1234, '##')] = [' 10', '  10 ', '( 10)', '1234']
