@@ -7,6 +7,7 @@ use encoding_rs::Encoding;
 
 use crate::fault::{Fault, FaultKind};
 use crate::lexer::{is_break, joined};
+use crate::origin::Origin;
 
 pub(crate) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
@@ -43,7 +44,7 @@ impl Charset {
 }
 
 /// A file in UTF-16 or UTF-32 as UTF-8, with the warning for it.
-pub(crate) fn from_wide(bytes: &[u8]) -> Option<(Vec<u8>, Fault)> {
+pub(crate) fn from_wide(bytes: &[u8]) -> Option<(Vec<u8>, Origin, Fault)> {
     let utf16 = |encoding: &'static Encoding| encoding.decode_with_bom_removal(bytes).0.into_owned();
     let utf32 = |unit: fn([u8; 4]) -> u32| -> String {
         let character = |bytes: &[u8; 4]| char::from_u32(unit(*bytes)).unwrap_or(char::REPLACEMENT_CHARACTER);
@@ -60,9 +61,16 @@ pub(crate) fn from_wide(bytes: &[u8]) -> Option<(Vec<u8>, Fault)> {
         [0xfe, 0xff, ..] | [0, 1..0x80, 0, 1..0x80, ..] => (utf16(encoding_rs::UTF_16BE), "UTF-16"),
         _ => return None,
     };
+    let unit = if name == "UTF-32" { 4 } else { 2 };
+    let width = |character: char| unit.max(2 * character.len_utf16());
+    let skipped = (bytes.len().next_multiple_of(unit)).saturating_sub(text.chars().map(width).sum());
+    let mut origin = Origin::new(skipped, unit);
+    for character in text.chars().filter(|character| !character.is_ascii()) {
+        origin.decoded(character.encode_utf8(&mut [0; 4]), width(character));
+    }
     let fault =
         Fault::of_file(FaultKind::Encoding, format!("the file is in {name}, which most readers refuse"));
-    Some((text.into_bytes(), fault.help("save it as ASCII, or as UTF-8 without a byte order mark")))
+    Some((text.into_bytes(), origin, fault.help("save it as ASCII, or as UTF-8 without a byte order mark")))
 }
 
 pub(crate) fn byte_order_mark() -> Fault {
@@ -92,7 +100,7 @@ fn legacy_runs(bytes: &[u8]) -> impl Iterator<Item = Range<usize>> {
 /// A file with text in a code page as UTF-8, and the code page that fits it best.
 ///
 /// It must be converted before it is read: in GBK and Shift-JIS a second byte can be `\`.
-pub(crate) fn from_code_page(bytes: &[u8]) -> Option<(Vec<u8>, &'static Encoding)> {
+pub(crate) fn from_code_page(bytes: &[u8]) -> Option<(Vec<u8>, Origin, &'static Encoding)> {
     const SAMPLE: usize = 64 << 10;
     let mut sample = Vec::new();
     for run in legacy_runs(bytes) {
@@ -113,24 +121,30 @@ pub(crate) fn from_code_page(bytes: &[u8]) -> Option<(Vec<u8>, &'static Encoding
     let encoding = detector.guess(None, Utf8Detection::Deny);
 
     let mut text = Vec::with_capacity(bytes.len() + bytes.len() / 8);
-    let mut copied = 0;
-    let mut decoded = String::new();
+    let (mut copied, mut origin) = (0, Origin::new(0, 1));
+    let mut decoded = String::with_capacity(32);
     for run in legacy_runs(bytes) {
         text.extend_from_slice(&bytes[copied..run.start]);
+        origin.copied(&bytes[copied..run.start]);
         copied = run.end;
-        // A line break may split a character; it is kept, so that line numbers hold.
         let mut decoder = encoding.new_decoder_without_bom_handling();
-        for part in bytes[run].chunk_by(|&a, &b| is_break(a) == is_break(b)) {
-            if is_break(part[0]) {
-                text.extend_from_slice(part);
+        let mut width = 0;
+        for byte in bytes[run].chunks(1).chain([&[][..]]) {
+            // A line break may split a character; it is kept, so that line numbers hold.
+            if byte.iter().copied().any(is_break) {
+                text.extend_from_slice(byte);
                 continue;
             }
             decoded.clear();
-            decoded.reserve(3 * part.len() + 16);
-            let _ = decoder.decode_to_string(part, &mut decoded, false);
-            text.extend_from_slice(decoded.as_bytes());
+            let _ = decoder.decode_to_string(byte, &mut decoded, byte.is_empty());
+            width += byte.len();
+            if !decoded.is_empty() {
+                text.extend_from_slice(decoded.as_bytes());
+                origin.decoded(&decoded, std::mem::take(&mut width));
+            }
         }
     }
     text.extend_from_slice(&bytes[copied..]);
-    Some((text, encoding))
+    origin.copied(&bytes[copied..]);
+    Some((text, origin, encoding))
 }

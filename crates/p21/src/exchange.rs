@@ -16,6 +16,7 @@ use crate::lexer::skip_space;
 use crate::limits::MAX_FILE_BYTES;
 use crate::lines::{Lines, Position};
 use crate::names::{Names, Target};
+use crate::origin::Origin;
 use crate::rows::{self, Place};
 use crate::schema_name::SchemaName;
 use crate::sniff;
@@ -44,6 +45,8 @@ pub struct Section {
 /// [`Instance::parse`] asks for them.
 pub struct Exchange {
     text: Buffer,
+    /// Set if the text was converted.
+    origin: Option<Origin>,
     pub(crate) charset: Charset,
     pub(crate) frame: Frame,
     places: Vec<u64>,
@@ -69,12 +72,12 @@ impl Exchange {
         let mut text: Buffer = bytes.into();
         if text.len() as u64 > MAX_FILE_BYTES {
             let message = format!("the file is past the limit of {MAX_FILE_BYTES} bytes");
-            return Exchange::refused(text, Fault::of_file(FaultKind::LimitExceeded, message));
+            return Exchange::refused(text, None, Fault::of_file(FaultKind::LimitExceeded, message));
         }
         let mut charset = Charset::Utf8;
-        let mut faults = Vec::new();
-        if let Some((converted, fault)) = encoding::from_wide(&text) {
-            (text, charset) = (converted.into(), Charset::Allowed);
+        let (mut faults, mut origin) = (Vec::new(), None);
+        if let Some((converted, widths, fault)) = encoding::from_wide(&text) {
+            (text, origin, charset) = (converted.into(), Some(widths), Charset::Allowed);
             faults.push(fault);
         }
         let first = text
@@ -88,16 +91,16 @@ impl Exchange {
         let mut start = sniff::start(&text, first);
         if start.is_ok()
             && !text.par_chunks(4 << 20).all(<[u8]>::is_ascii)
-            && let Some((converted, code_page)) = encoding::from_code_page(&text)
+            && let Some((converted, widths, code_page)) = encoding::from_code_page(&text)
         {
-            (text, charset) = (converted.into(), Charset::CodePage(code_page));
+            (text, origin, charset) = (converted.into(), Some(widths), Charset::CodePage(code_page));
             start = sniff::start(&text, first);
         }
         let start = match start {
             Ok(start) => start,
             Err(fault) => {
                 let fault = sniff::conflict(&text, first).unwrap_or(fault);
-                return Exchange::refused(text, fault);
+                return Exchange::refused(text, origin, fault);
             }
         };
         let preamble = skip_space(&text, first)..start;
@@ -107,11 +110,11 @@ impl Exchange {
             frame.damaged = true;
         }
         if let Some(fault) = frame.damaged.then(|| sniff::conflict(&text, first)).flatten() {
-            return Exchange::refused(text, fault);
+            return Exchange::refused(text, origin, fault);
         }
         let names = Names::new(&frame.runs);
         let Some((places, kinds)) = rows::join(std::mem::take(&mut frame.runs)) else {
-            return Exchange::refused(text, frame::too_many_kinds());
+            return Exchange::refused(text, origin, frame::too_many_kinds());
         };
         frame.faults.splice(..0, faults);
         if charset == Charset::Utf8 && frame.header.header.implementation_level.starts_with('4') {
@@ -119,6 +122,7 @@ impl Exchange {
         }
         let mut exchange = Exchange {
             text,
+            origin,
             charset,
             frame,
             places,
@@ -132,9 +136,10 @@ impl Exchange {
         exchange
     }
 
-    fn refused(text: Buffer, fault: Fault) -> Exchange {
+    fn refused(text: Buffer, origin: Option<Origin>, fault: Fault) -> Exchange {
         Exchange {
             text,
+            origin,
             charset: Charset::Utf8,
             frame: Frame { faults: vec![fault], incomplete: true, ..Frame::default() },
             places: Vec::new(),
@@ -272,6 +277,13 @@ impl Exchange {
             cell.get_or_init(|| lines)
         });
         lines.position(&self.text, offset)
+    }
+
+    /// Where an offset into the [text](Exchange::text) lies in the bytes that were read. The two differ
+    /// if these were in UTF-16, UTF-32 or a code page.
+    pub fn original_offset(&self, offset: usize) -> u64 {
+        let offset = offset.min(self.text.len());
+        self.origin.as_ref().map_or(offset, |origin| origin.offset(&self.text, offset)) as u64
     }
 
     /// Not part of the stable interface: the names that skipped text mentions and those that are

@@ -32,6 +32,7 @@ pub mod limits;
 mod lines;
 mod names;
 mod number;
+mod origin;
 mod parser;
 /// Not part of the stable interface: for the other stepcheck crates.
 #[doc(hidden)]
