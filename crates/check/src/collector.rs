@@ -8,7 +8,7 @@ use stepcheck_p21::limits::MAX_FINDINGS_KEPT;
 use stepcheck_p21::{Exchange, Fault, FaultKind};
 
 use crate::fingerprint::Fingerprint;
-use crate::{Candidate, Code, Finding, Options, Policy, Report, Severity, excerpt};
+use crate::{Advice, Candidate, Code, Finding, Fix, Options, Policy, Report, Severity, excerpt};
 
 /// The words of a finding.
 #[derive(Default)]
@@ -17,6 +17,9 @@ pub(crate) struct Wording {
     pub label: Option<String>,
     pub notes: Vec<String>,
     pub help: Option<String>,
+    pub advice: Option<Advice>,
+    /// Spans of the text, each with what replaces it. Together they are a safe fix.
+    pub edits: Vec<(Range<usize>, String)>,
     pub span: Option<Range<usize>>,
     pub target_entities: Vec<String>,
 }
@@ -42,7 +45,18 @@ impl Wording {
     }
 
     pub fn help(mut self, help: impl Into<Option<String>>) -> Wording {
-        self.help = help.into();
+        (self.help, self.advice) = (help.into(), None);
+        self
+    }
+
+    pub fn advice(mut self, advice: impl Into<Option<Advice>>) -> Wording {
+        self.advice = advice.into();
+        self.help = self.advice.as_ref().map(Advice::to_string);
+        self
+    }
+
+    pub fn safe_fix(mut self, span: Range<usize>, text: impl Into<String>) -> Wording {
+        self.edits.push((span, text.into()));
         self
     }
 }
@@ -143,7 +157,9 @@ impl<'a> Collector<'a> {
             return;
         }
         *kept += 1;
-        let Wording { message, label, notes, help, span, target_entities } = words();
+        let Wording { message, label, notes, help, advice, edits, span, target_entities } = words();
+        let edits: Vec<_> =
+            edits.into_iter().map(|(span, text)| excerpt::edit(self.exchange, span, text)).collect();
         let instance = subject.row.map(|row| self.exchange.at(row));
         let span = span.or_else(|| instance.map(|instance| instance.name_span()));
         self.report.findings.push(Finding {
@@ -153,6 +169,8 @@ impl<'a> Collector<'a> {
             label,
             notes,
             help,
+            advice,
+            fix: (!edits.is_empty()).then_some(Fix { edits, is_safe: true }),
             instance: instance.map(|instance| instance.name()),
             entity: subject.entity.map(str::to_owned),
             attribute: subject.attribute.map(str::to_owned),

@@ -1,10 +1,10 @@
-//! The piece of a line that a finding shows.
+//! From a span of the text to a place in the file, with the piece of its line that a finding shows.
 
 use std::ops::Range;
 
 use stepcheck_p21::Exchange;
 
-use crate::Location;
+use crate::{Edit, Location};
 
 /// The bytes shown on either side of the offending text, and of that text, in a long line.
 const CONTEXT: usize = 60;
@@ -38,6 +38,18 @@ pub(crate) fn locate(exchange: &Exchange, span: Range<usize>) -> Location {
     if shown.end < line_end {
         excerpt.push('…');
     }
-    let position = exchange.position(start);
-    Location { line: position.line, column: position.column, excerpt, highlight }
+    let Edit { bytes, line, column, end_line, end_column, .. } = edit(exchange, span, String::new());
+    Location { line, column, end_line, end_column, bytes, excerpt, highlight }
+}
+
+pub(crate) fn edit(exchange: &Exchange, span: Range<usize>, text: String) -> Edit {
+    let (start, end) = (exchange.position(span.start), exchange.position(span.end));
+    Edit {
+        bytes: exchange.original_offset(span.start)..exchange.original_offset(span.end),
+        text,
+        line: start.line,
+        column: start.column,
+        end_line: end.line,
+        end_column: end.column,
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::Code;
+use crate::{Advice, Code, Fix};
 
 /// Whether a finding makes its file invalid.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -42,6 +42,10 @@ pub struct Finding {
     pub notes: Vec<String>,
     /// What to do about it.
     pub help: Option<String>,
+    /// The facts of `help`, where a program can act on them.
+    pub advice: Option<Advice>,
+    /// The edits that remove the finding, if they are known.
+    pub fix: Option<Fix>,
     /// The number of the instance: 30 for `#30`.
     pub instance: Option<u64>,
     /// The instance's entity as the schema spells it, or else as the file does. The most specific
@@ -53,7 +57,7 @@ pub struct Finding {
     pub rule: Option<String>,
     /// The most specific entities of the instance that an offending reference points to.
     pub target_entities: Vec<String>,
-    /// Where the offending text starts.
+    /// Where the offending text stands.
     pub location: Option<Location>,
 }
 
@@ -67,6 +71,8 @@ impl Finding {
             label: None,
             notes: Vec::new(),
             help: None,
+            advice: None,
+            fix: None,
             instance: None,
             entity: None,
             attribute: None,
@@ -74,6 +80,12 @@ impl Finding {
             target_entities: Vec::new(),
             location: None,
         }
+    }
+
+    /// Sets the advice, and the help that says it.
+    pub fn advise(&mut self, advice: Advice) {
+        self.help = Some(advice.to_string());
+        self.advice = Some(advice);
     }
 }
 
@@ -85,7 +97,13 @@ pub struct Location {
     pub line: u64,
     /// The column in characters, from 1.
     pub column: u64,
-    /// The line's text. Of a long line it is a window, with `…` where it was cut.
+    /// The line on which the offending text ends.
+    pub end_line: u64,
+    /// The column just past it.
+    pub end_column: u64,
+    /// Its bytes in the file as it was given, whatever the encoding.
+    pub bytes: Range<u64>,
+    /// The first line's text. Of a long line it is a window, with `…` where it was cut.
     pub excerpt: String,
     /// The bytes of `excerpt` that are at fault. Both ends lie on character boundaries.
     pub highlight: Range<usize>,

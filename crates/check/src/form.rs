@@ -5,7 +5,9 @@ use std::sync::OnceLock;
 use fixedbitset::FixedBitSet;
 use foldhash::HashMap;
 use stepcheck_express::ast::Symbol;
-use stepcheck_express::{AggregateKind, Bound, EntityId, Schema, Type, TypeId, TypeKind, Width};
+use stepcheck_express::{
+    Admission, AggregateKind, Bound, EntityId, Named, Schema, Type, TypeId, TypeKind, Width,
+};
 use stepcheck_model::internal::Layout;
 
 /// How a value of some type is written, and what it must fit.
@@ -169,6 +171,28 @@ impl Form {
         }
     }
 
+    /// Whether a value of this form may be `target`: an entity by reference, or a type by its name.
+    pub fn admits(&self, schema: &Schema, target: Named) -> Option<Admission> {
+        let (ty, declared) = match (&self.sort, self.ty) {
+            (&Sort::Entity(entity), _) => (Type::Entity(entity), None),
+            (&Sort::Select { select, declared }, ty) => (Type::Defined(ty.unwrap_or(select)), declared),
+            (&Sort::Tagged { declared, .. }, Some(ty)) => (Type::Defined(ty), Some(declared)),
+            // Without a name of its own, it takes any name in the select.
+            (&Sort::Tagged { declared, .. }, None) if matches!(target, Named::Type(_)) => {
+                (Type::Defined(declared), None)
+            }
+            (Sort::Any, _) => (Type::Generic, None),
+            _ => return None,
+        };
+        schema.admits(&ty, declared, target)
+    }
+
+    /// The admission of an instance: that of any of its entities, one without a draft if there is one.
+    pub fn admits_instance(&self, schema: &Schema, layout: &Layout) -> Option<Admission> {
+        let admissions = layout.leaves.iter().filter_map(|&leaf| self.admits(schema, Named::Entity(leaf)));
+        admissions.min_by_key(Admission::is_draft)
+    }
+
     /// The form of the members, however deeply they are nested.
     pub fn innermost(&self) -> &Form {
         match &self.sort {
@@ -269,12 +293,4 @@ pub(crate) fn items(schema: &Schema, ty: TypeId) -> &[String] {
         TypeKind::Enumeration(enumeration) => &enumeration.items,
         _ => &[],
     }
-}
-
-/// A defined type, then each type that it renames.
-pub(crate) fn renamed(schema: &Schema, ty: TypeId) -> impl Iterator<Item = TypeId> {
-    std::iter::successors(Some(ty), |&ty| match schema[ty].kind {
-        TypeKind::Underlying(Type::Defined(next)) => Some(next),
-        _ => None,
-    })
 }

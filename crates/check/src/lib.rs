@@ -21,6 +21,7 @@
 //!
 //! [`check`] also takes a schema for each DATA section, and a [`Policy`] that changes severities.
 
+mod advice;
 mod blocks;
 mod checker;
 mod code;
@@ -28,6 +29,7 @@ mod collector;
 mod excerpt;
 mod finding;
 mod fingerprint;
+mod fix;
 mod form;
 mod memo;
 mod options;
@@ -37,11 +39,14 @@ mod rules;
 mod structure;
 mod tape;
 mod typing;
-mod words;
 
+use stepcheck_express::words;
+
+pub use advice::Advice;
 pub use checker::{Binding, Checker, check};
 pub use code::{Code, Explanation};
 pub use finding::{Finding, Location, Severity};
+pub use fix::{Edit, Fix};
 pub use options::{Candidate, DefaultPolicy, Level, Options, Policy};
 pub use report::{Report, RuleCounts, Status};
 #[doc(hidden)]

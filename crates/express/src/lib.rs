@@ -24,6 +24,7 @@
 //! # Ok::<(), stepcheck_express::Error>(())
 //! ```
 
+mod admission;
 #[doc(hidden)]
 pub mod ast;
 mod combination;
@@ -39,7 +40,10 @@ mod schema;
 mod slots;
 mod source;
 mod symbol;
+#[doc(hidden)]
+pub mod words;
 
+pub use admission::Admission;
 pub use combination::CombinationError;
 pub use dictionary::{
     Aggregate, AggregateKind, Attribute, AttributeId, AttributeKind, Bound, DefinedType, Entity, EntityId,

@@ -19,7 +19,7 @@ use super::with_stack;
 use super::world::World;
 use crate::Code;
 use crate::collector::{Draft, Subject};
-use crate::form::{Form, Size, Sort, renamed};
+use crate::form::{Form, Size, Sort};
 use crate::plan::Plan;
 use crate::structure::{Site, bounds, width};
 
@@ -175,7 +175,7 @@ impl<'w> Walk<'_, 'w> {
     /// the first that is broken.
     fn chain(&mut self, value: &Value<'w>, ty: TypeId) -> Option<Breach<'w>> {
         let world = self.machine.world;
-        for ty in renamed(world.schema, ty).filter(|&ty| !world.schema[ty].where_rules.is_empty()) {
+        for ty in world.schema.renamed(ty).filter(|&ty| !world.schema[ty].where_rules.is_empty()) {
             for rule in world.program.type_rules(world.schema, ty) {
                 let (site, outcome) = (self.site, Test::of_rule(rule).run(self.machine, value.clone()));
                 if self

@@ -19,7 +19,6 @@ use super::native::Climb;
 use super::program::Program;
 use crate::form::{Form, Sort};
 use crate::plan::Plan;
-use crate::structure::{Verdict, judge};
 use crate::tape::{Cell, NO_CELLS, Tape, Use};
 use crate::typing::Typing;
 
@@ -141,9 +140,7 @@ impl<'a> World<'a> {
             .collect();
         for (kind, plan) in self.typing.plans.iter().enumerate() {
             if plan.is_some_and(|plan| {
-                forms
-                    .iter()
-                    .any(|form| judge(self.typing, &plan.layout, form.innermost()) != Verdict::Refused)
+                forms.iter().any(|form| form.innermost().admits_instance(self.schema, &plan.layout).is_some())
             }) {
                 let unused = self
                     .by_kind

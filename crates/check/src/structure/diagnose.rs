@@ -2,14 +2,13 @@
 
 use std::ops::Range;
 
-use stepcheck_express::{AttributeId, Item, TypeId};
+use stepcheck_express::{AttributeId, Item, Named, TypeId};
 use stepcheck_p21::limits::MAX_FAULTS_AT_ONCE;
 use stepcheck_p21::quick::quote;
 use stepcheck_p21::{FaultKind, Parameter, Parameters, Parsed, Target, Value};
 
 use super::mismatch::{self, Site};
-use super::select::{self, Verdict};
-use super::{duplicates, entity};
+use super::{duplicates, entity, select};
 use crate::Code;
 use crate::collector::{Draft, Subject, Wording};
 use crate::form::{AggregateForm, Form, Size, Sort};
@@ -309,21 +308,16 @@ impl<'a> Diagnosis<'a, '_> {
             Target::Instance(target) => target,
             _ => return Ok(Stored::Unknown),
         };
-        let verdict =
-            typing.plan(target).map_or(Verdict::Fits, |plan| select::judge(typing, &plan.layout, form));
-        match verdict {
-            Verdict::Draft => drop(
-                self.report(Code::DraftItem, at, move |site, _| select::draft_target(site, target, form)),
-            ),
-            Verdict::Refused if typing.certain_plan(target).is_some() => {
-                let code = if matches!(form.sort, Sort::Entity(_)) {
-                    Code::TypeMismatch
-                } else {
-                    Code::SelectMismatch
-                };
+        match typing.plan(target).map(|plan| form.admits_instance(typing.schema, &plan.layout)) {
+            Some(Some(admission)) if admission.is_draft() => {
+                self.report(Code::DraftItem, at, move |site, _| select::draft_target(site, target, form));
+            }
+            Some(None) if typing.certain_plan(target).is_some() => {
+                let is_entity = matches!(form.sort, Sort::Entity(_));
+                let code = if is_entity { Code::TypeMismatch } else { Code::SelectMismatch };
                 return Err(self.report(code, at, move |site, _| select::wrong_target(site, target, form)));
             }
-            Verdict::Fits | Verdict::Refused => {}
+            _ => {}
         }
         Ok(Stored::Instance(target as u32))
     }
@@ -336,7 +330,8 @@ impl<'a> Diagnosis<'a, '_> {
         form: &'a Form,
     ) -> Checked {
         let Typing { schema, tables, .. } = *self.site.typing;
-        let Some((ty, verdict)) = ty.and_then(|ty| select::judge_keyword(schema, ty, form)) else {
+        let admission = ty.and_then(|ty| form.admits(schema, Named::Type(ty)));
+        let Some((Named::Type(ty), is_draft)) = admission.map(|it| (it.counts_as, it.is_draft())) else {
             // The schema that this one stands in for may have the type.
             return Err(if ty.is_none() && self.site.typing.approximate {
                 Faulty
@@ -344,7 +339,7 @@ impl<'a> Diagnosis<'a, '_> {
                 self.mismatch(at, form)
             });
         };
-        if verdict == Verdict::Draft {
+        if is_draft {
             self.report(Code::DraftItem, at, move |site, _| select::draft_member(site, &schema[ty].name));
         }
         let mark = self.block.mark();

@@ -7,11 +7,11 @@ use stepcheck_model::internal::Untyped;
 use stepcheck_p21::quick::quote;
 use stepcheck_p21::{Parsed, Record};
 
-use crate::Code;
 use crate::collector::{Draft, Subject, Wording};
 use crate::plan::{Plan, SlotPlan};
 use crate::typing::Typing;
 use crate::words::{counted, listed};
+use crate::{Advice, Code};
 
 /// The finding on a readable instance that has no plan.
 pub(super) fn untyped<'a>(typing: &'a Typing<'a>, row: usize, parsed: &Parsed<'_>) -> Option<Draft<'a>> {
@@ -27,13 +27,14 @@ pub(super) fn untyped<'a>(typing: &'a Typing<'a>, row: usize, parsed: &Parsed<'_
             Draft::new(Code::UnknownEntity, subject, move || {
                 let names = listed(places.iter().map(|&at| quote(keywords.names[at].as_bytes())), 4, "or");
                 let first = &keywords.names[places[0]];
-                let help = match typing.nearest_entity(first) {
-                    _ if schema.find_type(first).is_some() => {
-                        Some(format!("{first} is a type: its name goes around a value, not before a record"))
-                    }
-                    nearest => nearest.map(|name| format!("did you mean {}?", name.to_ascii_uppercase())),
-                };
-                Wording::new(format!("{} has no entity {names}", schema.name())).at(span).help(help)
+                let wording = Wording::new(format!("{} has no entity {names}", schema.name())).at(span);
+                if schema.find_type(first).is_some() {
+                    return wording.help(format!(
+                        "{first} is a type: its name goes around a value, not before a record"
+                    ));
+                }
+                let nearest = typing.nearest_entity(first);
+                wording.advice(nearest.map(|name| Advice::Spelling { name: name.to_ascii_uppercase() }))
             })
         }
         &Untyped::Repeated(place) => {

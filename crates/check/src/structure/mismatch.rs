@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use stepcheck_express::AttributeId;
-use stepcheck_p21::quick::quote;
 
+use super::written::{Token, Written};
+use crate::Advice;
 use crate::collector::{Subject, Wording};
 use crate::form::{self, Form, Size, Sort};
 use crate::typing::Typing;
@@ -59,49 +60,7 @@ impl<'a> Site<'a> {
     }
 
     pub(super) fn written(&self, span: Range<usize>) -> Written {
-        Written(quote(&self.typing.exchange.text()[span]))
-    }
-}
-
-/// The start of a value's text.
-pub(super) struct Written(pub String);
-
-impl Written {
-    /// What sort of value it is, as a reader would say.
-    pub fn sort(&self) -> &'static str {
-        match self.0.as_bytes() {
-            [b'\'', ..] => "a string",
-            [b'"', ..] => "a binary",
-            [b'#', ..] => "a reference",
-            [b'(', ..] => "a list",
-            [b'.', ..] => "an enumeration item",
-            number @ [b'0'..=b'9' | b'+' | b'-', ..] if number.contains(&b'.') => "a real",
-            [b'0'..=b'9' | b'+' | b'-', ..] => "an integer",
-            _ => "a value with a type's name around it",
-        }
-    }
-
-    /// The keyword and the value of `KEYWORD(value)`.
-    pub fn typed(&self) -> Option<(&str, &str)> {
-        let (keyword, value) = self
-            .0
-            .split_once('(')
-            .filter(|_| self.0.starts_with(|c: char| c.is_ascii_alphabetic() || c == '!' || c == '_'))?;
-        Some((keyword.trim(), value.strip_suffix(')').unwrap_or(value).trim()))
-    }
-
-    /// Whether it is written like a value of `form`.
-    pub fn resembles(&self, form: &Form) -> bool {
-        matches!(
-            (self.sort(), &form.sort),
-            ("a string", Sort::String(_))
-                | ("a binary", Sort::Binary(_))
-                | ("a list", Sort::Aggregate(_))
-                | ("a reference", Sort::Entity(_) | Sort::Select { .. })
-                | ("an enumeration item", Sort::Enumeration(_) | Sort::Boolean | Sort::Logical)
-                | ("a real", Sort::Real | Sort::Number)
-                | ("an integer", Sort::Integer | Sort::Number | Sort::Whole)
-        )
+        Written::new(&self.typing.exchange.text()[span])
     }
 }
 
@@ -128,37 +87,38 @@ pub(super) fn wanted(site: Site<'_>, form: &Form) -> String {
 
 pub(super) fn wrong_value(site: Site<'_>, span: Range<usize>, form: &Form) -> Wording {
     let schema = site.typing.schema;
-    let written = site.written(span);
-    let text = &written.0;
-    let mut found = written.sort().to_owned();
-    let help = match (written.sort(), &form.sort) {
-        ("an integer", Sort::Real) => Some(format!("write {text}. with a point")),
-        ("a real", Sort::Integer) if text.trim_end_matches('0').ends_with('.') => {
-            Some(format!("write {} without the point", text.trim_end_matches('0').trim_end_matches('.')))
+    let written = site.written(span.clone());
+    let text = &written.text;
+    let says = |found: &str| {
+        Wording::new(format!("{} takes {}, not {found}", site.place(), wanted(site, form)))
+            .note(site.declared())
+    };
+    let wording = says(written.token.describe());
+    match (written.token, &form.sort) {
+        (Token::Integer, Sort::Real) => {
+            wording.help(format!("write {text}. with a point")).safe_fix(span.end..span.end, ".")
         }
-        ("a real", Sort::Whole) | ("an enumeration item", Sort::Boolean | Sort::Logical) => {
-            found.clone_from(text);
-            None
+        (Token::Real, Sort::Integer) if let Some(whole) = text.trim_end_matches('0').strip_suffix('.') => {
+            wording.help(format!("write {whole} without the point"))
         }
-        ("an enumeration item" | "a string", Sort::Enumeration(ty)) => {
-            found.clone_from(text);
-            let items = form::items(schema, *ty);
+        (Token::Real, Sort::Whole) | (Token::Item, Sort::Boolean | Sort::Logical) => says(text),
+        (Token::Item | Token::String, Sort::Enumeration(ty)) => {
+            let items = form::items(schema, *ty).iter().map(String::as_str);
             let dotted = |item: &str| format!(".{}.", item.to_ascii_uppercase());
-            Some(match nearest(text.trim_matches(['.', '\'']), items.iter().map(String::as_str)) {
-                Some(item) => format!("did you mean {}?", dotted(item)),
-                None => format!("write one of {}", listed(items.iter().map(|item| dotted(item)), 12, "or")),
-            })
+            match nearest(text.trim_matches(['.', '\'']), items.clone()) {
+                Some(item) => says(text).advice(Advice::Spelling { name: dotted(item) }),
+                None => says(text).help(format!("write one of {}", listed(items.map(dotted), 12, "or"))),
+            }
         }
         (_, Sort::Aggregate(aggregate)) if written.resembles(&aggregate.element) => {
-            Some(format!("write ({text})"))
+            wording.help(format!("write ({text})"))
         }
-        _ => written
-            .typed()
-            .map(|(_, value)| format!("a type's name is written only in a select: write {value}")),
-    };
-    Wording::new(format!("{} takes {}, not {found}", site.place(), wanted(site, form)))
-        .note(site.declared())
-        .help(help)
+        _ => wording.help(
+            written
+                .typed()
+                .map(|(_, value)| format!("a type's name is written only in a select: write {value}")),
+        ),
+    }
 }
 
 pub(super) fn missing(site: Site<'_>, form: &Form) -> Wording {
@@ -204,7 +164,7 @@ pub(crate) fn bounds(site: Site<'_>, count: usize, size: &Size) -> Wording {
 
 pub(super) fn duplicate(site: Site<'_>, span: Range<usize>, first: usize) -> Wording {
     let first = site.typing.exchange.position(first);
-    Wording::new(format!("{} holds {} twice", site.path(), site.written(span).0))
+    Wording::new(format!("{} holds {} twice", site.path(), site.written(span).text))
         .label(format!("first at line {}, column {}", first.line, first.column))
         .note(site.declared())
         .help("remove this one".to_owned())

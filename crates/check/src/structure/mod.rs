@@ -9,12 +9,12 @@ mod duplicates;
 mod entity;
 mod mismatch;
 mod select;
+mod written;
 
 use std::ops::Range;
 
 pub(crate) use entity::approximation;
 pub(crate) use mismatch::{Site, bounds, width};
-pub(crate) use select::{Verdict, judge};
 
 use crate::blocks;
 use crate::collector::{Collector, Draft};

@@ -1,73 +1,18 @@
-//! Whether a reference or a type's name fits, and what to say if it does not.
+//! The words for a reference or a type's name that does not fit.
 
 use std::ops::Range;
 
 use stepcheck_express::{Domain, Schema, TypeId};
-use stepcheck_model::internal::Layout;
 
 use super::mismatch::{Site, wanted};
+use crate::Advice;
 use crate::collector::Wording;
-use crate::form::{Form, Sort, renamed};
+use crate::form::{Form, Sort};
 use crate::typing::Typing;
 use crate::words::{a, listed, nearest};
 
 /// A select with no more members than this is spelt out.
 const MEMBERS_SHOWN: usize = 6;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Verdict {
-    Fits,
-    /// Only a working draft allows it.
-    Draft,
-    Refused,
-}
-
-impl Verdict {
-    fn of_member(is_draft: bool) -> Verdict {
-        if is_draft { Verdict::Draft } else { Verdict::Fits }
-    }
-}
-
-/// Whether an instance of `layout` may stand where `form` is due.
-pub(crate) fn judge(typing: &Typing<'_>, layout: &Layout, form: &Form) -> Verdict {
-    let schema = typing.schema;
-    match form.sort {
-        Sort::Entity(entity) if layout.is_a(entity) => Verdict::Fits,
-        Sort::Select { select, .. } => {
-            let members =
-                layout.leaves.iter().filter_map(|&leaf| schema.domain(select)?.admits(schema, leaf));
-            members.map(|member| Verdict::of_member(member.is_draft)).min().unwrap_or(Verdict::Refused)
-        }
-        Sort::Any => Verdict::Fits,
-        _ => Verdict::Refused,
-    }
-}
-
-/// The type that a value with the keyword `ty` has where `form` is due, if it may stand there.
-///
-/// A specialisation of a listed type passes as keyword, since the standard is unsure of it. After
-/// a redeclaration the keyword may still be that of the wider type in the declared select.
-pub(super) fn judge_keyword(schema: &Schema, ty: TypeId, form: &Form) -> Option<(TypeId, Verdict)> {
-    let listed = |select: TypeId| {
-        let members = &schema.domain(select)?.types;
-        let member = renamed(schema, ty).find_map(|ty| members.iter().find(|member| member.id == ty))?;
-        Some(Verdict::of_member(member.is_draft))
-    };
-    let specialises = |narrow: TypeId, wide: TypeId| renamed(schema, narrow).any(|ty| ty == wide);
-    match form.sort {
-        Sort::Select { select, declared } => listed(select).map(|verdict| (ty, verdict)).or_else(|| {
-            let verdict = listed(declared?)?;
-            let mut members = schema.domain(select)?.types.iter().map(|member| member.id).chain(form.ty);
-            members.find(|&member| specialises(member, ty)).map(|member| (member, verdict))
-        }),
-        Sort::Tagged { declared, .. } => match form.ty {
-            Some(narrow) if specialises(narrow, ty) => listed(declared).map(|verdict| (narrow, verdict)),
-            Some(narrow) if !specialises(ty, narrow) => None,
-            _ => listed(declared).map(|verdict| (ty, verdict)),
-        },
-        _ => None,
-    }
-}
 
 fn domain<'a>(schema: &'a Schema, form: &Form) -> Option<&'a Domain> {
     if let Sort::Select { select, .. } = form.sort { schema.domain(select) } else { None }
@@ -94,8 +39,8 @@ fn takes(site: Site<'_>, form: &Form) -> String {
     }
 }
 
-fn see_explain(site: Site<'_>) -> String {
-    format!("`stepcheck explain {}` lists what is allowed", site.path())
+fn see_explain(site: Site<'_>) -> Advice {
+    Advice::Explain { subject: site.path(), schema: None }
 }
 
 fn with_target(site: Site<'_>, target: usize, wording: Wording) -> Wording {
@@ -111,7 +56,7 @@ pub(super) fn wrong_target(site: Site<'_>, target: usize, form: &Form) -> Wordin
     let found = a(site.typing.entity_name(target));
     let help = neighbour(site, target, form);
     let wording = if let Sort::Entity(_) = form.sort {
-        Wording::new(format!("{} takes {}, not {found}", site.place(), wanted(site, form))).help(help)
+        Wording::new(format!("{} takes {}, not {found}", site.place(), wanted(site, form))).advice(help)
     } else {
         // The standards name what ties one thing to others so, and call those others its items.
         let is_subject = site.entity().to_ascii_lowercase().ends_with("assignment")
@@ -120,13 +65,13 @@ pub(super) fn wrong_target(site: Site<'_>, target: usize, form: &Form) -> Wordin
             true => format!("{} cannot be about {found}", a(site.entity())),
             false => format!("{} cannot be {found}", site.place()),
         };
-        Wording::new(message).note(takes(site, form)).help(help.unwrap_or_else(|| see_explain(site)))
+        Wording::new(message).note(takes(site, form)).advice(help.unwrap_or_else(|| see_explain(site)))
     };
     with_target(site, target, wording)
 }
 
 /// An instance next to `target` in the reference graph that would fit.
-fn neighbour(site: Site<'_>, target: usize, form: &Form) -> Option<String> {
+fn neighbour(site: Site<'_>, target: usize, form: &Form) -> Option<Advice> {
     const LOOKED_AT: usize = 256;
     let Typing { exchange, referrers, .. } = site.typing;
     let mut names = Vec::new();
@@ -143,7 +88,9 @@ fn neighbour(site: Site<'_>, target: usize, form: &Form) -> Option<String> {
         .map(|used| (used.index(), false));
     let users = referrers.of(exchange, target).iter().take(LOOKED_AT).map(|&user| (user as usize, true));
     let fits = |row: usize| {
-        site.typing.plan(row).is_some_and(|plan| judge(site.typing, &plan.layout, form) == Verdict::Fits)
+        let admission =
+            site.typing.plan(row).and_then(|plan| form.admits_instance(site.typing.schema, &plan.layout));
+        admission.is_some_and(|admission| !admission.is_draft())
     };
     // The likeliest is named most like the target: a Person_in_organization for a Person.
     let target_name = site.typing.entity_name(target);
@@ -155,11 +102,11 @@ fn neighbour(site: Site<'_>, target: usize, form: &Form) -> Option<String> {
     };
     let candidates = users.chain(used).filter(|&(row, _)| row != site.row && fits(row));
     let (row, refers) = candidates.min_by_key(|&(row, _)| unlikeness(row))?;
-    let (name, entity, target) =
-        (exchange.at(row).name(), site.typing.entity_name(row), exchange.at(target).name());
-    Some(match refers {
-        true => format!("did you mean #{name}, the {entity} that refers to #{target}?"),
-        false => format!("did you mean #{name}, the {entity} that #{target} refers to?"),
+    Some(Advice::OtherInstance {
+        instance: exchange.at(row).name(),
+        entity: site.typing.entity_name(row).to_owned(),
+        written: exchange.at(target).name(),
+        refers_to_written: refers,
     })
 }
 
@@ -170,6 +117,7 @@ pub(super) fn wrong_value(site: Site<'_>, span: Range<usize>, form: &Form) -> Wo
         domain(schema, form).map(|domain| domain.types.iter().map(|member| member.id).collect());
     let types: Vec<TypeId> = listed_types.unwrap_or_else(|| form.ty.into_iter().collect());
     let keyword = |ty: TypeId| schema[ty].name.to_ascii_uppercase();
+    let mut advice = see_explain(site);
     let (message, help) = if let Some((name, value)) = written.typed() {
         let help = match schema.find_type(name) {
             Some(ty) if schema.domain(ty).is_some() => {
@@ -179,29 +127,34 @@ pub(super) fn wrong_value(site: Site<'_>, span: Range<usize>, form: &Form) -> Wo
             None if schema.find_entity(name).is_some() => {
                 Some("an instance has a line of its own, and a reference stands here".to_owned())
             }
-            None => nearest(name, types.iter().map(|&ty| schema[ty].name.as_str()))
-                .map(|name| format!("did you mean {}?", name.to_ascii_uppercase())),
+            None => {
+                if let Some(name) = nearest(name, types.iter().map(|&ty| schema[ty].name.as_str())) {
+                    advice = Advice::Spelling { name: name.to_ascii_uppercase() };
+                }
+                None
+            }
         };
         (format!("{} cannot be {}", site.place(), a(name)), help)
     } else {
         let fitting: Vec<TypeId> =
             types.into_iter().filter(|&ty| written.resembles(tables.form(schema, ty))).collect();
         let example = |&ty: &TypeId| {
-            format!("{}({})", keyword(ty), if written.0.len() < 24 { &written.0 } else { "…" })
+            format!("{}({})", keyword(ty), if written.text.len() < 24 { &written.text } else { "…" })
         };
         match fitting.as_slice() {
-            [] => (format!("{} cannot be {}", site.place(), written.sort()), None),
+            [] => (format!("{} cannot be {}", site.place(), written.token.describe()), None),
             _ => (
                 format!(
                     "{} is a select, so {} needs its type's name around it",
                     site.place(),
-                    written.sort()
+                    written.token.describe()
                 ),
                 Some(format!("write it like {}", listed(fitting.iter().map(example), 3, "or"))),
             ),
         }
     };
-    Wording::new(message).note(takes(site, form)).help(help.unwrap_or_else(|| see_explain(site)))
+    let wording = Wording::new(message).note(takes(site, form));
+    if help.is_some() { wording.help(help) } else { wording.advice(advice) }
 }
 
 pub(super) fn draft_member(site: Site<'_>, member: &str) -> Wording {
@@ -213,6 +166,6 @@ pub(super) fn draft_target(site: Site<'_>, target: usize, form: &Form) -> Wordin
     with_target(
         site,
         target,
-        draft_member(site, site.typing.entity_name(target)).help(neighbour(site, target, form)),
+        draft_member(site, site.typing.entity_name(target)).advice(neighbour(site, target, form)),
     )
 }

@@ -2,6 +2,7 @@
 
 mod corpus;
 mod expressions;
+mod places;
 mod rules;
 mod short_cuts;
 mod structure;

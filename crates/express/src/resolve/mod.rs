@@ -20,6 +20,7 @@ use crate::error::{ErrorKind, Fallible, Fault, fault};
 use crate::library::Library;
 use crate::limits::MAX_RESOLVE_STEPS;
 use crate::schema::Schema;
+use crate::words;
 
 pub(crate) fn resolve(library: &Library, root: usize) -> Fallible<Schema> {
     let modules = modules::reachable(library, root)?;
@@ -118,19 +119,9 @@ impl Schema {
     }
 
     fn unknown(&self, module: ModuleId, name: Name) -> Box<Fault> {
-        const MAX_TYPING_ERRORS: usize = 2;
-        const LONGEST_NAME_COMPARED: usize = 128;
-        let wanted = self.ast.symbols.text(name.symbol);
-        let nearest = self.scopes[module.index()]
-            .keys()
-            .map(|&symbol| self.ast.symbols.text(symbol))
-            .filter(|known| known.len().abs_diff(wanted.len()) <= MAX_TYPING_ERRORS)
-            .filter(|known| known.len() <= LONGEST_NAME_COMPARED)
-            .map(|known| (strsim::osa_distance(known, wanted), known))
-            .filter(|&(distance, _)| distance <= MAX_TYPING_ERRORS && distance * 2 < wanted.len())
-            .min();
-        let hint = nearest
-            .map_or(String::new(), |(_, known)| format!("; did you mean `{}`?", known.to_ascii_lowercase()));
+        let known = self.scopes[module.index()].keys().map(|&symbol| self.ast.symbols.text(symbol));
+        let hint = words::nearest(self.ast.symbols.text(name.symbol), known)
+            .map_or(String::new(), |known| format!("; did you mean `{}`?", known.to_ascii_lowercase()));
         let module = &self[module].name;
         self.faulty(name, &format!("is neither declared in nor interfaced into `{module}`{hint}"))
     }

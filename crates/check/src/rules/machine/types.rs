@@ -3,7 +3,6 @@
 use stepcheck_express::{AggregateKind, Named, TypeId};
 
 use super::{Machine, Outcome};
-use crate::form::renamed;
 use crate::plan::Plan;
 use crate::rules::type_name::{SIMPLE_TYPES, TypeName, qualified};
 use crate::rules::value::{Logical, Ty, Value};
@@ -45,7 +44,7 @@ impl<'w> Machine<'w> {
         }
         let is_listed =
             |own: TypeId| domain.is_some_and(|domain| domain.types.iter().any(|member| member.id == own));
-        value.ty().is_some_and(|own| renamed(schema, own).any(|own| own == ty || is_listed(own)))
+        value.ty().is_some_and(|own| schema.renamed(own).any(|own| own == ty || is_listed(own)))
     }
 
     /// `name IN TYPEOF(value)`
