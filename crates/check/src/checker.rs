@@ -1,47 +1,30 @@
 //! The way in: a file and its schemas to a report.
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use elsa::sync::FrozenMap;
-use stepcheck_express::{EntityId, Schema};
-use stepcheck_model::internal::{Layout, Untyped};
-use stepcheck_p21::{Exchange, Keywords};
+use stepcheck_express::Schema;
+use stepcheck_model::internal::{CompiledSchema, MAX_CELLS, Typing, blocks};
+use stepcheck_p21::Exchange;
+use stepcheck_rules::{Audit, Program};
 
-use crate::collector::{Collector, Draft, Subject, Wording};
-use crate::form::{Tables, empty_cells};
-use crate::memo::Memo;
-use crate::plan::Plan;
-use crate::tape::Tape;
-use crate::typing::Typing;
-use crate::{Code, DefaultPolicy, Level, Options, Policy, Report, blocks, rules, structure};
+use crate::collector::Collector;
+use crate::pending::{PendingFinding, Subject, Wording};
+use crate::{Code, DefaultPolicy, Level, Options, Policy, Report, rules, structure};
 
 /// A schema, ready to check files. It compiles only what they use, and keeps that, so make one for
 /// each schema and share it between files and threads.
 pub struct Checker {
     schema: Arc<Schema>,
-    pub(crate) tables: Tables,
-    simple_plans: Vec<OnceLock<Result<Arc<Plan>, Untyped>>>,
-    /// By the entities of the records.
-    complex_plans: FrozenMap<Vec<EntityId>, Arc<Plan>>,
-    by_keywords: Memo<Plan>,
-    value_plans: FrozenMap<Vec<EntityId>, Box<Plan>>,
-    pub(crate) program: rules::Program,
+    compiled: CompiledSchema,
+    program: Program,
 }
 
 impl Checker {
     /// A checker for files of `schema`.
     pub fn new(schema: impl Into<Arc<Schema>>) -> Checker {
         let schema = schema.into();
-        Checker {
-            tables: Tables::new(&schema),
-            simple_plans: empty_cells(schema.entity_id_count()),
-            complex_plans: FrozenMap::new(),
-            by_keywords: Memo::new(),
-            value_plans: FrozenMap::new(),
-            program: rules::Program::default(),
-            schema,
-        }
+        Checker { compiled: CompiledSchema::new(&schema), program: Program::default(), schema }
     }
 
     /// The schema.
@@ -58,54 +41,13 @@ impl Checker {
     /// rewrites or native functions, for tests to compare with.
     #[doc(hidden)]
     pub fn as_written(schema: impl Into<Arc<Schema>>) -> Checker {
-        let mut checker = Checker::new(schema);
-        checker.program.as_written = true;
-        checker
+        Checker { program: Program::as_written(), ..Checker::new(schema) }
     }
 
     /// Not part of the stable interface: compiles every rule and function.
     #[doc(hidden)]
-    pub fn audit(&self) -> rules::Audit {
-        rules::audit(&self.schema, &self.program)
-    }
-
-    /// The plan for a value that a rule constructs, of any entities with all their supertypes.
-    pub(crate) fn plan_of_value(&self, mut entities: Vec<EntityId>) -> &Plan {
-        entities.sort_unstable();
-        entities.dedup();
-        let plan = || Box::new(Plan::new(&self.schema, &entities, true));
-        self.value_plans.get(&entities).unwrap_or_else(|| self.value_plans.insert(entities.clone(), plan()))
-    }
-
-    /// The plan for instances in a file. Only those that the schema allows are kept.
-    pub(crate) fn plan_for(&self, key: &[u8]) -> Result<&Plan, Untyped> {
-        if let Some(plan) = self.by_keywords.get(key) {
-            return Ok(plan);
-        }
-        let keywords = Keywords::of_key(key);
-        let remember = |plan: &Arc<Plan>| self.by_keywords.remember(key, plan);
-        if let ([name], false) = (keywords.names.as_slice(), keywords.complex)
-            && let Some(entity) = self.schema.find_entity(name)
-        {
-            let plan = || {
-                Layout::allowed(&self.schema, &[entity], false)
-                    .map(|()| Arc::new(Plan::new(&self.schema, &[entity], false)))
-            };
-            let plan = self.simple_plans[entity.index()].get_or_init(plan);
-            plan.iter().for_each(remember);
-            return plan.as_deref().map_err(Untyped::clone);
-        }
-        let entities = Layout::record_entities(&self.schema, &keywords)?;
-        let plan = match self.complex_plans.get(&entities) {
-            Some(plan) => plan,
-            None => {
-                Layout::allowed(&self.schema, &entities, true)?;
-                let plan = Arc::new(Plan::new(&self.schema, &entities, true));
-                self.complex_plans.insert(entities.clone(), plan)
-            }
-        };
-        self.complex_plans.map_get(&entities, remember);
-        Ok(plan)
+    pub fn audit(&self) -> Audit {
+        self.program.audit(&self.schema)
     }
 }
 
@@ -151,7 +93,7 @@ pub fn check(
     let mut collector = Collector::new(exchange, options, policy);
     for fault in exchange.frame_faults() {
         let row = fault.instance.and_then(|name| exchange.get(name)).map(|instance| instance.index());
-        collector.add(Draft::of_fault(fault.clone(), Subject { row, ..Subject::default() }));
+        collector.add(PendingFinding::of_fault(fault.clone(), Subject { row, ..Subject::default() }));
     }
     if !exchange.is_step() || !exchange.is_complete() && exchange.is_empty() {
         collector.report.level =
@@ -170,7 +112,7 @@ pub fn check(
     }
     if level < options.level {
         let words = || Wording::new("the file's schema is not available, so only its syntax was checked");
-        collector.add(Draft::new(Code::SchemaUnavailable, Subject::default(), words));
+        collector.add(PendingFinding::new(Code::SchemaUnavailable, Subject::default(), words));
     }
     collector.report.level = Some(level);
     collector.finish()
@@ -201,18 +143,22 @@ fn by_schema<'b, 'a>(exchange: &Exchange, bindings: &'b [Option<Binding<'a>>]) -
 
 fn check_syntax(exchange: &Exchange, rows: &[Range<usize>], collector: &mut Collector<'_>) {
     let work = |rows: Range<usize>| {
-        let mut drafts = Vec::new();
+        let mut findings = Vec::new();
         for instance in rows.map(|row| exchange.at(row)).filter(|instance| !instance.is_plainly_sound()) {
             let entity =
                 if let [only] = instance.keywords().names.as_slice() { Some(only.as_str()) } else { None };
             let subject = Subject { row: Some(instance.index()), entity, ..Subject::default() };
-            drafts.extend(
-                instance.parse().faults().iter().map(|fault| Draft::of_fault(fault.clone(), subject)),
+            findings.extend(
+                instance
+                    .parse()
+                    .faults()
+                    .iter()
+                    .map(|fault| PendingFinding::of_fault(fault.clone(), subject)),
             );
         }
-        drafts
+        findings
     };
-    blocks::run(&blocks::split(exchange, rows), work, |_, drafts| collector.extend(drafts));
+    blocks::run(&blocks::split(exchange, rows), work, |_, findings| collector.extend(findings));
 }
 
 fn check_against(
@@ -222,14 +168,27 @@ fn check_against(
     level: Level,
     collector: &mut Collector<'_>,
 ) {
-    assert!(level < Level::Rules || !binding.checker.schema.ast().is_outline, "an outline has no rules");
-    let typing = Typing::new(exchange, binding.checker, rows, binding.approximate.is_some());
+    let Checker { schema, compiled, program } = binding.checker;
+    assert!(level < Level::Rules || !schema.ast().is_outline, "an outline has no rules");
+    let typing = Arc::new(Typing::new(exchange, schema, compiled, rows, binding.approximate.is_some()));
     if let Some(reason) = &binding.approximate {
         collector.add(structure::approximation(&typing, reason));
     }
-    let mut tape = (level >= Level::Rules).then(|| Tape::new(exchange.len(), exchange.text().len()));
-    structure::check(&typing, tape.as_mut(), collector);
-    if let Some(tape) = tape {
-        rules::check(&typing, tape, collector);
+    let population = rayon::in_place_scope(|scope| {
+        // Reading a large file has serial parts, which leave another thread time for this.
+        if level >= Level::Rules && typing.is_large() {
+            scope.spawn(|_| program.prepare(schema));
+        }
+        structure::check(&typing, level >= Level::Rules, collector)
+    });
+    let Some(population) = population else { return };
+    if population.is_whole {
+        rules::check(&population, program, collector);
+    } else {
+        collector.report.rules.get_or_insert_default();
+        let words = || {
+            Wording::new(format!("the rules were not run: the file is past the limit of {MAX_CELLS} values"))
+        };
+        collector.add(PendingFinding::new(Code::LimitExceeded, Subject::default(), words));
     }
 }

@@ -1,119 +1,16 @@
 //! Counts every finding, and writes the messages of those that are kept.
 
 use std::cell::Cell;
-use std::ops::Range;
 
 use foldhash::HashMap;
-use stepcheck_p21::limits::MAX_FINDINGS_KEPT;
-use stepcheck_p21::{Exchange, Fault, FaultKind};
+use stepcheck_p21::Exchange;
 
 use crate::fingerprint::Fingerprint;
-use crate::{Advice, Candidate, Code, Finding, Fix, Options, Policy, Report, Severity, excerpt};
+use crate::pending::{PendingFinding, Subject, Wording};
+use crate::{Candidate, Code, Finding, Fix, Options, Policy, Report, Severity, excerpt};
 
-/// The words of a finding.
-#[derive(Default)]
-pub(crate) struct Wording {
-    pub message: String,
-    pub label: Option<String>,
-    pub notes: Vec<String>,
-    pub help: Option<String>,
-    pub advice: Option<Advice>,
-    /// Spans of the text, each with what replaces it. Together they are a safe fix.
-    pub edits: Vec<(Range<usize>, String)>,
-    pub span: Option<Range<usize>>,
-    pub target_entities: Vec<String>,
-}
-
-impl Wording {
-    pub fn new(message: impl Into<String>) -> Wording {
-        Wording { message: message.into(), ..Wording::default() }
-    }
-
-    pub fn at(mut self, span: Range<usize>) -> Wording {
-        self.span = Some(span);
-        self
-    }
-
-    pub fn label(mut self, label: impl Into<Option<String>>) -> Wording {
-        self.label = label.into();
-        self
-    }
-
-    pub fn note(mut self, note: impl Into<Option<String>>) -> Wording {
-        self.notes.extend(note.into());
-        self
-    }
-
-    pub fn help(mut self, help: impl Into<Option<String>>) -> Wording {
-        (self.help, self.advice) = (help.into(), None);
-        self
-    }
-
-    pub fn advice(mut self, advice: impl Into<Option<Advice>>) -> Wording {
-        self.advice = advice.into();
-        self.help = self.advice.as_ref().map(Advice::to_string);
-        self
-    }
-
-    pub fn safe_fix(mut self, span: Range<usize>, text: impl Into<String>) -> Wording {
-        self.edits.push((span, text.into()));
-        self
-    }
-}
-
-/// What a finding is about.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Subject<'a> {
-    /// The index of the instance.
-    pub row: Option<usize>,
-    pub entity: Option<&'a str>,
-    pub attribute: Option<&'a str>,
-    pub rule: Option<&'a str>,
-}
-
-/// A finding whose words, which can be costly, are written only if it is kept.
-pub(crate) struct Draft<'a> {
-    code: Code,
-    subject: Subject<'a>,
-    words: Box<dyn FnOnce() -> Wording + Send + 'a>,
-}
-
-impl<'a> Draft<'a> {
-    pub fn new(code: Code, subject: Subject<'a>, words: impl FnOnce() -> Wording + Send + 'a) -> Draft<'a> {
-        Draft { code, subject, words: Box::new(words) }
-    }
-
-    pub fn code(&self) -> Code {
-        self.code
-    }
-
-    /// The same finding, with its words changed.
-    pub fn amended(self, change: impl FnOnce(Wording) -> Wording + Send + 'a) -> Draft<'a> {
-        Draft::new(self.code, self.subject, || change((self.words)()))
-    }
-
-    pub fn of_fault(fault: Fault, subject: Subject<'a>) -> Draft<'a> {
-        let code = match fault.kind {
-            FaultKind::MalformedNumber => Code::MalformedNumber,
-            FaultKind::BadEscape => Code::BadEscape,
-            FaultKind::Header => Code::Header,
-            FaultKind::DuplicateId => Code::DuplicateId,
-            FaultKind::DanglingReference => Code::DanglingReference,
-            FaultKind::Encoding => Code::Encoding,
-            FaultKind::LetterCase => Code::LetterCase,
-            FaultKind::HeaderValue => Code::HeaderValue,
-            FaultKind::RecordOrder => Code::RecordOrder,
-            FaultKind::UserDefined => Code::UserDefined,
-            FaultKind::LimitExceeded => Code::LimitExceeded,
-            FaultKind::NotStep => Code::Unreadable,
-            _ => Code::Syntax,
-        };
-        Draft::new(code, subject, || Wording {
-            span: fault.span,
-            ..Wording::new(fault.message).help(fault.help.map(String::from))
-        })
-    }
-}
+/// Findings kept in memory for one file, with their messages. Counting goes on past it.
+const MAX_FINDINGS_KEPT: usize = 250_000;
 
 pub(crate) struct Collector<'a> {
     pub report: Report,
@@ -121,6 +18,7 @@ pub(crate) struct Collector<'a> {
     policy: &'a mut dyn Policy,
     cap: usize,
     kept: HashMap<(Code, Severity), usize>,
+    kept_in_all: usize,
     /// The findings that were wanted but did not fit in memory.
     dropped: u64,
     /// The last instance that was hashed: a huge one may have many findings.
@@ -137,27 +35,40 @@ impl<'a> Collector<'a> {
             policy,
             cap,
             kept: HashMap::default(),
+            kept_in_all: 0,
             dropped: 0,
             hashed: Cell::new(None),
         }
     }
 
-    pub fn add(&mut self, Draft { code, subject, words }: Draft<'_>) {
+    pub fn add(&mut self, PendingFinding { code, subject, words }: PendingFinding<'_>) {
+        if let Some(severity) = self.count(code, subject) {
+            self.keep(code, severity, subject, words());
+        }
+    }
+
+    /// Shows a finding to the policy and counts it. Returns its severity if it is to be [kept](Self::keep).
+    pub fn count(&mut self, code: Code, subject: Subject<'_>) -> Option<Severity> {
         let Some(severity) = self.severity(code, subject) else {
             self.report.suppressed += 1;
-            return;
+            return None;
         };
         self.report.count(code, severity);
         let kept = self.kept.entry((code, severity)).or_default();
         if *kept >= self.cap {
-            return;
+            return None;
         }
-        if self.report.findings.len() >= MAX_FINDINGS_KEPT && *kept > 0 {
+        if self.kept_in_all >= MAX_FINDINGS_KEPT && *kept > 0 {
             self.dropped += 1;
-            return;
+            return None;
         }
         *kept += 1;
-        let Wording { message, label, notes, help, advice, edits, span, target_entities } = words();
+        self.kept_in_all += 1;
+        Some(severity)
+    }
+
+    pub fn keep(&mut self, code: Code, severity: Severity, subject: Subject<'_>, wording: Wording) {
+        let Wording { message, label, notes, help, advice, edits, span, target_entities } = wording;
         let edits: Vec<_> =
             edits.into_iter().map(|(span, text)| excerpt::edit(self.exchange, span, text)).collect();
         let instance = subject.row.map(|row| self.exchange.at(row));
@@ -222,8 +133,8 @@ impl<'a> Collector<'a> {
     }
 }
 
-impl<'a> Extend<Draft<'a>> for Collector<'_> {
-    fn extend<I: IntoIterator<Item = Draft<'a>>>(&mut self, drafts: I) {
-        drafts.into_iter().for_each(|draft| self.add(draft));
+impl<'a> Extend<PendingFinding<'a>> for Collector<'_> {
+    fn extend<I: IntoIterator<Item = PendingFinding<'a>>>(&mut self, findings: I) {
+        findings.into_iter().for_each(|finding| self.add(finding));
     }
 }

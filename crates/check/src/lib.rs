@@ -22,7 +22,6 @@
 //! [`check`] also takes a schema for each DATA section, and a [`Policy`] that changes severities.
 
 mod advice;
-mod blocks;
 mod checker;
 mod code;
 mod collector;
@@ -30,17 +29,12 @@ mod excerpt;
 mod finding;
 mod fingerprint;
 mod fix;
-mod form;
-mod memo;
 mod options;
-mod plan;
+mod pending;
 mod report;
 mod rules;
+mod site;
 mod structure;
-mod tape;
-mod typing;
-
-use stepcheck_express::words;
 
 pub use advice::Advice;
 pub use checker::{Binding, Checker, check};
@@ -50,4 +44,4 @@ pub use fix::{Edit, Fix};
 pub use options::{Candidate, DefaultPolicy, Level, Options, Policy};
 pub use report::{Report, RuleCounts, Status};
 #[doc(hidden)]
-pub use rules::Audit;
+pub use stepcheck_rules::Audit;

@@ -1,7 +1,8 @@
 //! Typed access to the instances of a STEP file.
 //!
 //! A [`Model`] joins a file to a schema. Ask it for the instances of an entity, for an attribute by
-//! name, for who refers to an instance, or for an instance as a struct of your own.
+//! name, for who refers to an instance, or for an instance as a struct of your own. The last needs the
+//! default feature `ruststep`.
 //!
 //! ```
 //! use stepcheck_express::{Schema, Source};
@@ -21,26 +22,61 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[doc(hidden)]
+mod attributes;
+mod blocks;
+#[cfg(feature = "ruststep")]
 mod bridge;
+#[doc(hidden)]
+mod compiled;
 mod error;
+#[doc(hidden)]
+mod form;
 mod groups;
 mod instance;
+#[doc(hidden)]
 mod layout;
+mod memo;
 mod model;
-mod referrers;
+#[doc(hidden)]
+mod plan;
+#[doc(hidden)]
+mod population;
+#[doc(hidden)]
+mod read;
+#[doc(hidden)]
+mod tape;
+#[doc(hidden)]
+mod typing;
 mod value;
+#[doc(hidden)]
+mod value_ref;
 
+#[cfg(feature = "ruststep")]
 pub use bridge::Reference;
 pub use error::Error;
 pub use instance::Instance;
 pub use model::Model;
+#[cfg(feature = "ruststep")]
 pub use ruststep;
 pub use value::Value;
 
-/// Not part of the stable interface: for `stepcheck-check`.
+/// Not part of the stable interface: the population under a [`Model`], for rules and checks.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::groups::Groups;
+    pub use crate::attributes::{AttributeRef, AttributeSource, qualified};
+    pub use crate::compiled::CompiledSchema;
+    pub use crate::form::{AggregateForm, Form, Size, Sort, Tables, constant, empty_cells, items};
     pub use crate::layout::{Layout, Untyped};
-    pub use crate::referrers::Referrers;
+    pub use crate::plan::{Plan, SlotPlan};
+    pub use crate::population::{Population, Role};
+    pub use crate::read::{Defect, DefectKind, ValuePlace, find_defects, read_values};
+    pub use crate::tape::{MAX_CELLS, Stored, Tape, Use};
+    pub use crate::typing::Typing;
+    pub use crate::value_ref::ValueRef;
+
+    /// Shares work out among threads.
+    pub mod blocks {
+        pub use crate::blocks::{of_size, run, split};
+    }
 }

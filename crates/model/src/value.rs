@@ -3,7 +3,11 @@
 use stepcheck_express::{Schema, Type, TypeKind};
 use stepcheck_p21 as p21;
 
-use crate::{Instance, Model};
+use crate::Instance;
+use crate::form::Sort;
+use crate::population::Population;
+use crate::tape::Stored;
+use crate::value_ref::ValueRef;
 
 /// The value of an attribute.
 #[derive(Debug, Clone, PartialEq)]
@@ -48,8 +52,37 @@ fn underlying<'s>(schema: &'s Schema, ty: &'s Type) -> (&'s Type, &'s [String]) 
 }
 
 impl<'m> Value<'m> {
-    pub(crate) fn new(model: &'m Model<'m>, parameter: p21::Parameter<'_>, ty: Option<&Type>) -> Value<'m> {
-        let schema = model.schema;
+    /// `None` if any part of it is faulty, or is not in the file.
+    pub(crate) fn of_sound(value: &ValueRef<'m>) -> Option<Value<'m>> {
+        let population = value.population;
+        let bare = match (&value.stored, &value.form.sort) {
+            (Stored::Unset, _) => Value::Unset,
+            (Stored::Instance(_), _) => Value::Instance(value.instance()?),
+            (Stored::Logical(_), Sort::Boolean) => Value::Boolean(value.boolean()?),
+            (Stored::Logical(_), _) => Value::Logical(value.boolean()),
+            (Stored::Item(_), _) => Value::Enumeration(value.item()?.to_owned()),
+            (Stored::Integer(_), _) | (Stored::Real(_), Sort::Whole) => Value::Integer(value.integer()?),
+            (Stored::Real(_), _) => Value::Real(value.number()?),
+            (Stored::Plain(_) | Stored::String(_), _) => Value::String(value.text()?.into_owned()),
+            (Stored::Binary(open), _) => Value::Binary(p21::quick::decode_binary(population.text, *open)),
+            (Stored::List(_), _) => {
+                Value::List(value.list()?.map(|member| Value::of_sound(&member)).collect::<Option<_>>()?)
+            }
+            (Stored::Unknown | Stored::Typed(..), _) => return None,
+        };
+        Some(match value.keyword {
+            Some(ty) => Value::Typed(population.schema[ty].name.clone(), Box::new(bare)),
+            None => bare,
+        })
+    }
+
+    /// A value that the population has no cell for.
+    pub(crate) fn as_written(
+        population: &'m Population<'m>,
+        parameter: p21::Parameter<'_>,
+        ty: Option<&Type>,
+    ) -> Value<'m> {
+        let schema = population.schema;
         let (ty, items) = underlying(schema, ty.unwrap_or(&Type::Generic));
         let unresolved = || Value::Unresolved(String::from_utf8_lossy(parameter.text()).into_owned());
         match (parameter.value(), ty) {
@@ -70,16 +103,19 @@ impl<'m> Value<'m> {
                     Value::Enumeration(declared.cloned().unwrap_or_else(|| item.into_owned()))
                 }
             },
-            (p21::Value::Reference(name), _) => model.get(name).map_or_else(unresolved, Value::Instance),
+            (p21::Value::Reference(name), _) => population.get(name).map_or_else(unresolved, Value::Instance),
             (p21::Value::List(members), _) => {
                 let element =
                     if let Type::Aggregate(aggregate) = ty { Some(&aggregate.element) } else { None };
-                Value::List(members.map(|member| Value::new(model, member, element)).collect())
+                Value::List(members.map(|member| Value::as_written(population, member, element)).collect())
             }
             (p21::Value::Typed(keyword, inner), _) => {
                 let named = schema.find_type(&keyword);
                 let name = named.map_or_else(|| keyword.into_owned(), |named| schema[named].name.clone());
-                Value::Typed(name, Box::new(Value::new(model, inner, named.map(Type::Defined).as_ref())))
+                Value::Typed(
+                    name,
+                    Box::new(Value::as_written(population, inner, named.map(Type::Defined).as_ref())),
+                )
             }
             _ => unresolved(),
         }

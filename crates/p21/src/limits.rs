@@ -1,6 +1,6 @@
-//! Every limit on what a file may ask of the reader, the checker and the command.
+//! The limits on what a file may ask of the reader.
 //!
-//! Each is far above what real files need. The limits on schemas are in `stepcheck-express`.
+//! Each is far above what real files need. The other crates have their own.
 //! The values may change between releases.
 
 /// Bytes in one file, after decompression.
@@ -31,7 +31,9 @@ pub const MAX_KINDS: usize = 100_000;
 /// Faults in one instance, and in the frame of sections around the instances.
 pub const MAX_FAULTS_AT_ONCE: usize = 1_000_000;
 
-/// Findings kept in memory for one file, with their messages. Counting goes on past it.
+// Release 1 offered the limits of its other crates here. These are its values, which nothing reads.
+
+#[doc(hidden)]
 pub const MAX_FINDINGS_KEPT: usize = 250_000;
 
 /// How many times its compressed size a stream may grow to, once past [`EXPANSION_GRACE_BYTES`].
@@ -44,15 +46,14 @@ pub const EXPANSION_GRACE_BYTES: u64 = 64 << 20;
 /// Archives and compressed streams inside one another.
 pub const MAX_ARCHIVE_DEPTH: usize = 4;
 
-/// Calls inside one another while a rule is evaluated, and instances compared inside one another.
+#[doc(hidden)]
 pub const MAX_RULE_DEPTH: usize = 4096;
 
-/// Steps that one rule may take on a few thousand neighbouring instances together, besides
-/// [`RULE_STEPS_PER_VALUE`]. A step is a call, a turn of a loop, or a member that is copied or compared.
+#[doc(hidden)]
 pub const RULE_STEPS: u64 = 20_000_000;
 
-/// Further steps for each value in the file, since a rule may rightly visit them all.
+#[doc(hidden)]
 pub const RULE_STEPS_PER_VALUE: u64 = 20;
 
-/// Members of an aggregate, or bytes of a string, that a rule builds.
+#[doc(hidden)]
 pub const MAX_RULE_VALUE_SIZE: usize = 16 << 20;

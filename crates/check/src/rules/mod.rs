@@ -1,94 +1,125 @@
-//! The `rules` level: WHERE, UNIQUE, INVERSE and global rules (ISO 10303-11).
-//!
-//! [`compile`] turns a schema's rules into [`code`], which a [`machine`] runs over a [`world`].
-//! Only FALSE is a violation, and a rule that reads something faulty is skipped.
+//! The `rules` level: from the outcomes of the evaluator to findings.
 
-mod ancestry;
-mod audit;
-mod code;
-mod compile;
-mod duties;
-mod explain;
-mod facets;
-mod global;
-mod instances;
-mod machine;
-mod native;
-mod program;
-mod shape;
-mod tally;
-mod type_name;
-mod unique;
-mod value;
-mod values;
-mod world;
+mod cause;
+mod quote;
+mod seen;
 
-use std::ops::Range;
-use std::sync::RwLock;
+use stepcheck_express::words::{a, counted, listed};
+use stepcheck_express::{AttributeId, AttributeKind, UniqueRule};
+use stepcheck_model::internal::{Population, Size, Typing};
+use stepcheck_rules::{Outcome, OutcomeKind, Program, Seen, Unit, evaluate};
 
-use foldhash::HashMap;
+use self::quote::one_line;
+use self::seen::describe;
+use crate::Code;
+use crate::collector::Collector;
+use crate::pending::{Subject, Wording};
+use crate::site::{Site, introduce, value_span};
+use crate::structure::{bounds, width};
 
-pub use self::audit::Audit;
-pub(crate) use self::audit::audit;
-use self::machine::Machine;
-pub(crate) use self::program::Program;
-pub(crate) use self::shape::Shape;
-use self::world::World;
-use crate::collector::{Collector, Draft, Subject, Wording};
-use crate::tape::{MAX_CELLS, Tape};
-use crate::typing::Typing;
-use crate::{Code, blocks};
-
-/// The most stack that one function can need, at the deepest nesting that the schema compiler allows.
-const STACK_OF_A_CALL: usize = if cfg!(debug_assertions) { 4 << 20 } else { 512 << 10 };
-
-fn with_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(256 << 10, 4 << 20, work)
-}
-
-#[inline(always)]
-fn with_stack_for_a_call<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(STACK_OF_A_CALL, 16 * STACK_OF_A_CALL, work)
-}
-
-/// Leaves room for ordinary calls, so that not each of them needs a new stack.
-fn with_stack_for_a_block<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(2 * STACK_OF_A_CALL, 16 * STACK_OF_A_CALL, work)
-}
-
-/// Runs `work` on each block with a machine of its own, and hands the results to `take` in order.
-/// A rule that has used up its budget starts later batches of blocks without one.
-fn run_blocks<'w, T: Send>(
-    world: &'w World<'w>,
-    blocks: &[Range<usize>],
-    work: impl Fn(&mut Machine<'w>, Range<usize>) -> T + Sync,
-    mut take: impl FnMut(T),
-) {
-    let debts = RwLock::new(HashMap::default());
-    let on_a_machine = |block: Range<usize>| {
-        let mut machine = Machine::new(world);
-        machine.spent = debts.read().map(|debts| debts.clone()).unwrap_or_default();
-        (with_stack_for_a_block(|| work(&mut machine, block)), machine.debts())
-    };
-    blocks::run(blocks, on_a_machine, |_, (result, new_debts)| {
-        take(result);
-        debts.write().into_iter().for_each(|mut debts| debts.extend(new_debts.iter().copied()));
-    });
-}
-
-pub(crate) fn check(typing: &Typing<'_>, tape: Tape, collector: &mut Collector<'_>) {
-    collector.report.rules.get_or_insert_default();
-    if tape.overflowed {
-        let words = || {
-            Wording::new(format!("the rules were not run: the file is past the limit of {MAX_CELLS} values"))
+pub(crate) fn check(population: &Population<'_>, program: &Program, collector: &mut Collector<'_>) {
+    let typing = &*population.typing;
+    let counts = evaluate(population, program, &mut |outcome| {
+        let about = outcome.subject;
+        let subject = Subject {
+            rule: about.rule,
+            attribute: about.attribute.map(|id| typing.schema[id].name.as_str()),
+            ..about.row.map(|row| Subject::of_instance(typing, row as usize)).unwrap_or_default()
         };
-        return collector.add(Draft::new(Code::LimitExceeded, Subject::default(), words));
-    }
-    let world = World::new(typing, tape);
-    with_stack_for_a_block(|| {
-        let globals = global::Globals::new(&world);
-        let answers = instances::check(&world, &globals.sweeps, collector);
-        unique::check(&world, collector);
-        globals.check(&world, answers, collector);
+        let code = code_of(&outcome.kind);
+        if let Some(severity) = collector.count(code, subject) {
+            collector.keep(code, severity, subject, words(typing, subject, outcome));
+        }
     });
+    let total = collector.report.rules.get_or_insert_default();
+    total.evaluated += counts.evaluated;
+    total.skipped += counts.skipped;
+    total.not_evaluated += counts.not_evaluated;
+}
+
+fn code_of(kind: &OutcomeKind<'_>) -> Code {
+    match kind {
+        OutcomeKind::NotEvaluated(_) => Code::RuleNotEvaluated,
+        OutcomeKind::Where { .. } => Code::WhereRule,
+        OutcomeKind::Global { .. } => Code::GlobalRule,
+        OutcomeKind::Size { unit: Unit::Member, .. } => Code::AggregateBounds,
+        OutcomeKind::Size { .. } => Code::Width,
+        OutcomeKind::Inverse { .. } => Code::InverseCount,
+        OutcomeKind::Unique { .. } => Code::UniqueRule,
+    }
+}
+
+fn words(typing: &Typing<'_>, subject: Subject<'_>, outcome: Outcome<'_>) -> Wording {
+    let site = outcome.subject.value.map(|place| Site::new(typing, place));
+    let this =
+        site.map(|site| site.place()).or(subject.entity.map(a)).unwrap_or_else(|| "the file".to_owned());
+    let name = subject.rule.or(subject.attribute).unwrap_or("a rule");
+    let wording = match (outcome.kind, site) {
+        (OutcomeKind::NotEvaluated(reason), _) => Wording::new(format!("{name} was not evaluated: {reason}")),
+        (OutcomeKind::Where { text, cause } | OutcomeKind::Global { text, cause }, _) => {
+            cause::words(typing, &this, name, text, &cause())
+        }
+        (OutcomeKind::Size { size, found, unit }, Some(site)) => match unit {
+            Unit::Member => bounds(site, found, &size),
+            Unit::Character => width(site, found, &size, "character"),
+            Unit::Bit => width(site, found, &size, "bit"),
+        },
+        (OutcomeKind::Size { .. }, None) => Wording::default(),
+        (OutcomeKind::Inverse { attribute, size, found, users }, _) => {
+            inverse(typing, &this, attribute, size, found, &users())
+        }
+        (OutcomeKind::Unique { rule, first, values }, _) => {
+            unique(typing, &this, name, rule, first as usize, &values())
+        }
+    };
+    let span = subject
+        .row
+        .zip(outcome.path)
+        .and_then(|(row, (slot, path))| value_span(typing.exchange.at(row), slot, &path));
+    Wording { span, ..wording }
+}
+
+fn inverse(
+    typing: &Typing<'_>,
+    this: &str,
+    id: AttributeId,
+    size: Size,
+    found: usize,
+    users: &Seen,
+) -> Wording {
+    let (schema, attribute) = (typing.schema, &typing.schema[id]);
+    let AttributeKind::Inverse(inverse) = attribute.kind else { return Wording::default() };
+    let (user, through) = (&schema[inverse.entity].name, &schema[inverse.attribute].name);
+    Wording::new(format!(
+        "{this} has {} as {user}.{through}, but needs {}",
+        counted(found, "use"),
+        size.describe()
+    ))
+    .note(format!(
+        "the rule is INVERSE {} : {} FOR {through}",
+        attribute.name,
+        schema.type_text(&attribute.ty)
+    ))
+    .note((found > 0).then(|| format!("its users are {}", describe(typing, users))))
+    .help((found < size.least).then(|| format!("refer to it from {}, or remove it", a(user))))
+}
+
+fn unique(
+    typing: &Typing<'_>,
+    this: &str,
+    name: &str,
+    rule: &UniqueRule,
+    first: usize,
+    values: &[Seen],
+) -> Wording {
+    let schema = typing.schema;
+    let pairs = rule.attributes.iter().zip(values);
+    let shared = listed(
+        pairs.map(|(&id, value)| format!("{} {}", schema[id].name, describe(typing, value))),
+        6,
+        "and",
+    );
+    Wording::new(format!("{this} breaks {name}: #{} already has {shared}", typing.exchange.at(first).name()))
+        .label(introduce(typing, first))
+        .note(format!("the rule is UNIQUE {}", one_line(schema.ast().text(rule.span), 200)))
 }

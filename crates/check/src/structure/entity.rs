@@ -1,128 +1,119 @@
 //! The findings on an instance's keywords and on the number of its values.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
+use stepcheck_express::words::{counted, listed};
 use stepcheck_express::{CombinationError, EntityId};
-use stepcheck_model::internal::Untyped;
+use stepcheck_model::internal::{SlotPlan, Typing, Untyped};
 use stepcheck_p21::quick::quote;
-use stepcheck_p21::{Parsed, Record};
 
-use crate::collector::{Draft, Subject, Wording};
-use crate::plan::{Plan, SlotPlan};
-use crate::typing::Typing;
-use crate::words::{counted, listed};
+use crate::pending::{PendingFinding, Subject, Wording};
 use crate::{Advice, Code};
 
-/// The finding on a readable instance that has no plan.
-pub(super) fn untyped<'a>(typing: &'a Typing<'a>, row: usize, parsed: &Parsed<'_>) -> Option<Draft<'a>> {
-    let (schema, subject) = (typing.schema, typing.subject(row));
+fn why_untyped<'a>(typing: &'a Typing<'_>, row: usize) -> Option<&'a Untyped> {
+    Some(&typing.untyped[typing.exchange.at(row).keywords_index()].as_ref()?.reason)
+}
+
+/// Where the keyword of an instance's record stands.
+fn keyword_span(typing: &Typing<'_>, row: usize, record: usize) -> Range<usize> {
     let instance = typing.exchange.at(row);
-    let keywords = instance.keywords();
-    let span = |place: usize| {
-        parsed.records().nth(place).map_or_else(|| instance.name_span(), |record| record.keyword_span())
-    };
-    Some(match &typing.untyped[instance.keywords_index()].as_ref()?.0 {
-        Untyped::Unknown(places) if !typing.approximate => {
-            let span = span(places[0]);
-            Draft::new(Code::UnknownEntity, subject, move || {
-                let names = listed(places.iter().map(|&at| quote(keywords.names[at].as_bytes())), 4, "or");
-                let first = &keywords.names[places[0]];
-                let wording = Wording::new(format!("{} has no entity {names}", schema.name())).at(span);
-                if schema.find_type(first).is_some() {
-                    return wording.help(format!(
-                        "{first} is a type: its name goes around a value, not before a record"
-                    ));
-                }
-                let nearest = typing.nearest_entity(first);
-                wording.advice(nearest.map(|name| Advice::Spelling { name: name.to_ascii_uppercase() }))
-            })
+    instance
+        .parse()
+        .records()
+        .nth(record)
+        .map_or_else(|| instance.name_span(), |record| record.keyword_span())
+}
+
+/// The code for a readable instance that has no plan, unless it needs no finding of its own.
+pub(super) fn untyped_code(typing: &Typing<'_>, row: usize) -> Option<Code> {
+    match why_untyped(typing, row)? {
+        Untyped::Unknown(_) if !typing.approximate => Some(Code::UnknownEntity),
+        Untyped::Combination(CombinationError::Abstract(_)) => Some(Code::AbstractEntity),
+        Untyped::Repeated(_) | Untyped::Combination(_) => Some(Code::InvalidComplex),
+        _ => None,
+    }
+}
+
+pub(super) fn untyped(typing: &Typing<'_>, row: usize) -> Wording {
+    let (schema, keywords) = (typing.schema, &typing.exchange.at(row).keywords().names);
+    let (record, wording) = match why_untyped(typing, row) {
+        Some(Untyped::Unknown(places)) => {
+            (places[0], unknown(typing, places.iter().map(|&at| &*keywords[at]).collect()))
         }
-        &Untyped::Repeated(place) => {
-            let span = span(place);
-            Draft::new(Code::InvalidComplex, subject, move || {
-                Wording::new(format!("this instance has two records {}", keywords.names[place]))
-                    .at(span)
-                    .help("remove one".to_owned())
-            })
+        Some(&Untyped::Repeated(place)) => {
+            let message = format!("this instance has two records {}", keywords[place]);
+            (place, Wording::new(message).help("remove one".to_owned()))
         }
-        Untyped::Combination(error) => {
-            let (code, culprit, help) = match *error {
-                CombinationError::Abstract(entity) => (Code::AbstractEntity, Some(entity), None),
+        Some(Untyped::Combination(error)) => {
+            let (culprit, help) = match *error {
                 CombinationError::MissingSupertype { entity, supertype } => {
                     let record = schema[supertype].name.to_ascii_uppercase();
-                    (
-                        Code::InvalidComplex,
-                        Some(entity),
-                        Some(format!("add a record {record}(…), with its own attributes only")),
-                    )
+                    (Some(entity), Some(format!("add a record {record}(…), with its own attributes only")))
                 }
-                CombinationError::Exclusive { second, .. } => (Code::InvalidComplex, Some(second), None),
-                _ => (Code::InvalidComplex, None, None),
+                CombinationError::Abstract(entity) | CombinationError::Exclusive { second: entity, .. } => {
+                    (Some(entity), None)
+                }
+                _ => (None, None),
             };
-            let span =
-                span(keywords.names.iter().position(|name| schema.find_entity(name) == culprit).unwrap_or(0));
-            Draft::new(code, subject, move || Wording::new(error.describe(schema)).at(span).help(help))
+            let place = keywords.iter().position(|name| schema.find_entity(name) == culprit);
+            (place.unwrap_or(0), Wording::new(error.describe(schema)).help(help))
         }
-        _ => return None,
-    })
+        _ => (0, Wording::default()),
+    };
+    wording.at(keyword_span(typing, row, record))
 }
 
-pub(super) fn draft<'a>(
-    typing: &'a Typing<'a>,
-    row: usize,
-    plan: &Plan,
-    parsed: &Parsed<'_>,
-) -> Option<Draft<'a>> {
-    let (entity, span) = (&typing.schema[plan.draft?], parsed.records().next()?.keyword_span());
-    Some(Draft::new(Code::DraftItem, typing.subject(row), move || {
-        let wording = Wording::new(format!("only a working draft has the entity {}", entity.name)).at(span);
-        wording.note(format!(
-            "it is declared in {}; a partner with the published edition will refuse it",
-            typing.schema[entity.module].name
-        ))
-    }))
+fn unknown(typing: &Typing<'_>, keywords: Vec<&str>) -> Wording {
+    let (schema, first) = (typing.schema, keywords[0]);
+    let names = listed(keywords.iter().map(|name| quote(name.as_bytes())), 4, "or");
+    let wording = Wording::new(format!("{} has no entity {names}", schema.name()));
+    if schema.find_type(first).is_some() {
+        return wording.help(format!("{first} is a type: its name goes around a value, not before a record"));
+    }
+    wording
+        .advice(typing.nearest_entity(first).map(|name| Advice::Spelling { name: name.to_ascii_uppercase() }))
 }
 
-pub(super) fn attribute_count<'a>(
-    typing: &'a Typing<'a>,
+pub(super) fn draft(typing: &Typing<'_>, row: usize, entity: EntityId) -> Wording {
+    let entity = &typing.schema[entity];
+    let module = &typing.schema[entity.module].name;
+    Wording::new(format!("only a working draft has the entity {}", entity.name))
+        .at(keyword_span(typing, row, 0))
+        .note(format!("it is declared in {module}; a partner with the published edition will refuse it"))
+}
+
+pub(super) fn attribute_count(
+    typing: &Typing<'_>,
     row: usize,
     entity: EntityId,
-    slots: &'a [SlotPlan],
-    record: Record<'_>,
-) -> Draft<'a> {
-    let (schema, found) = (typing.schema, record.parameters().count());
-    let span =
-        record.parameters().nth(slots.len()).map_or_else(|| record.keyword_span(), |surplus| surplus.span());
-    Draft::new(Code::AttributeCount, typing.subject(row), move || {
-        let name = &schema[entity].name;
-        let names = |slots: &'a [SlotPlan]| slots.iter().map(|slot| schema[slot.declaration].name.as_str());
-        let label = match slots.get(found..) {
-            Some(missing) => format!("no value is left for {}", listed(names(missing), 3, "and")),
-            None => "no attribute is left for this".to_owned(),
-        };
-        let own_only = typing.exchange.at(row).keywords().complex && found == schema.slots(entity).len();
-        Wording::new(format!("{name} takes {}, not {found}", counted(slots.len(), "value")))
-            .at(span)
-            .label(label)
-            .note(own_only.then(|| {
+    slots: &[SlotPlan],
+    found: usize,
+) -> Wording {
+    let (schema, name) = (typing.schema, &typing.schema[entity].name);
+    let names: Vec<&str> = slots.iter().map(|slot| schema[slot.declaration].name.as_str()).collect();
+    let label = match names.get(found..) {
+        Some(missing) => format!("no value is left for {}", listed(missing, 3, "and")),
+        None => "no attribute is left for this".to_owned(),
+    };
+    let own_only = typing.exchange.at(row).keywords().complex && found == schema.slots(entity).len();
+    Wording::new(format!("{name} takes {}, not {found}", counted(slots.len(), "value")))
+        .label(label)
+        .note(
+            own_only.then(|| {
                 "in a complex instance, a record has only the attributes of its own entity".to_owned()
-            }))
-            .help(format!(
-                "write {}({})",
-                name.to_ascii_uppercase(),
-                names(slots).collect::<Vec<_>>().join(", ")
-            ))
-    })
+            }),
+        )
+        .help(format!("write {}({})", name.to_ascii_uppercase(), names.join(", ")))
 }
 
 /// The one warning for a schema that stands in for another, with the entities that it lacks.
-pub(crate) fn approximation<'a>(typing: &'a Typing<'a>, reason: &'a str) -> Draft<'a> {
+pub(crate) fn approximation<'a>(typing: &'a Typing<'a>, reason: &'a str) -> PendingFinding<'a> {
     const NAMES_SHOWN: usize = 40;
-    Draft::new(Code::SchemaApproximate, Subject::default(), move || {
+    PendingFinding::new(Code::SchemaApproximate, Subject::default(), move || {
         let mut unknown: BTreeMap<&str, usize> = BTreeMap::new();
         for instance in typing.rows.iter().cloned().flatten().map(|row| typing.exchange.at(row)) {
-            if let Some((Untyped::Unknown(places), _)) = typing.untyped[instance.keywords_index()].as_deref()
-            {
+            if let Some(Untyped::Unknown(places)) = why_untyped(typing, instance.index()) {
                 places
                     .iter()
                     .for_each(|&at| *unknown.entry(&instance.keywords().names[at]).or_default() += 1);

@@ -3,66 +3,13 @@
 use std::ops::Range;
 
 use stepcheck_express::AttributeId;
+use stepcheck_express::words::{a, counted, listed, nearest};
+use stepcheck_model::internal::{Form, Size, Sort, items};
 
 use super::written::{Token, Written};
 use crate::Advice;
-use crate::collector::{Subject, Wording};
-use crate::form::{self, Form, Size, Sort};
-use crate::typing::Typing;
-use crate::words::{a, counted, listed, nearest};
-
-/// The attribute of an instance in which a value stands.
-#[derive(Clone, Copy)]
-pub(crate) struct Site<'a> {
-    pub typing: &'a Typing<'a>,
-    pub row: usize,
-    pub declaration: AttributeId,
-    /// The lists around the value.
-    pub depth: usize,
-    pub optional: bool,
-}
-
-impl<'a> Site<'a> {
-    pub fn attribute(&self) -> &'a str {
-        &self.typing.schema[self.declaration].name
-    }
-
-    pub fn subject(&self) -> Subject<'a> {
-        Subject { attribute: Some(self.attribute()), ..self.typing.subject(self.row) }
-    }
-
-    /// The entity to name: a complex instance has several, so the one that has the attribute.
-    pub fn entity(&self) -> &'a str {
-        let schema = self.typing.schema;
-        let owner = schema[self.declaration].entity;
-        let leaves = self.typing.plan(self.row).map_or(&[][..], |plan| &plan.layout.leaves);
-        &schema[if let [only] = leaves { *only } else { owner }].name
-    }
-
-    /// `Point.at`
-    pub fn path(&self) -> String {
-        format!("{}.{}", self.entity(), self.attribute())
-    }
-
-    /// `Point.at`, or `a member of Point.at`.
-    pub fn place(&self) -> String {
-        if self.depth == 0 { self.path() } else { format!("a member of {}", self.path()) }
-    }
-
-    pub fn declared(&self) -> String {
-        let schema = self.typing.schema;
-        format!(
-            "{} is {}{}",
-            self.attribute(),
-            if self.optional { "OPTIONAL " } else { "" },
-            schema.type_text(&schema[self.declaration].ty)
-        )
-    }
-
-    pub(super) fn written(&self, span: Range<usize>) -> Written {
-        Written::new(&self.typing.exchange.text()[span])
-    }
-}
+use crate::pending::Wording;
+use crate::site::Site;
 
 /// What a form takes, as a reader would say.
 pub(super) fn wanted(site: Site<'_>, form: &Form) -> String {
@@ -87,7 +34,7 @@ pub(super) fn wanted(site: Site<'_>, form: &Form) -> String {
 
 pub(super) fn wrong_value(site: Site<'_>, span: Range<usize>, form: &Form) -> Wording {
     let schema = site.typing.schema;
-    let written = site.written(span.clone());
+    let written = Written::new(&site.typing.exchange.text()[span.clone()]);
     let text = &written.text;
     let says = |found: &str| {
         Wording::new(format!("{} takes {}, not {found}", site.place(), wanted(site, form)))
@@ -103,7 +50,7 @@ pub(super) fn wrong_value(site: Site<'_>, span: Range<usize>, form: &Form) -> Wo
         }
         (Token::Real, Sort::Whole) | (Token::Item, Sort::Boolean | Sort::Logical) => says(text),
         (Token::Item | Token::String, Sort::Enumeration(ty)) => {
-            let items = form::items(schema, *ty).iter().map(String::as_str);
+            let items = items(schema, *ty).iter().map(String::as_str);
             let dotted = |item: &str| format!(".{}.", item.to_ascii_uppercase());
             match nearest(text.trim_matches(['.', '\'']), items.clone()) {
                 Some(item) => says(text).advice(Advice::Spelling { name: dotted(item) }),
@@ -164,8 +111,12 @@ pub(crate) fn bounds(site: Site<'_>, count: usize, size: &Size) -> Wording {
 
 pub(super) fn duplicate(site: Site<'_>, span: Range<usize>, first: usize) -> Wording {
     let first = site.typing.exchange.position(first);
-    Wording::new(format!("{} holds {} twice", site.path(), site.written(span).text))
-        .label(format!("first at line {}, column {}", first.line, first.column))
-        .note(site.declared())
-        .help("remove this one".to_owned())
+    Wording::new(format!(
+        "{} holds {} twice",
+        site.path(),
+        Written::new(&site.typing.exchange.text()[span]).text
+    ))
+    .label(format!("first at line {}, column {}", first.line, first.column))
+    .note(site.declared())
+    .help("remove this one".to_owned())
 }

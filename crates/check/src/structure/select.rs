@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
+use stepcheck_express::words::{a, listed, nearest};
 use stepcheck_express::{Domain, Schema, TypeId};
+use stepcheck_model::internal::{Form, Population, Sort, Typing};
 
-use super::mismatch::{Site, wanted};
+use super::mismatch::wanted;
+use super::written::Written;
 use crate::Advice;
-use crate::collector::Wording;
-use crate::form::{Form, Sort};
-use crate::typing::Typing;
-use crate::words::{a, listed, nearest};
+use crate::pending::Wording;
+use crate::site::{Site, introduce};
 
 /// A select with no more members than this is spelt out.
 const MEMBERS_SHOWN: usize = 6;
@@ -48,13 +49,18 @@ fn with_target(site: Site<'_>, target: usize, wording: Wording) -> Wording {
     let leaves = typing.plan(target).into_iter().flat_map(|plan| &plan.layout.leaves);
     Wording {
         target_entities: leaves.map(|&leaf| typing.schema[leaf].name.clone()).collect(),
-        ..wording.label(typing.introduce(target))
+        ..wording.label(introduce(typing, target))
     }
 }
 
-pub(super) fn wrong_target(site: Site<'_>, target: usize, form: &Form) -> Wording {
+pub(super) fn wrong_target(
+    site: Site<'_>,
+    population: &Population<'_>,
+    target: usize,
+    form: &Form,
+) -> Wording {
     let found = a(site.typing.entity_name(target));
-    let help = neighbour(site, target, form);
+    let help = neighbour(site, population, target, form);
     let wording = if let Sort::Entity(_) = form.sort {
         Wording::new(format!("{} takes {}, not {found}", site.place(), wanted(site, form))).advice(help)
     } else {
@@ -71,9 +77,9 @@ pub(super) fn wrong_target(site: Site<'_>, target: usize, form: &Form) -> Wordin
 }
 
 /// An instance next to `target` in the reference graph that would fit.
-fn neighbour(site: Site<'_>, target: usize, form: &Form) -> Option<Advice> {
+fn neighbour(site: Site<'_>, population: &Population<'_>, target: usize, form: &Form) -> Option<Advice> {
     const LOOKED_AT: usize = 256;
-    let Typing { exchange, referrers, .. } = site.typing;
+    let exchange = site.typing.exchange;
     let mut names = Vec::new();
     let next =
         if target + 1 < exchange.len() { exchange.at(target + 1).offset() } else { exchange.text().len() };
@@ -86,7 +92,7 @@ fn neighbour(site: Site<'_>, target: usize, form: &Form) -> Option<Advice> {
         .take(LOOKED_AT)
         .filter_map(|name| exchange.get(name))
         .map(|used| (used.index(), false));
-    let users = referrers.of(exchange, target).iter().take(LOOKED_AT).map(|&user| (user as usize, true));
+    let users = population.referrers(target as u32, LOOKED_AT).into_iter().map(|user| (user as usize, true));
     let fits = |row: usize| {
         let admission =
             site.typing.plan(row).and_then(|plan| form.admits_instance(site.typing.schema, &plan.layout));
@@ -112,7 +118,7 @@ fn neighbour(site: Site<'_>, target: usize, form: &Form) -> Option<Advice> {
 
 pub(super) fn wrong_value(site: Site<'_>, span: Range<usize>, form: &Form) -> Wording {
     let Typing { schema, tables, .. } = *site.typing;
-    let written = site.written(span);
+    let written = Written::new(&site.typing.exchange.text()[span]);
     let listed_types =
         domain(schema, form).map(|domain| domain.types.iter().map(|member| member.id).collect());
     let types: Vec<TypeId> = listed_types.unwrap_or_else(|| form.ty.into_iter().collect());
@@ -162,10 +168,15 @@ pub(super) fn draft_member(site: Site<'_>, member: &str) -> Wording {
         .note("a partner with the published edition will refuse it".to_owned())
 }
 
-pub(super) fn draft_target(site: Site<'_>, target: usize, form: &Form) -> Wording {
+pub(super) fn draft_target(
+    site: Site<'_>,
+    population: &Population<'_>,
+    target: usize,
+    form: &Form,
+) -> Wording {
     with_target(
         site,
         target,
-        draft_member(site, site.typing.entity_name(target)).advice(neighbour(site, target, form)),
+        draft_member(site, site.typing.entity_name(target)).advice(neighbour(site, population, target, form)),
     )
 }

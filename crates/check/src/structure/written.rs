@@ -1,8 +1,7 @@
 //! How a value is written, whatever was due.
 
+use stepcheck_model::internal::{Form, Sort};
 use stepcheck_p21::quick::quote;
-
-use crate::form::{Form, Sort};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Token {

@@ -90,6 +90,14 @@ fn a_faulty_value_comes_out_as_it_is_written() {
 }
 
 #[test]
+fn an_instance_tells_whether_it_is_faulty() {
+    with_model("#1=TOOL('a',$); #2=TOOL(7,$); #3=KIT((#1,#9),$); #4=HAMMER(); #5=KIT((#2),$);", |model| {
+        let faulty: Vec<bool> = model.instances().map(|instance| instance.is_faulty()).collect();
+        assert_eq!(faulty, [false, true, true, true, false]);
+    });
+}
+
+#[test]
 fn errors_name_the_instance_and_the_cause() {
     with_model("#1=TOOL('a',$); #2=TOOL('a'); #3=TOOL('a',,); #4=HAMMER('a');", |model| {
         assert_eq!(error(model, 1, "teeth"), "#1 has no attribute teeth");

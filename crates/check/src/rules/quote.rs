@@ -1,0 +1,37 @@
+//! Quotes a schema's text in a message.
+
+use stepcheck_express::Schema;
+use stepcheck_express::ast::Span;
+
+/// Schema text on one line, without its remarks, and cut in the middle if it is long.
+pub(super) fn one_line(text: &str, longest: usize) -> String {
+    let mut plain = String::new();
+    for line in text.split(['\n', '\r']) {
+        let remark = line.match_indices("--").find(|&(at, _)| line[..at].matches('\'').count() % 2 == 0);
+        for word in line[..remark.map_or(line.len(), |(at, _)| at)].split_whitespace() {
+            if !plain.is_empty()
+                && !plain.ends_with(['(', '[', '\\', '.'])
+                && !word.starts_with([')', ']', '.', ','])
+                || plain.ends_with("0.")
+            {
+                plain.push(' ');
+            }
+            plain.push_str(word);
+        }
+    }
+    let characters: Vec<char> = plain.chars().collect();
+    if characters.len() <= longest {
+        return plain;
+    }
+    let (head, tail) = (&characters[..longest * 2 / 3], &characters[characters.len() - longest / 3..]);
+    format!("{} … {}", String::from_iter(head), String::from_iter(tail))
+}
+
+/// Likewise, and without the schema's name before each type.
+pub(super) fn shortened(schema: &Schema, span: Span, longest: usize) -> String {
+    let prefix = format!("'{}.", schema.name().to_ascii_uppercase());
+    let text = one_line(schema.ast().text(span), usize::MAX)
+        .replace(&format!("{prefix}' + '"), "'")
+        .replace(&prefix, "'");
+    one_line(&text, longest)
+}

@@ -1,0 +1,72 @@
+//! What files of one schema share: plans and tables, each built when a file first needs it.
+
+use std::sync::{Arc, OnceLock};
+
+use elsa::sync::FrozenMap;
+use stepcheck_express::{EntityId, Schema};
+use stepcheck_p21::Keywords;
+
+use crate::form::{Tables, empty_cells};
+use crate::layout::{Layout, Untyped};
+use crate::memo::Memo;
+use crate::plan::Plan;
+
+pub struct CompiledSchema {
+    pub tables: Tables,
+    simple_plans: Vec<OnceLock<Result<Arc<Plan>, Untyped>>>,
+    /// By the entities of the records.
+    complex_plans: FrozenMap<Vec<EntityId>, Arc<Plan>>,
+    by_keywords: Memo<Plan>,
+    value_plans: FrozenMap<Vec<EntityId>, Box<Plan>>,
+}
+
+impl CompiledSchema {
+    pub fn new(schema: &Schema) -> CompiledSchema {
+        CompiledSchema {
+            tables: Tables::new(schema),
+            simple_plans: empty_cells(schema.entity_id_count()),
+            complex_plans: FrozenMap::new(),
+            by_keywords: Memo::new(),
+            value_plans: FrozenMap::new(),
+        }
+    }
+
+    /// The plan for a value that a rule constructs, of any entities with all their supertypes.
+    pub fn plan_of_value(&self, schema: &Schema, mut entities: Vec<EntityId>) -> &Plan {
+        entities.sort_unstable();
+        entities.dedup();
+        let plan = || Box::new(Plan::new(schema, &entities, true));
+        self.value_plans.get(&entities).unwrap_or_else(|| self.value_plans.insert(entities.clone(), plan()))
+    }
+
+    /// The plan for instances in a file. Only those that the schema allows are kept.
+    pub(crate) fn plan_for(&self, schema: &Schema, key: &[u8]) -> Result<&Plan, Untyped> {
+        if let Some(plan) = self.by_keywords.get(key) {
+            return Ok(plan);
+        }
+        let keywords = Keywords::of_key(key);
+        let remember = |plan: &Arc<Plan>| self.by_keywords.remember(key, plan);
+        if let ([name], false) = (keywords.names.as_slice(), keywords.complex)
+            && let Some(entity) = schema.find_entity(name)
+        {
+            let plan = || {
+                Layout::allowed(schema, &[entity], false)
+                    .map(|()| Arc::new(Plan::new(schema, &[entity], false)))
+            };
+            let plan = self.simple_plans[entity.index()].get_or_init(plan);
+            plan.iter().for_each(remember);
+            return plan.as_deref().map_err(Untyped::clone);
+        }
+        let entities = Layout::record_entities(schema, &keywords)?;
+        let plan = match self.complex_plans.get(&entities) {
+            Some(plan) => plan,
+            None => {
+                Layout::allowed(schema, &entities, true)?;
+                let plan = Arc::new(Plan::new(schema, &entities, true));
+                self.complex_plans.insert(entities.clone(), plan)
+            }
+        };
+        self.complex_plans.map_get(&entities, remember);
+        Ok(plan)
+    }
+}

@@ -1,0 +1,319 @@
+//! The typed instances of a file: their values, who uses whom, and what is in doubt. Threads share it.
+
+use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use elsa::sync::FrozenMap;
+use fixedbitset::FixedBitSet;
+use foldhash::HashSet;
+use stepcheck_express::{AttributeId, EntityId, Schema};
+use stepcheck_p21::Exchange;
+
+use crate::form::{Form, Sort};
+use crate::groups::Groups;
+use crate::layout::Untyped;
+use crate::plan::Plan;
+use crate::tape::{Cell, NO_CELLS, Stored, Tape, Use};
+use crate::typing::Typing;
+
+/// A way to use an instance, as the second argument of USEDIN names one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Any,
+    /// The entity of the users, and the first declaration of the attribute.
+    Of(EntityId, AttributeId),
+    /// The string names no explicit attribute.
+    Never,
+}
+
+/// An instance is known by its *row*, its place in the file from 0, and a set of keywords by its *kind*.
+pub struct Population<'a> {
+    pub typing: Arc<Typing<'a>>,
+    pub exchange: &'a Exchange,
+    pub schema: &'a Schema,
+    pub text: &'a [u8],
+    /// False if the file has more than [`MAX_CELLS`](crate::tape::MAX_CELLS) values. The later ones are then missing.
+    pub is_whole: bool,
+    cells: Vec<Cell>,
+    /// For each instance, the cell of its first slot.
+    first: Vec<u32>,
+    /// For each instance, its uses by attribute and then by user.
+    uses: Groups<Use>,
+    /// The instances that some user refers to twice through one attribute.
+    repeated: FixedBitSet,
+    /// The instances whose users are not all known, or that could not be read.
+    unsure: FixedBitSet,
+    /// The instances that nothing uses, but that a faulty value may have been meant for.
+    maybe_used: FixedBitSet,
+    /// The attributes that have a faulty value somewhere.
+    faulty_attributes: FixedBitSet,
+    /// For each keyword set with a plan, its instances in this schema's sections.
+    by_kind: Groups<u32>,
+    /// The entities that may have other instances than are known; `None` for all.
+    doubtful: Option<HashSet<EntityId>>,
+    extents: FrozenMap<EntityId, Box<OnceLock<Vec<u32>>>>,
+}
+
+impl<'a> Population<'a> {
+    pub fn new(typing: Arc<Typing<'a>>, mut tape: Tape) -> Population<'a> {
+        let Typing { exchange, schema, .. } = *typing;
+        let rows = exchange.len();
+        let kind = |row: usize| exchange.at(row).keywords_index();
+        mention_other_sections(&typing, &mut tape);
+        let all_uses = || tape.uses.iter().map(|&(target, one)| (target as usize, one));
+        let index_uses = || {
+            let mut uses = Groups::new(rows, all_uses());
+            let mut repeated = FixedBitSet::with_capacity(rows);
+            uses.for_each_of_several(|row, uses| {
+                uses.sort_unstable_by_key(|one| (one.attribute, one.user));
+                repeated.set(row, uses.windows(2).any(|pair| pair[0] == pair[1]));
+            });
+            let mut unsure = FixedBitSet::with_capacity(rows);
+            unsure.extend(all_uses().filter(|(_, one)| one.attribute == Use::UNPLACED).map(|(row, _)| row));
+            (uses, repeated, unsure)
+        };
+        let index_kinds = || {
+            let own = typing.rows.iter().cloned().flatten().map(|row| (kind(row), row as u32));
+            Groups::new(typing.plans.len(), own)
+        };
+        let ((uses, repeated, unsure), by_kind) = if !typing.is_large() {
+            (index_uses(), index_kinds())
+        } else {
+            rayon::join(index_uses, index_kinds)
+        };
+        let mut faulty_attributes = FixedBitSet::with_capacity(schema.attribute_id_count());
+        faulty_attributes.extend(tape.gaps.attributes.iter().map(|attribute| attribute.index()));
+        let mut population = Population {
+            typing,
+            exchange,
+            schema,
+            text: exchange.text(),
+            is_whole: !tape.overflowed,
+            cells: tape.cells,
+            first: tape.first,
+            uses,
+            repeated,
+            unsure,
+            maybe_used: FixedBitSet::with_capacity(rows),
+            faulty_attributes,
+            by_kind,
+            doubtful: None,
+            extents: FrozenMap::new(),
+        };
+        population.doubtful = population.doubtful_entities(&tape.gaps.redefinitions);
+        population.mark_unsure();
+        population
+    }
+
+    fn mark_unsure(&mut self) {
+        let exchange = self.exchange;
+        if !exchange.is_complete() {
+            return self.unsure.insert_range(..);
+        }
+        let loose = exchange.loose_references().filter_map(|name| exchange.get(name));
+        self.unsure.extend(loose.map(|instance| instance.index()));
+        self.unsure.extend((0..exchange.len()).filter(|&row| self.first[row] == NO_CELLS));
+
+        let faulty = self
+            .faulty_attributes
+            .ones()
+            .map(|index| Form::new(self.schema, &self.schema[AttributeId::from_index(index)].ty));
+        let forms: Vec<Form> = faulty
+            .filter(|form| matches!(form.innermost().sort, Sort::Entity(_) | Sort::Select { .. }))
+            .collect();
+        for (kind, plan) in self.typing.plans.iter().enumerate() {
+            if plan.is_some_and(|plan| {
+                forms.iter().any(|form| form.innermost().admits_instance(self.schema, &plan.layout).is_some())
+            }) {
+                let unused = self
+                    .by_kind
+                    .get(kind)
+                    .iter()
+                    .map(|&row| row as usize)
+                    .filter(|&row| self.uses.get(row).is_empty());
+                self.maybe_used.extend(unused);
+            }
+        }
+    }
+
+    /// The entities that an instance without a plan has or is a misspelling of, and those of the
+    /// instances that repeat a name.
+    fn doubtful_entities(&self, redefinitions: &[u32]) -> Option<HashSet<EntityId>> {
+        const MOST_GUESSES: usize = 100;
+        let (typing, schema) = (&self.typing, self.schema);
+        let redefined = redefinitions.iter().filter_map(|&row| typing.plan(row as usize));
+        let mut doubtful: HashSet<EntityId> =
+            redefined.flat_map(|plan| &plan.layout.entities).copied().collect();
+        let untyped = typing
+            .untyped
+            .iter()
+            .zip(self.exchange.keywords())
+            .enumerate()
+            .filter(|&(kind, _)| !self.by_kind.get(kind).is_empty());
+        let untyped: Vec<_> = untyped
+            .filter_map(|(_, (untyped, keywords))| Some((&untyped.as_ref()?.reason, keywords)))
+            .collect();
+        if !self.exchange.is_complete()
+            || untyped.len() > MOST_GUESSES
+            || untyped.iter().any(|(reason, _)| matches!(reason, Untyped::Unreadable))
+        {
+            return None;
+        }
+        for name in untyped.iter().flat_map(|(_, keywords)| &keywords.names) {
+            let meant = schema.find_entity(name).or_else(|| schema.find_entity(typing.nearest_entity(name)?));
+            doubtful.extend(meant.iter().flat_map(|&entity| &schema[entity].lineage));
+        }
+        Some(doubtful)
+    }
+
+    /// Brings the text and the values of some instances into the cache at once. Rules would wait
+    /// for them a line at a time.
+    pub fn warm(&self, rows: &Range<usize>) {
+        fn touch<T: Copy>(items: Option<&[T]>) {
+            const CACHE_LINE: usize = 64;
+            let each_line = items.unwrap_or_default().iter().step_by(CACHE_LINE / size_of::<T>());
+            each_line.for_each(|&item| _ = std::hint::black_box(item));
+        }
+        let (first, last) = (rows.start, rows.end - 1);
+        touch(self.text.get(self.exchange.at(first).offset()..self.exchange.at(last).offset()));
+        touch(self.cells.get(self.first[first] as usize..self.first[last] as usize));
+    }
+
+    /// The number of values.
+    pub fn cell_count(&self) -> usize {
+        self.cells.len()
+    }
+
+    #[inline(always)]
+    pub fn cell(&self, cell: usize) -> Stored {
+        self.cells[cell].get()
+    }
+
+    /// The cell of a slot of an instance that has a [plan](Self::plan).
+    #[inline(always)]
+    pub fn cell_of(&self, row: u32, slot: usize) -> usize {
+        self.first[row as usize] as usize + slot
+    }
+
+    #[inline(always)]
+    pub fn kind(&self, row: u32) -> usize {
+        self.exchange.at(row as usize).keywords_index()
+    }
+
+    /// The plan of an instance that was read, in one of this schema's sections.
+    #[inline(always)]
+    pub fn plan(&self, row: u32) -> Option<&'a Plan> {
+        if self.first[row as usize] == NO_CELLS { None } else { self.typing.plan(row as usize) }
+    }
+
+    #[inline(always)]
+    pub fn is_unsure(&self, row: u32) -> bool {
+        self.unsure.contains(row as usize)
+    }
+
+    #[inline(always)]
+    pub fn knows_all_users(&self, row: u32) -> bool {
+        !self.is_unsure(row) && !self.maybe_used.contains(row as usize)
+    }
+
+    #[inline(always)]
+    pub fn uses_of(&self, row: u32) -> &[Use] {
+        self.uses.get(row as usize)
+    }
+
+    /// The uses of an instance in a role, each user once for each attribute. `None` if in doubt.
+    #[inline(always)]
+    pub fn users(&self, row: u32, role: Role) -> Option<Cow<'_, [Use]>> {
+        let mut uses = self.all_uses(row, role)?;
+        if uses.len() > 1 && self.repeated.contains(row as usize) {
+            uses.to_mut().dedup();
+        }
+        Some(uses)
+    }
+
+    /// The uses of an instance in a role, as often as they occur.
+    #[inline(always)]
+    pub fn all_uses(&self, row: u32, role: Role) -> Option<Cow<'_, [Use]>> {
+        let uses = self.uses_of(row);
+        let (entity, attribute) = match role {
+            Role::Never => return Some(Cow::Borrowed(&[])),
+            _ if self.is_unsure(row) => return None,
+            Role::Any => return self.knows_all_users(row).then_some(Cow::Borrowed(uses)),
+            Role::Of(entity, attribute) => (entity, attribute),
+        };
+        let wanted = attribute.index() as u32;
+        let uses = &uses[uses.partition_point(|one| one.attribute < wanted)..];
+        if uses.first().is_none_or(|one| one.attribute != wanted) {
+            return (!self.is_faulty(attribute)).then_some(Cow::Borrowed(&[]));
+        }
+        let uses = &uses[..uses.partition_point(|one| one.attribute == wanted)];
+        let is_of_entity = |one: &Use| self.plan(one.user).is_some_and(|plan| plan.layout.is_a(entity));
+        Some(match self.schema[attribute].entity == entity || uses.iter().all(is_of_entity) {
+            true => Cow::Borrowed(uses),
+            false => uses.iter().copied().filter(is_of_entity).collect(),
+        })
+    }
+
+    /// Whether an attribute has a faulty value somewhere.
+    #[inline(always)]
+    pub fn is_faulty(&self, attribute: AttributeId) -> bool {
+        self.faulty_attributes.contains(attribute.index())
+    }
+
+    /// For each keyword set, whether it is of one of these entities.
+    pub fn kinds_of(&self, entities: &[EntityId]) -> Vec<bool> {
+        self.typing
+            .plans
+            .iter()
+            .map(|plan| plan.is_some_and(|plan| entities.iter().any(|&entity| plan.layout.is_a(entity))))
+            .collect()
+    }
+
+    pub fn rows_of_kind(&self, kind: usize) -> &[u32] {
+        self.by_kind.get(kind)
+    }
+
+    /// Whether an entity may have more instances than are known.
+    pub fn is_doubtful(&self, entity: EntityId) -> bool {
+        self.doubtful.as_ref().is_none_or(|doubtful| doubtful.contains(&entity))
+    }
+
+    /// The known instances of an entity, in file order.
+    pub fn extent(&self, entity: EntityId) -> &[u32] {
+        let cell = self.extents.get(&entity).unwrap_or_else(|| self.extents.insert(entity, Box::default()));
+        cell.get_or_init(|| {
+            let kinds = self.kinds_of(&[entity]).into_iter().enumerate().filter(|&(_, wanted)| wanted);
+            let mut rows: Vec<u32> = kinds.flat_map(|(kind, _)| self.rows_of_kind(kind)).copied().collect();
+            rows.sort();
+            rows
+        })
+    }
+
+    /// The first `most` instances that refer to this one, each once, in file order. Faulty text counts too.
+    pub fn referrers(&self, row: u32, most: usize) -> Vec<u32> {
+        let (mut uses, mut users) = (self.uses_of(row), Vec::new());
+        while let Some(first) = uses.first() {
+            let (same, rest) = uses.split_at(uses.partition_point(|one| one.attribute == first.attribute));
+            users.extend(same.chunk_by(|a, b| a == b).take(most).map(|one| one[0].user));
+            uses = rest;
+        }
+        users.sort_unstable();
+        users.dedup();
+        users.truncate(most);
+        users
+    }
+}
+
+/// Notes the references of the instances that lie in the sections of other schemas.
+fn mention_other_sections(typing: &Typing<'_>, tape: &mut Tape) {
+    let exchange = typing.exchange;
+    let starts = std::iter::once(0).chain(typing.rows.iter().map(|rows| rows.end));
+    let ends = typing.rows.iter().map(|rows| rows.start).chain([exchange.len()]);
+    let mut names = Vec::new();
+    for row in starts.zip(ends).flat_map(|(start, end)| start..end) {
+        exchange.at(row).append_references(&mut names);
+        let targets = names.drain(..).filter_map(|name| exchange.get(name));
+        tape.uses.extend(targets.map(|target| (target.index() as u32, Use::unplaced(row))));
+    }
+}

@@ -1,0 +1,133 @@
+//! One file under one schema: the plan for each of its keyword sets.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+use stepcheck_express::{Schema, words};
+use stepcheck_p21::{Exchange, Keywords};
+
+use crate::compiled::CompiledSchema;
+use crate::form::Tables;
+use crate::layout::{Layout, Untyped};
+use crate::plan::Plan;
+
+/// A keyword set without a plan.
+pub struct UntypedKeywords {
+    pub reason: Untyped,
+    /// The unknown keywords, or else all, joined by `+`.
+    name: String,
+    layout: OnceLock<Option<Layout>>,
+}
+
+pub struct Typing<'a> {
+    pub exchange: &'a Exchange,
+    pub compiled: &'a CompiledSchema,
+    pub schema: &'a Schema,
+    pub tables: &'a Tables,
+    /// The instances of the DATA sections that have this schema.
+    pub rows: Vec<Range<usize>>,
+    /// The schema stands in for another, so an entity that it lacks is no error.
+    pub approximate: bool,
+    /// For each of the file's keyword sets.
+    pub plans: Vec<Option<&'a Plan>>,
+    pub untyped: Vec<Option<Box<UntypedKeywords>>>,
+    /// For each instance: 0 until it has been parsed, then whether it can be.
+    readable: OnceLock<Vec<AtomicU8>>,
+}
+
+impl<'a> Typing<'a> {
+    pub fn new(
+        exchange: &'a Exchange,
+        schema: &'a Schema,
+        compiled: &'a CompiledSchema,
+        rows: Vec<Range<usize>>,
+        approximate: bool,
+    ) -> Typing<'a> {
+        let typed = |key: &[u8]| match compiled.plan_for(schema, key) {
+            Ok(plan) => (Some(plan), None),
+            Err(reason) => {
+                let keywords = Keywords::of_key(key);
+                let spelt = |name: &String| {
+                    schema.find_entity(name).map_or_else(|| name.clone(), |id| schema[id].name.clone())
+                };
+                let names: Vec<String> = match &reason {
+                    Untyped::Unknown(places) => places.iter().map(|&at| keywords.names[at].clone()).collect(),
+                    _ => keywords.names.iter().map(spelt).collect(),
+                };
+                (
+                    None,
+                    Some(Box::new(UntypedKeywords {
+                        reason,
+                        name: names.join("+"),
+                        layout: OnceLock::new(),
+                    })),
+                )
+            }
+        };
+        let (plans, untyped) = exchange.keyword_keys().map(typed).unzip();
+        Typing {
+            exchange,
+            compiled,
+            schema,
+            tables: &compiled.tables,
+            rows,
+            approximate,
+            plans,
+            untyped,
+            readable: OnceLock::new(),
+        }
+    }
+
+    /// Whether there are enough instances to be worth waking other threads for.
+    pub fn is_large(&self) -> bool {
+        self.exchange.len() >= 10_000
+    }
+
+    #[inline(always)]
+    pub fn plan(&self, row: usize) -> Option<&'a Plan> {
+        self.plans[self.exchange.at(row).keywords_index()]
+    }
+
+    /// The plan of an instance whose entities are beyond doubt.
+    pub fn certain_plan(&self, row: usize) -> Option<&'a Plan> {
+        const READABLE: u8 = 1;
+        let known =
+            &self.readable.get_or_init(|| (0..self.exchange.len()).map(|_| AtomicU8::new(0)).collect())[row];
+        if known.load(Relaxed) == 0 {
+            let instance = self.exchange.at(row);
+            known.store(
+                READABLE + u8::from(!instance.is_plainly_sound() && !instance.parse().is_readable()),
+                Relaxed,
+            );
+        }
+        self.plan(row).filter(|_| known.load(Relaxed) == READABLE)
+    }
+
+    /// The layout of an instance whose keywords all name entities, even if these may not be combined.
+    pub fn layout(&self, row: usize) -> Option<&Layout> {
+        let instance = self.exchange.at(row);
+        let Some(untyped) = &self.untyped[instance.keywords_index()] else {
+            return self.plan(row).map(|plan| &plan.layout);
+        };
+        let layout = || {
+            let records = Layout::record_entities(self.schema, instance.keywords()).ok()?;
+            Some(Layout::new(self.schema, &records, instance.keywords().complex))
+        };
+        untyped.layout.get_or_init(layout).as_ref()
+    }
+
+    pub fn entity_name(&self, row: usize) -> &str {
+        let kind = self.exchange.at(row).keywords_index();
+        match (self.plans[kind], &self.untyped[kind]) {
+            (Some(plan), _) => &plan.layout.name,
+            (None, untyped) => untyped.as_deref().map_or("", |untyped| &untyped.name),
+        }
+    }
+
+    /// The entity that an unknown keyword is most likely a misspelling of.
+    pub fn nearest_entity(&self, keyword: &str) -> Option<&'a str> {
+        let schema = self.schema;
+        words::nearest(keyword, schema.entities().map(|entity| schema[entity].name.as_str()))
+    }
+}

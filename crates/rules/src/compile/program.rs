@@ -1,0 +1,157 @@
+//! The rules of a schema, each compiled when a file first needs it.
+
+use std::sync::OnceLock;
+
+use elsa::sync::FrozenMap;
+use foldhash::{HashMap, HashSet};
+use stepcheck_express::ast::{ExprId, Symbol};
+use stepcheck_express::{AttributeId, ConstantId, EntityId, ModuleId, Schema, TypeId, TypeKind};
+use stepcheck_model::internal::empty_cells;
+
+use super::{Compiler, ConstrainedTypes, Context};
+use crate::ir::{Callee, Function, GlobalRule, Ids, Rule};
+use crate::stack::with_stack_for_a_block;
+
+type Lazy<T> = OnceLock<Vec<OnceLock<T>>>;
+
+/// The compiled rules of one schema, which files and threads share.
+#[derive(Default)]
+pub struct Program {
+    pub(crate) as_written: bool,
+    functions: Lazy<Box<Function>>,
+    derived: Lazy<Box<Function>>,
+    constants: Lazy<Box<Function>>,
+    entity_rules: Lazy<Vec<Rule>>,
+    type_rules: Lazy<Vec<Rule>>,
+    global_rules: Lazy<Box<GlobalRule>>,
+    pub(super) nested: FrozenMap<u32, Box<Function>>,
+    bounds: FrozenMap<(ExprId, EntityId), Box<Function>>,
+    items: OnceLock<HashMap<Symbol, TypeId>>,
+    attribute_names: OnceLock<HashSet<Symbol>>,
+    constrained_types: OnceLock<ConstrainedTypes>,
+    pub(super) ids: Ids,
+}
+
+#[inline(always)]
+fn cell<T>(table: &Lazy<T>, size: usize, index: usize) -> &OnceLock<T> {
+    &table.get_or_init(|| empty_cells(size))[index]
+}
+
+impl Program {
+    /// A program without rewrites and native functions: the oracle for both.
+    pub fn as_written() -> Program {
+        Program { as_written: true, ..Program::default() }
+    }
+
+    /// Compiles the global rules, which every file needs, ahead of their use.
+    pub fn prepare(&self, schema: &Schema) {
+        with_stack_for_a_block(|| {
+            (0..schema.global_rules().len()).for_each(|at| _ = self.global_rule(schema, at))
+        });
+    }
+
+    #[inline]
+    pub(crate) fn function(&self, schema: &Schema, callee: Callee) -> Option<&Function> {
+        match callee {
+            Callee::Nested(id) => self.nested.get(&id),
+            Callee::Global(id) => {
+                let compile = || {
+                    Box::new(
+                        Compiler::new(schema, self, schema[id].module, Context::Function).global_function(id),
+                    )
+                };
+                Some(cell(&self.functions, schema.algorithms().len(), id.index()).get_or_init(compile))
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn derived(&self, schema: &Schema, id: AttributeId) -> &Function {
+        cell(&self.derived, schema.attribute_id_count(), id.index()).get_or_init(|| {
+            let entity = schema[id].entity;
+            Box::new(Compiler::new(schema, self, schema[entity].module, Context::Entity(entity)).derived(id))
+        })
+    }
+
+    pub(crate) fn constant(&self, schema: &Schema, id: ConstantId) -> &Function {
+        let compile = || {
+            Box::new(
+                Compiler::new(schema, self, schema[id].module, Context::Function)
+                    .constant(&schema[id].declaration),
+            )
+        };
+        cell(&self.constants, schema.constants().len(), id.index()).get_or_init(compile)
+    }
+
+    /// A bound or a width, as a function of the instance of `entity` that it belongs to.
+    pub(crate) fn bound(
+        &self,
+        schema: &Schema,
+        module: ModuleId,
+        expression: ExprId,
+        entity: EntityId,
+    ) -> &Function {
+        let key = (expression, entity);
+        let compile =
+            || Box::new(Compiler::new(schema, self, module, Context::Entity(entity)).bound(expression));
+        self.bounds.get(&key).unwrap_or_else(|| self.bounds.insert(key, compile()))
+    }
+
+    pub(crate) fn entity_rules(&self, schema: &Schema, id: EntityId) -> &[Rule] {
+        cell(&self.entity_rules, schema.entity_id_count(), id.index()).get_or_init(|| {
+            let compiler = || Compiler::new(schema, self, schema[id].module, Context::Entity(id));
+            schema[id].where_rules.iter().map(|rule| compiler().rule(&schema[id].name, rule)).collect()
+        })
+    }
+
+    pub(crate) fn type_rules(&self, schema: &Schema, id: TypeId) -> &[Rule] {
+        cell(&self.type_rules, schema.type_id_count(), id.index()).get_or_init(|| {
+            let compiler = || Compiler::new(schema, self, schema[id].module, Context::Type(id));
+            schema[id].where_rules.iter().map(|rule| compiler().rule(&schema[id].name, rule)).collect()
+        })
+    }
+
+    pub(crate) fn global_rule(&self, schema: &Schema, index: usize) -> &GlobalRule {
+        let rules = schema.global_rules();
+        let compile = || {
+            Box::new(
+                Compiler::new(schema, self, rules[index].module, Context::Global(&rules[index].entities))
+                    .global_rule(&rules[index]),
+            )
+        };
+        cell(&self.global_rules, rules.len(), index).get_or_init(compile)
+    }
+
+    pub(crate) fn constrained_types(&self, schema: &Schema) -> &ConstrainedTypes {
+        self.constrained_types.get_or_init(|| ConstrainedTypes::new(schema))
+    }
+
+    /// An enumeration that has an item of this name.
+    pub(crate) fn enumeration_of(&self, schema: &Schema, item: Symbol) -> Option<TypeId> {
+        let items = self.items.get_or_init(|| {
+            let mut items = HashMap::default();
+            for ty in (0..schema.type_id_count()).rev().map(TypeId::from_index) {
+                if let TypeKind::Enumeration(enumeration) = &schema[ty].kind {
+                    items.extend(
+                        enumeration
+                            .items
+                            .iter()
+                            .filter_map(|item| Some((schema.ast().symbols.find(item)?, ty))),
+                    );
+                }
+            }
+            items
+        });
+        items.get(&item).copied()
+    }
+
+    /// Whether any entity has an attribute of this name.
+    pub(crate) fn is_attribute_name(&self, schema: &Schema, name: Symbol) -> bool {
+        let all = || {
+            (0..schema.attribute_id_count())
+                .map(|index| schema[AttributeId::from_index(index)].symbol)
+                .collect()
+        };
+        self.attribute_names.get_or_init(all).contains(&name)
+    }
+}

@@ -1,0 +1,149 @@
+//! For every instance of a file, the holders that a [`HolderSearch`] reaches from it.
+
+use foldhash::HashSet;
+use stepcheck_model::internal::{Population, Role};
+
+use super::value::FEW;
+use crate::ir::HolderSearch;
+
+const UNSEEN: u32 = u32::MAX;
+const OPEN: u32 = u32::MAX - 1;
+/// It lies on or below a cycle, or the table is full: search from it each time.
+const SEARCH: u32 = u32::MAX - 2;
+/// Its users, or those of one above it, are not all known.
+const UNSURE: u32 = u32::MAX - 3;
+const EMPTY: u32 = 0;
+
+pub(crate) enum Holders<'a> {
+    Known(&'a [u32]),
+    Search,
+    Unsure,
+}
+
+/// Most items share the holders of their only user, so sets are stored once and named by number.
+pub(crate) struct HolderIndex {
+    set_of: Vec<u32>,
+    /// Where each set starts in `members`, and where the last one ends.
+    starts: Vec<u32>,
+    members: Vec<u32>,
+}
+
+impl HolderIndex {
+    pub fn new(population: &Population<'_>, search: &HolderSearch) -> HolderIndex {
+        let rows = population.exchange.len();
+        let passable = population.kinds_of(&search.through);
+        let mut holder_index =
+            HolderIndex { set_of: vec![UNSEEN; rows], starts: vec![0, 0], members: Vec::new() };
+        let mut path: Vec<(u32, usize)> = Vec::new();
+        for root in 0..rows as u32 {
+            if holder_index.set_of[root as usize] != UNSEEN {
+                continue;
+            }
+            // The usual case: one user, which is no holder, and whose set is known.
+            if let ([only], Role::Of(_, holding)) = (population.uses_of(root), search.role)
+                && only.attribute as usize != holding.index()
+                && holder_index.set_of[only.user as usize] != UNSEEN
+                && passable[population.kind(only.user)]
+                && !population.is_unsure(root)
+                && !population.is_faulty(holding)
+            {
+                holder_index.set_of[root as usize] = holder_index.set_of[only.user as usize];
+                continue;
+            }
+            path.push((root, 0));
+            while let Some((row, next)) = path.pop() {
+                holder_index.set_of[row as usize] = OPEN;
+                let uses = &population.uses_of(row)[next..];
+                match uses.iter().position(|one| {
+                    holder_index.set_of[one.user as usize] == UNSEEN && passable[population.kind(one.user)]
+                }) {
+                    Some(at) => path.extend([(row, next + at + 1), (uses[at].user, 0)]),
+                    None => {
+                        holder_index.set_of[row as usize] =
+                            holder_index.unite(population, search, &passable, row)
+                    }
+                }
+            }
+        }
+        holder_index
+    }
+
+    fn set(&self, id: u32) -> std::ops::Range<usize> {
+        self.starts[id as usize] as usize..self.starts[id as usize + 1] as usize
+    }
+
+    /// The set of `row`, all of whose users have theirs.
+    fn unite(
+        &mut self,
+        population: &Population<'_>,
+        search: &HolderSearch,
+        passable: &[bool],
+        row: u32,
+    ) -> u32 {
+        let Some(own) = population.users(row, search.role).filter(|_| population.knows_all_users(row)) else {
+            return UNSURE;
+        };
+        let above = population.uses_of(row).iter().filter(|one| passable[population.kind(one.user)]);
+        let (mut only, mut several) = (EMPTY, false);
+        for id in above.clone().map(|one| self.set_of[one.user as usize]) {
+            match id {
+                UNSURE => return UNSURE,
+                OPEN | SEARCH => return SEARCH,
+                _ if only == EMPTY => only = id,
+                _ => several |= id != only && id != EMPTY,
+            }
+        }
+        if own.is_empty() && !several {
+            return only;
+        }
+        let start = self.members.len();
+        let room = (16 * self.set_of.len() + 4096).min(UNSURE as usize);
+        self.members.extend(own.iter().map(|one| one.user));
+        let mut last = EMPTY;
+        for one in above {
+            let id = self.set_of[one.user as usize];
+            if self.members.len() + self.set(id).len() > room {
+                self.members.truncate(start);
+                return SEARCH;
+            }
+            if std::mem::replace(&mut last, id) != id {
+                self.members.extend_from_within(self.set(id));
+            }
+        }
+        self.drop_repeats(start);
+        if self.members[start..] == self.members[self.set(only)] {
+            self.members.truncate(start);
+            return only;
+        }
+        self.starts.push(self.members.len() as u32);
+        self.starts.len() as u32 - 2
+    }
+
+    fn drop_repeats(&mut self, start: usize) {
+        let few = self.members.len() - start <= FEW;
+        let (mut end, mut seen) = (start, HashSet::default());
+        for at in start..self.members.len() {
+            let member = self.members[at];
+            if if few { !self.members[start..end].contains(&member) } else { seen.insert(member) } {
+                self.members[end] = member;
+                end += 1;
+            }
+        }
+        self.members.truncate(end);
+    }
+
+    /// The same for two instances only if their holders are known, and the same.
+    #[inline(always)]
+    pub fn set_number(&self, row: u32) -> Option<u32> {
+        Some(self.set_of[row as usize]).filter(|&id| id < UNSURE)
+    }
+
+    #[inline]
+    pub fn holders(&self, row: u32) -> Holders<'_> {
+        match self.set_of[row as usize] {
+            UNSURE => Holders::Unsure,
+            SEARCH => Holders::Search,
+            id => Holders::Known(&self.members[self.set(id)]),
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! What a probe takes for granted, so that its answer holds for most instances of its keywords.
+
+use stepcheck_model::internal::{AttributeSource, Population, Role, Stored};
+
+use super::{Abort, Eval, Evaluator, Value};
+use crate::ir::{Comparison, Logical, Node, Op};
+
+/// An instance for which one of these does not hold is an exception, and is evaluated itself.
+#[derive(Clone, Default)]
+pub(crate) struct Premises<'w> {
+    /// Nothing uses it through these attributes.
+    unused: Vec<u32>,
+    /// Each of these slots holds a string that is none of those listed.
+    other_texts: Vec<(usize, Vec<&'w [u8]>)>,
+}
+
+impl<'w> Premises<'w> {
+    fn exclude(&mut self, slot: usize, texts: &[&'w [u8]]) {
+        match self.other_texts.iter_mut().find(|(known, _)| *known == slot) {
+            Some((_, known)) => extend_set(known, texts),
+            None => self.other_texts.push((slot, texts.to_vec())),
+        }
+    }
+
+    pub fn add(&mut self, more: &Premises<'w>) {
+        extend_set(&mut self.unused, &more.unused);
+        more.other_texts.iter().for_each(|(slot, texts)| self.exclude(*slot, texts));
+    }
+
+    #[inline(always)]
+    pub fn hold_for(&self, population: &Population<'_>, row: u32) -> bool {
+        // Uses are sorted by attribute.
+        let used = match population.uses_of(row) {
+            [] => false,
+            uses @ [first, .., last] if first.attribute != last.attribute => self
+                .unused
+                .iter()
+                .any(|attribute| uses.binary_search_by_key(attribute, |one| one.attribute).is_ok()),
+            [first, ..] => self.unused.contains(&first.attribute),
+        };
+        let has_other_text =
+            |(slot, texts): &(usize, Vec<&[u8]>)| match population.cell(population.cell_of(row, *slot)) {
+                Stored::Plain(span) => !texts.contains(&&population.text[span]),
+                _ => false,
+            };
+        !used && self.other_texts.iter().all(has_other_text)
+    }
+}
+
+fn extend_set<T: PartialEq + Copy>(set: &mut Vec<T>, more: &[T]) {
+    for item in more {
+        if !set.contains(item) {
+            set.push(*item);
+        }
+    }
+}
+
+impl<'w> Evaluator<'w> {
+    #[cold]
+    pub(super) fn assume_unused(&mut self, role: Role) -> Eval<()> {
+        match role {
+            Role::Of(_, attribute) if !self.population.is_faulty(attribute) => {
+                self.premises.unused.push(attribute.index() as u32)
+            }
+            Role::Never => {}
+            _ => return Err(Abort::Specific),
+        }
+        Ok(())
+    }
+
+    /// The value of `probe.name = 'text'`, `<>` or `IN ['a', 'b']`, whose left side ended in `abort`.
+    #[cold]
+    pub(super) fn assume_other_text(&mut self, node: &'w Node, abort: Abort) -> Eval<Logical> {
+        let [Node { op: Op::Attribute(key), args: base, .. }, right] = &*node.args else { return Err(abort) };
+        let Some(&Value::Probe(kind)) = self.variable(&base[0]) else { return Err(abort) };
+        let plan = self.population.typing.plans[kind as usize];
+        let Some(AttributeSource::Slot(slot)) = plan.and_then(|plan| plan.source(self.schema, key)) else {
+            return Err(abort);
+        };
+        let (literals, truth) = match (&node.op, &right.bare().op) {
+            (Op::Compare(Comparison::Equal), _) => (std::slice::from_ref(right), Logical::False),
+            (Op::Compare(Comparison::NotEqual), _) => (std::slice::from_ref(right), Logical::True),
+            (Op::In, Op::Aggregate) => (&*right.bare().args, Logical::False),
+            _ => return Err(abort),
+        };
+        let text = |literal: &'w Node| {
+            if let Op::Text(text) = &literal.op { Ok(text.as_bytes()) } else { Err(abort) }
+        };
+        self.premises.exclude(slot as usize, &literals.iter().map(text).collect::<Eval<Vec<_>>>()?);
+        Ok(truth)
+    }
+}

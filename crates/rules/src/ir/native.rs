@@ -1,0 +1,26 @@
+//! Functions of ISO 10303-43 that run as Rust code.
+
+use stepcheck_express::{AttributeId, EntityId};
+use stepcheck_model::internal::Role;
+
+#[derive(Debug, Clone)]
+pub(crate) enum Native {
+    /// Of an item and a set to leave out: all that uses the item, directly or not, and is of these entities.
+    Users(Vec<EntityId>),
+    /// Of an item: the holders of it and of its users.
+    Holders(HolderSearch),
+    /// Of an item and a context: whether one of those holders refers to the context by this attribute.
+    InContext(HolderSearch, EntityId, AttributeId),
+}
+
+/// The way up from an item to the instances that hold it: from a point through its vertex, edge, face and
+/// solid to the representation.
+#[derive(Debug, Clone)]
+pub(crate) struct HolderSearch {
+    /// The id of the function, under which a file's results are kept.
+    pub id: u32,
+    /// The entities of the users to go through.
+    pub through: Vec<EntityId>,
+    /// How a holder refers to an item.
+    pub role: Role,
+}

@@ -1,0 +1,239 @@
+//! Global rules (9.6). Their queries over whole populations are answered first, in parallel.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use stepcheck_express::EntityId;
+use stepcheck_model::internal::blocks;
+
+use super::plan::{Purpose, Test};
+use super::run_blocks;
+use super::tally::{Sink, Tally};
+use crate::eval::{Eval, Evaluation, Evaluator, Selected, Value};
+use crate::ir::{Builtin, Comparison, GlobalRule, Logical, Node, Op};
+use crate::outcome::{Outcome, OutcomeKind, Subject};
+use crate::stack::with_stack_for_a_block;
+use crate::trace::Cause;
+
+/// A rule with the answers to its queries, and the value of each operand of each condition.
+struct Evaluated<'w> {
+    rule: &'w GlobalRule,
+    selections: Vec<Selected>,
+    /// An error holds the reason why it was not evaluated, or nothing if it was skipped.
+    operands: Vec<Vec<Result<Logical, Option<String>>>>,
+}
+
+/// A selection from all instances of an entity that needs no other, and so can be answered in the
+/// pass over the instances.
+pub(super) struct ExtentQuery<'w> {
+    pub entity: EntityId,
+    pub test: Test<'w>,
+}
+
+fn queried_entity(selection: &Node) -> Option<EntityId> {
+    let Op::Extent(entity) = selection.args[0].op else { return None };
+    let mut independent = true;
+    selection.walk(&mut |node| independent &= !matches!(node.op, Op::Selection(_)));
+    independent.then_some(entity)
+}
+
+fn test_of<'w>(rule: &GlobalRule, selection: &'w Node, number: usize) -> Test<'w> {
+    let variable = if let Op::Query(query) = &selection.op { query.variable } else { 0 };
+    Test {
+        condition: &selection.args[1],
+        variable,
+        frame: rule.setup.frame,
+        purpose: Purpose::ExtentQuery(number),
+    }
+}
+
+/// The global rules of a schema, and their extent_queries.
+pub(super) struct Globals<'w> {
+    /// Each rule with the number of the query, if any, for each of its selections.
+    rules: Vec<(&'w GlobalRule, Vec<Option<usize>>)>,
+    pub extent_queries: Vec<ExtentQuery<'w>>,
+}
+
+impl<'w> Globals<'w> {
+    pub fn new(evaluation: &Evaluation<'w>) -> Globals<'w> {
+        let mut extent_queries = Vec::new();
+        let with_queries = |index: usize| {
+            let rule = evaluation.program.global_rule(evaluation.population.schema, index);
+            let query = |selection: &'w Node| {
+                extent_queries.push(ExtentQuery {
+                    entity: queried_entity(selection)?,
+                    test: test_of(rule, selection, extent_queries.len()),
+                });
+                Some(extent_queries.len() - 1)
+            };
+            (rule, rule.selections.iter().map(query).collect())
+        };
+        Globals {
+            rules: (0..evaluation.population.schema.global_rules().len()).map(with_queries).collect(),
+            extent_queries,
+        }
+    }
+
+    /// Evaluates and reports the rules, given the answers to their extent_queries.
+    pub fn check(&self, evaluation: &'w Evaluation<'w>, mut answers: Vec<Selected>, sink: &mut Sink<'_>) {
+        let mut answer = |query: &Option<usize>| query.map(|query| std::mem::take(&mut answers[query]));
+        let jobs: Vec<_> = self
+            .rules
+            .iter()
+            .map(|(rule, extent_queries)| (*rule, extent_queries.iter().map(&mut answer).collect()))
+            .collect();
+        let one = |(rule, known)| with_stack_for_a_block(|| Evaluated::new(evaluation, rule, known));
+        let evaluated: Vec<Evaluated<'_>> = match evaluation.population.typing.is_large() {
+            false => jobs.into_iter().map(one).collect(),
+            true => jobs.into_par_iter().with_max_len(4).map(one).collect(),
+        };
+        evaluated.iter().for_each(|rule| rule.report(evaluation, sink));
+    }
+}
+
+/// The selection that `SIZEOF(QUERY(x <* … | …)) = 0`, in any spelling, wants to be empty.
+fn must_be_empty(node: &Node) -> Option<usize> {
+    let (node, negated) = if let Op::Not = node.op { (&node.args[0], true) } else { (node, false) };
+    let (Op::Compare(comparison), [left, right]) = (&node.op, &*node.args) else { return None };
+    let (size, bound) = if *comparison == Comparison::Equal && matches!(left.op, Op::Integer(_)) {
+        (right, left)
+    } else {
+        (left, right)
+    };
+    let (Op::Builtin(Builtin::SizeOf), [Node { op: Op::Selection(index), .. }], Op::Integer(bound)) =
+        (&size.op, &*size.args, &bound.op)
+    else {
+        return None;
+    };
+    let holds = |size: i64| comparison.holds(size.cmp(bound)) != negated;
+    (*bound <= 1 && holds(0) && !holds(1) && !holds(2)).then_some(*index)
+}
+
+/// Runs the rule's statements, then `work` in the frame that they leave.
+fn with_setup<'w, T>(
+    evaluation: &'w Evaluation<'w>,
+    rule: &'w GlobalRule,
+    selections: &'w [Selected],
+    work: impl FnOnce(&mut Evaluator<'w>, Eval<()>) -> T,
+) -> T {
+    let mut evaluator = Evaluator::new(evaluation);
+    evaluator.selections = selections;
+    let outcome = evaluator.attempt(rule, |evaluator| evaluator.run(&rule.setup, 0)).map(drop);
+    evaluator.reserve(rule.setup.frame);
+    evaluator.in_frame(&rule.setup, 0, |evaluator| work(evaluator, outcome))
+}
+
+impl<'w> Evaluated<'w> {
+    fn new(
+        evaluation: &'w Evaluation<'w>,
+        rule: &'w GlobalRule,
+        known: Vec<Option<Selected>>,
+    ) -> Evaluated<'w> {
+        let mut selections = Vec::with_capacity(known.len());
+        for (node, known) in rule.selections.iter().zip(known) {
+            selections.push(known.unwrap_or_else(|| select(evaluation, rule, node, &selections)));
+        }
+        let operands = with_setup(evaluation, rule, &selections, |evaluator, setup| {
+            let mut operand = |node| {
+                // A query that reads no variable does not depend on the statements.
+                let setup = if must_be_empty(node).is_some() { Ok(()) } else { setup };
+                let outcome = setup.and_then(|()| evaluator.attempt(node, |evaluator| evaluator.test(node)));
+                outcome.map_err(|abort| evaluator.failure(abort))
+            };
+            rule.conditions
+                .iter()
+                .map(|condition| condition.condition.conjuncts().iter().map(&mut operand).collect())
+                .collect()
+        });
+        Evaluated { rule, selections, operands }
+    }
+
+    fn report(&self, evaluation: &'w Evaluation<'w>, sink: &mut Sink<'_>) {
+        for (condition, operands) in self.rule.conditions.iter().zip(&self.operands) {
+            let subject = |row: Option<u32>| Subject::new(&condition.name, row);
+            let nodes = condition.condition.conjuncts();
+            let selected =
+                || nodes.iter().filter_map(must_be_empty).map(|index| (index, &self.selections[index]));
+            let mut culprits: Vec<(u32, usize)> = selected()
+                .flat_map(|(index, selected)| selected.rows.iter().map(move |&row| (row, index)))
+                .collect();
+            culprits.sort_unstable();
+            culprits.dedup_by_key(|(row, _)| *row);
+            let is_false = |(node, value): &(&Node, &Result<_, _>)| {
+                **value == Ok(Logical::False) && must_be_empty(node).is_none()
+            };
+            let false_part = nodes.iter().zip(operands).find(is_false).map(|(node, _)| node);
+
+            let mut tally = Tally::default();
+            if let Some(reason) = operands.iter().find_map(|value| value.clone().err().flatten()) {
+                tally.not_evaluated(
+                    subject(selected().find_map(|(_, selected)| Some(selected.failure.as_ref()?.0))),
+                    reason,
+                );
+            } else if culprits.is_empty() && false_part.is_none() && operands.iter().any(Result::is_err) {
+                tally.counts.skipped += 1;
+            } else {
+                tally.counts.evaluated += 1;
+            }
+            tally.hand_to(sink);
+            let mut violation = |row: Option<u32>, part| {
+                let cause = Box::new(move || self.cause(evaluation, part));
+                (sink.found)(Outcome::new(subject(row), OutcomeKind::Global { text: condition.text, cause }));
+            };
+            false_part.into_iter().for_each(|node| violation(None, Err(node)));
+            culprits.into_iter().for_each(|culprit| violation(Some(culprit.0), Ok(culprit)));
+        }
+    }
+
+    /// Why a selection found an instance, or why a part is false.
+    fn cause<'a>(&'a self, evaluation: &'a Evaluation<'a>, cause: Result<(u32, usize), &'a Node>) -> Cause {
+        let rule = self.rule;
+        with_stack_for_a_block(|| match cause {
+            Ok((row, index)) => {
+                let node = &rule.selections[index];
+                let (mut evaluator, test) = (Evaluator::new(evaluation), test_of(rule, node, 0));
+                evaluator.selections = &self.selections;
+                evaluator.reserve(test.frame);
+                evaluator.set(test.variable, Value::Instance(row));
+                Cause::new(&mut evaluator, &rule.selections, &node.args[1], Logical::True)
+            }
+            Err(node) => with_setup(evaluation, rule, &self.selections, |evaluator, _| {
+                Cause::new(evaluator, &rule.selections, node, Logical::False)
+            }),
+        })
+    }
+}
+
+/// Answers a selection that needs earlier ones.
+fn select<'w>(
+    evaluation: &'w Evaluation<'w>,
+    rule: &GlobalRule,
+    selection: &'w Node,
+    earlier: &'w [Selected],
+) -> Selected {
+    let mut answer = Selected::default();
+    let source = match selection.args[0].op {
+        Op::Extent(entity) => {
+            answer.partial = evaluation.population.is_doubtful(entity);
+            evaluation.population.extent(entity)
+        }
+        Op::Selection(index) => {
+            (answer.partial, answer.failure) = (earlier[index].partial, earlier[index].failure.clone());
+            &earlier[index].rows
+        }
+        _ => &[],
+    };
+    let test = test_of(rule, selection, 0);
+    let work = |evaluator: &mut Evaluator<'w>, places: Range<usize>| {
+        evaluator.selections = earlier;
+        let note = |&row: &u32| match test.run(evaluator, Value::Instance(row)) {
+            Ok(truth) => test.is_notable(truth).then_some((row, Ok(()))),
+            Err(abort) => Some((row, Err(evaluator.failure(abort)))),
+        };
+        source[places].iter().filter_map(note).collect::<Vec<_>>()
+    };
+    run_blocks(evaluation, &blocks::of_size(source.len()), work, |notes| {
+        notes.into_iter().for_each(|(row, outcome)| answer.note(row, outcome))
+    });
+    answer
+}

@@ -1,0 +1,58 @@
+//! Evaluates every rule of a schema on a population, on all threads.
+
+mod global;
+mod instances;
+mod plan;
+mod signature;
+mod tally;
+mod type_rules;
+mod unique;
+
+use std::ops::Range;
+use std::sync::RwLock;
+
+use foldhash::HashMap;
+use stepcheck_model::internal::{Population, blocks};
+
+use self::tally::Sink;
+use crate::compile::Program;
+use crate::eval::{Evaluation, Evaluator};
+use crate::outcome::{Counts, Outcome};
+use crate::stack::with_stack_for_a_block;
+
+/// Runs `work` on each block with an evaluator of its own, and hands the results to `take` in order.
+/// A rule that has used up its budget starts later batches of blocks without one.
+fn run_blocks<'w, T: Send>(
+    evaluation: &'w Evaluation<'w>,
+    blocks: &[Range<usize>],
+    work: impl Fn(&mut Evaluator<'w>, Range<usize>) -> T + Sync,
+    mut take: impl FnMut(T),
+) {
+    let debts = RwLock::new(HashMap::default());
+    let on_an_evaluator = |block: Range<usize>| {
+        let mut evaluator = Evaluator::new(evaluation);
+        evaluator.spent = debts.read().map(|debts| debts.clone()).unwrap_or_default();
+        (with_stack_for_a_block(|| work(&mut evaluator, block)), evaluator.debts())
+    };
+    blocks::run(blocks, on_an_evaluator, |_, (result, new_debts)| {
+        take(result);
+        debts.write().into_iter().for_each(|mut debts| debts.extend(new_debts.iter().copied()));
+    });
+}
+
+/// Hands each rule that does not hold to `found`, in the same order on any number of threads.
+pub fn evaluate(
+    population: &Population<'_>,
+    program: &Program,
+    found: &mut dyn FnMut(Outcome<'_>),
+) -> Counts {
+    let evaluation = Evaluation::new(population, program);
+    let mut sink = Sink { counts: Counts::default(), found };
+    with_stack_for_a_block(|| {
+        let globals = global::Globals::new(&evaluation);
+        let answers = instances::check(&evaluation, &globals.extent_queries, &mut sink);
+        unique::check(&evaluation, &mut sink);
+        globals.check(&evaluation, answers, &mut sink);
+    });
+    sink.counts
+}

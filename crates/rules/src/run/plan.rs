@@ -1,0 +1,120 @@
+//! What to evaluate on the instances of one keyword set.
+//!
+//! Most rules give the same answer for all of them, unless one is used in some rare role or has
+//! some special name. Each rule is therefore tried once on a probe, and then only on the exceptions.
+
+use stepcheck_express::{AttributeId, Bound, Type};
+use stepcheck_model::internal::{AttributeSource, Plan};
+
+use super::global::ExtentQuery;
+use super::signature::Reads;
+use crate::compile::ConstrainedTypes;
+use crate::eval::{Eval, Evaluation, Evaluator, Premises, Value};
+use crate::ir::{Logical, Node, Rule, Slot};
+
+/// From this many instances with the same keywords on, probing saves more than it costs.
+const WORTH_PROBING: usize = 8;
+
+/// A condition on one instance.
+#[derive(Clone, Copy)]
+pub(super) struct Test<'w> {
+    pub condition: &'w Node,
+    pub variable: Slot,
+    pub frame: usize,
+    pub purpose: Purpose<'w>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Purpose<'w> {
+    /// It must not be FALSE.
+    Where(&'w Rule),
+    /// Where it is TRUE, the instance belongs to the answer of the query with this number.
+    ExtentQuery(usize),
+}
+
+impl<'w> Test<'w> {
+    pub fn of_rule(rule: &'w Rule) -> Test<'w> {
+        Test { condition: &rule.condition, variable: 0, frame: rule.frame, purpose: Purpose::Where(rule) }
+    }
+
+    #[inline(always)]
+    pub fn run(&self, evaluator: &mut Evaluator<'w>, value: Value<'w>) -> Eval<Logical> {
+        evaluator.reserve(self.frame);
+        evaluator.set(self.variable, value);
+        evaluator.attempt(self.condition, |evaluator| evaluator.test(self.condition))
+    }
+
+    /// Whether this value of the condition calls for anything.
+    #[inline(always)]
+    pub fn is_notable(&self, truth: Logical) -> bool {
+        truth == Logical::from(matches!(self.purpose, Purpose::ExtentQuery(_)))
+    }
+}
+
+#[derive(Default)]
+pub(super) struct EvaluationPlan<'w> {
+    /// The tests that tell these instances apart. One that has reads has a number among all such tests.
+    pub specific: Vec<(Test<'w>, Option<(Reads<'w>, usize)>)>,
+    /// The others, each with what its probe took for granted.
+    pub general: Vec<(Test<'w>, Premises<'w>)>,
+    /// How many of the general tests are WHERE rules.
+    pub general_rules: u64,
+    /// The premises of all general tests together.
+    pub premises: Premises<'w>,
+    /// The slots whose types have rules, or bounds that are expressions.
+    pub slots: Vec<usize>,
+    /// The inverse attributes that have bounds, each with its name as a rule.
+    pub inverses: Vec<(AttributeId, String)>,
+}
+
+impl<'w> EvaluationPlan<'w> {
+    pub fn new(
+        evaluation: &'w Evaluation<'w>,
+        constraints: &ConstrainedTypes,
+        extent_queries: &[ExtentQuery<'w>],
+        kind: usize,
+        plan: &'w Plan,
+        with_signature: &mut usize,
+    ) -> EvaluationPlan<'w> {
+        let schema = evaluation.population.schema;
+        let mut work = EvaluationPlan::default();
+        let rules =
+            plan.layout.entities.iter().flat_map(|&entity| evaluation.program.entity_rules(schema, entity));
+        let extent_queries =
+            extent_queries.iter().filter(|query| plan.layout.is_a(query.entity)).map(|query| query.test);
+        let probing =
+            evaluation.population.rows_of_kind(kind).len() >= WORTH_PROBING && !evaluation.program.as_written;
+        let mut evaluator = Evaluator::new(evaluation);
+        for test in rules.map(Test::of_rule).chain(extent_queries) {
+            evaluator.premises = Premises::default();
+            if probing
+                && test
+                    .run(&mut evaluator, Value::Probe(kind as u32))
+                    .is_ok_and(|truth| !test.is_notable(truth))
+            {
+                work.premises.add(&evaluator.premises);
+                work.general.push((test, std::mem::take(&mut evaluator.premises)));
+                work.general_rules += u64::from(matches!(test.purpose, Purpose::Where(_)));
+            } else {
+                let reads =
+                    probing.then(|| Reads::of(evaluation, plan, test.condition, test.variable)).flatten();
+                work.specific.push((test, reads.map(|reads| (reads, *with_signature))));
+                *with_signature += usize::from(reads.is_some());
+            }
+        }
+
+        let constrained = |&index: &usize| {
+            plan.slots[index].derived.is_none() && constraints.apply_to(&plan.slots[index].form)
+        };
+        work.slots = (0..plan.slots.len()).filter(constrained).collect();
+        for member in plan.members(schema) {
+            if let AttributeSource::Inverse(id) = member.source
+                && !matches!(&schema[id].ty, Type::Aggregate(any) if (any.lower, any.upper) == (Bound::Constant(0), Bound::Unbounded))
+                && work.inverses.iter().all(|(other, _)| *other != id)
+            {
+                work.inverses.push((id, format!("{}.{}", schema[schema[id].entity].name, schema[id].name)));
+            }
+        }
+        work
+    }
+}
