@@ -6,7 +6,7 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 
 use crate::config::Selector;
 use crate::input::Shard;
-use crate::report::{Depth, Format};
+use crate::report::{Format, Level};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -74,7 +74,7 @@ pub struct CheckArgs {
     pub schema_dir: Vec<PathBuf>,
     /// How deep to check [default: rules]
     #[arg(long, help_heading = "Depth")]
-    pub level: Option<Depth>,
+    pub level: Option<Level>,
 
     #[command(flatten, next_help_heading = "Report")]
     pub output: OutputArgs,

@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::{Config, Layer, Patterns, Selector, Severities};
 use crate::error::Error;
-use crate::report::Depth;
+use crate::report::Level;
 use crate::{paths, text};
 
 const VERSION: u32 = 1;
@@ -23,7 +23,7 @@ const ONLY_IN_OVERRIDES: [&str; 1] = ["paths"];
 struct Section {
     schema: Option<String>,
     schema_dirs: Vec<PathBuf>,
-    level: Option<Depth>,
+    level: Option<Level>,
     allow: Vec<Selector>,
     warn: Vec<Selector>,
     deny: Vec<Selector>,

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use stepcheck_check::{Candidate, Severity};
 
 use crate::args::CheckArgs;
-use crate::report::Depth;
+use crate::report::Level;
 
 pub use finder::Finder;
 pub use patterns::Patterns;
@@ -20,7 +20,7 @@ use severity::{Action, Severities};
 /// The settings from one source: the top of a configuration, an override, or the command line.
 #[derive(Debug, Default)]
 pub struct Layer {
-    level: Option<Depth>,
+    level: Option<Level>,
     schema: Option<PathBuf>,
     schema_dirs: Vec<PathBuf>,
     deny_warnings: Option<bool>,
@@ -76,9 +76,9 @@ pub struct Settings<'a> {
 }
 
 impl Settings<'_> {
-    pub fn level(&self) -> Depth {
+    pub fn level(&self) -> Level {
         let level = self.layers.iter().find_map(|layer| layer.level);
-        level.unwrap_or(Depth::Rules)
+        level.unwrap_or(Level::Rules)
     }
 
     pub fn schema(&self) -> Option<&Path> {

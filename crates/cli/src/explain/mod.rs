@@ -3,16 +3,16 @@
 //! Each kind of answer is a type that serialises to its JSON and displays as its text.
 
 mod attribute;
-mod code;
 mod defined_type;
 mod entity;
+mod finding_code;
 mod layout;
 mod mapping;
 mod record;
 mod rule;
 mod select;
 mod subject;
-mod verdict;
+mod target;
 
 use std::fmt;
 use std::path::PathBuf;
@@ -24,9 +24,9 @@ use stepcheck_schemas::{BuiltIn, Level};
 
 use crate::error::{Error, Exit};
 use crate::schemas::{
-    FolderArgs, Offer, Resolver, SchemaSource, Selection, TextOrJson, print_json, print_text,
+    FolderArgs, Resolver, SchemaCandidate, SchemaOption, SchemaSettings, TextOrJson, print_json, print_text,
 };
-use subject::{Miss, Subject};
+use subject::{NoAnswer, Subject};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -67,12 +67,13 @@ struct Answer {
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
 enum Body {
-    Code(code::CodeAnswer),
+    Code(finding_code::CodeAnswer),
     Entity(entity::EntityAnswer),
     Attribute(attribute::AttributeAnswer),
     Type(defined_type::TypeAnswer),
     Rule(rule::RuleAnswer),
-    Verdict(verdict::Verdict),
+    #[serde(rename = "verdict")]
+    Target(target::TargetAnswer),
 }
 
 impl Args {
@@ -87,8 +88,12 @@ impl Args {
 
     fn answer(&self) -> Result<Answer, Error> {
         let code = Code::from_name(&self.subject.to_ascii_lowercase()).filter(|_| self.target.is_none());
-        let of_code =
-            |code| Answer { version: 1, schema: None, edition: None, body: Body::Code(code::explain(code)) };
+        let of_code = |code| Answer {
+            version: 1,
+            schema: None,
+            edition: None,
+            body: Body::Code(finding_code::explain(code)),
+        };
         match code {
             // `width` or `header` may also be a name in the schema that was asked for.
             Some(code) if self.schema.is_some() => Ok(self.search().unwrap_or_else(|_| of_code(code))),
@@ -101,35 +106,37 @@ impl Args {
     fn search(&self) -> Result<Answer, Error> {
         let resolver = Resolver::default();
         let dirs = self.folders.dirs()?;
-        let selection = Selection { schema: self.schema.as_deref(), dirs: &dirs };
-        resolver.validate(selection)?;
-        let (source, mut shelf) = resolver.open(selection);
+        let settings = SchemaSettings { schema: self.schema.as_deref(), dirs: &dirs };
+        resolver.validate(settings)?;
+        let (option, mut search_path) = resolver.open(settings);
         let name = self.subject.split('.').next().unwrap_or_default();
-        let offers: Box<dyn Iterator<Item = Offer>> = match (&source, resolver.offers(&source, &shelf)) {
-            (SchemaSource::Header, _) => {
-                let built_ins = [Level::Arm, Level::Mim].map(|level| Offer::BuiltIn(BuiltIn::top(level)));
-                Box::new(built_ins.into_iter().chain(shelf.declaring(name, Vec::new())))
-            }
-            (SchemaSource::Folder(_), Err(_)) => {
-                shelf.folders.truncate(1);
-                Box::new(shelf.declaring(name, Vec::new()))
-            }
-            (_, offers) => Box::new(offers?.into_iter()),
-        };
+        let candidates: Box<dyn Iterator<Item = SchemaCandidate>> =
+            match (&option, resolver.candidates(&option, &search_path)) {
+                (SchemaOption::Header, _) => {
+                    let built_ins =
+                        [Level::Arm, Level::Mim].map(|level| SchemaCandidate::BuiltIn(BuiltIn::top(level)));
+                    Box::new(built_ins.into_iter().chain(search_path.declaring(name, Vec::new())))
+                }
+                (SchemaOption::Folder(_), Err(_)) => {
+                    search_path.folders.truncate(1);
+                    Box::new(search_path.declaring(name, Vec::new()))
+                }
+                (_, candidates) => Box::new(candidates?.into_iter()),
+            };
 
-        let mut closest = Miss::nowhere(name);
-        for offer in offers {
-            let checker = match resolver.checker(&offer, &shelf, stepcheck_check::Level::Rules) {
+        let mut closest = NoAnswer::nowhere(name);
+        for candidate in candidates {
+            let checker = match resolver.checker(&candidate, &search_path, stepcheck_check::Level::Rules) {
                 Ok(checker) => checker,
                 Err(failure) => {
-                    closest = closest.or(Miss::broken(failure.message));
+                    closest = closest.or(NoAnswer::broken(failure.message));
                     continue;
                 }
             };
             let schema = checker.schema();
-            match self.explain_in(schema, &offer) {
+            match self.explain_in(schema, &candidate) {
                 Ok(body) => {
-                    let edition = offer.edition().map(|edition| edition.id.as_str());
+                    let edition = candidate.edition().map(|edition| edition.id.as_str());
                     return Ok(Answer { version: 1, schema: Some(schema.name().to_owned()), edition, body });
                 }
                 Err(miss) => closest = closest.or(miss),
@@ -138,10 +145,10 @@ impl Args {
         Err(Error::Usage(closest.message(&self.subject, self.schema.as_deref())))
     }
 
-    fn explain_in(&self, schema: &Schema, offer: &Offer) -> Result<Body, Miss> {
+    fn explain_in(&self, schema: &Schema, candidate: &SchemaCandidate) -> Result<Body, NoAnswer> {
         let subject = Subject::find(schema, &self.subject)?;
         if let Some(target) = &self.target {
-            return verdict::judge(schema, offer, &subject, target).map(Body::Verdict);
+            return target::judge(schema, candidate, &subject, target).map(Body::Target);
         }
         Ok(match subject {
             Subject::Entity(entity) => Body::Entity(entity::explain(schema, entity)),
@@ -160,7 +167,7 @@ impl fmt::Display for Answer {
             Body::Attribute(body) => body.fmt(f),
             Body::Type(body) => body.fmt(f),
             Body::Rule(body) => body.fmt(f),
-            Body::Verdict(body) => body.fmt(f),
+            Body::Target(body) => body.fmt(f),
         }?;
         match (&self.schema, self.edition) {
             (Some(schema), Some(edition)) => writeln!(f, "\nSchema: {schema} ({edition})"),

@@ -16,7 +16,7 @@ pub enum Subject {
 }
 
 /// Why a schema gives no answer.
-pub struct Miss {
+pub struct NoAnswer {
     stage: Stage,
     text: String,
     /// A known name like the one given, with how alike they are.
@@ -33,7 +33,7 @@ enum Stage {
 }
 
 impl Subject {
-    pub fn find(schema: &Schema, text: &str) -> Result<Subject, Miss> {
+    pub fn find(schema: &Schema, text: &str) -> Result<Subject, NoAnswer> {
         let (name, member) = text.split_once('.').map_or((text, None), |(name, member)| (name, Some(member)));
         let global = || schema.global_rules().iter().find(|rule| rule.name.eq_ignore_ascii_case(name));
         match (schema.find(name), member) {
@@ -58,7 +58,10 @@ impl Subject {
                 }
                 (None, _) => {
                     let rules = schema.global_rules().iter().map(|rule| rule.name.as_str());
-                    Err(Miss { nearest: nearest(name, names_in(schema).chain(rules)), ..Miss::nowhere(name) })
+                    Err(NoAnswer {
+                        nearest: nearest(name, names_in(schema).chain(rules)),
+                        ..NoAnswer::nowhere(name)
+                    })
                 }
             },
         }
@@ -72,41 +75,41 @@ fn pick(
     label: &str,
     attributes: Vec<&str>,
     schema: &Schema,
-) -> Result<Subject, Miss> {
+) -> Result<Subject, NoAnswer> {
     if let Some(place) = rules.iter().rposition(|rule| rule.label().eq_ignore_ascii_case(label)) {
         return Ok(Subject::Rule(rules.swap_remove(place)));
     }
-    Err(Miss {
+    Err(NoAnswer {
         stage: Stage::Member,
         text: format!("{owner} has no attribute or rule `{label}` in {}", schema.name()),
         nearest: nearest(label, attributes.into_iter().chain(rules.iter().map(RuleAnswer::label))),
     })
 }
 
-impl Miss {
-    pub fn nowhere(name: &str) -> Miss {
+impl NoAnswer {
+    pub fn nowhere(name: &str) -> NoAnswer {
         let nearest = nearest(name, Code::ALL.iter().map(|code| code.name()));
-        Miss { stage: Stage::Name, text: String::new(), nearest }
+        NoAnswer { stage: Stage::Name, text: String::new(), nearest }
     }
 
-    pub fn broken(why: String) -> Miss {
-        Miss { stage: Stage::Compiling, text: why, nearest: None }
+    pub fn broken(why: String) -> NoAnswer {
+        NoAnswer { stage: Stage::Compiling, text: why, nearest: None }
     }
 
-    pub fn unknown_target(schema: &Schema, target: &str) -> Miss {
+    pub fn unknown_target(schema: &Schema, target: &str) -> NoAnswer {
         let text = format!("{} has no entity or type `{target}`", schema.name());
-        Miss { stage: Stage::Target, text, nearest: nearest(target, names_in(schema)) }
+        NoAnswer { stage: Stage::Target, text, nearest: nearest(target, names_in(schema)) }
     }
 
-    pub fn takes_no_target() -> Miss {
+    pub fn takes_no_target() -> NoAnswer {
         let text =
             "a TARGET goes with ENTITY.ATTRIBUTE or a select, as in `Approval_assignment.items Project`";
-        Miss { stage: Stage::Member, text: text.to_owned(), nearest: None }
+        NoAnswer { stage: Stage::Member, text: text.to_owned(), nearest: None }
     }
 
     /// The more telling of two; of equals, this one.
-    pub fn or(self, other: Miss) -> Miss {
-        let rank = |miss: &Miss| (miss.stage, miss.nearest.as_ref().map(|(likeness, _)| *likeness));
+    pub fn or(self, other: NoAnswer) -> NoAnswer {
+        let rank = |miss: &NoAnswer| (miss.stage, miss.nearest.as_ref().map(|(similarity, _)| *similarity));
         if rank(&other) > rank(&self) { other } else { self }
     }
 
@@ -136,7 +139,7 @@ fn nearest<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> Option<(f64,
     known
         .filter(|name| name.len().abs_diff(word.len()) <= word.len() / 2)
         .map(|name| (strsim::normalized_damerau_levenshtein(&word, &name.to_ascii_lowercase()), name))
-        .filter(|(likeness, _)| *likeness >= LEAST_LIKENESS)
+        .filter(|(similarity, _)| *similarity >= LEAST_LIKENESS)
         .max_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|(likeness, name)| (likeness, name.to_owned()))
+        .map(|(similarity, name)| (similarity, name.to_owned()))
 }

@@ -20,22 +20,22 @@ use crate::config::Config;
 
 pub use names::is_candidate;
 pub use refusal::Refusal;
-pub use selection::{Census, Selection};
+pub use selection::{LeftOut, Selection};
 pub use shard::Shard;
-pub use unpack::{Unit, unpack};
+pub use unpack::{Unpacked, unpack};
 
 /// A file on disk, or standard input. It may hold any number of models.
 pub struct Input {
     /// As given, or as found below a folder that was given.
     pub path: PathBuf,
     pub absolute: PathBuf,
-    pub source: Source,
+    pub kind: InputKind,
     /// Whether the user named it, as opposed to a folder that holds it.
     pub is_named: bool,
     pub config: Arc<Config>,
 }
 
-pub enum Source {
+pub enum InputKind {
     File {
         size: u64,
     },
@@ -54,9 +54,9 @@ impl Input {
     /// About how many bytes it is once read.
     pub fn weight(&self) -> u64 {
         const USUAL_COMPRESSION: u64 = 8;
-        match self.source {
-            Source::File { size } if names::is_model(&self.path.to_string_lossy()) => size,
-            Source::File { size } => size.saturating_mul(USUAL_COMPRESSION),
+        match self.kind {
+            InputKind::File { size } if names::is_model(&self.path.to_string_lossy()) => size,
+            InputKind::File { size } => size.saturating_mul(USUAL_COMPRESSION),
             _ => 0,
         }
     }
@@ -64,12 +64,12 @@ impl Input {
     /// Whether it may hold so many models that they should be spread over the threads.
     pub fn may_be_large_archive(&self) -> bool {
         const LARGE_BYTES: u64 = 64 << 10;
-        match self.source {
-            Source::File { size } => {
+        match self.kind {
+            InputKind::File { size } => {
                 size >= LARGE_BYTES && !names::holds_one_model(&self.path.to_string_lossy())
             }
-            Source::Stream | Source::Stdin => true,
-            Source::Inaccessible(_) => false,
+            InputKind::Stream | InputKind::Stdin => true,
+            InputKind::Inaccessible(_) => false,
         }
     }
 

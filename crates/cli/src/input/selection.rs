@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::list::List;
 use super::walk::{self, Found};
-use super::{Input, Source};
+use super::{Input, InputKind};
 use crate::args::CheckArgs;
 use crate::config::{Finder, Patterns};
 use crate::error::Error;
@@ -17,7 +17,7 @@ pub struct Selection {
 
 /// The files that were met and deliberately left out.
 #[derive(Debug, Default)]
-pub struct Census {
+pub struct LeftOut {
     pub in_other_shards: u64,
     pub excluded_by_force: u64,
 }
@@ -26,7 +26,7 @@ pub struct Census {
 struct Pass<'a> {
     selection: &'a Selection,
     configs: Finder,
-    census: Census,
+    left_out: LeftOut,
     visit: &'a mut dyn FnMut(Input) -> Result<(), Error>,
 }
 
@@ -41,9 +41,9 @@ impl Selection {
         Ok(Selection { args, exclude })
     }
 
-    pub fn for_each(&self, visit: &mut dyn FnMut(Input) -> Result<(), Error>) -> Result<Census, Error> {
+    pub fn for_each(&self, visit: &mut dyn FnMut(Input) -> Result<(), Error>) -> Result<LeftOut, Error> {
         let mut pass =
-            Pass { selection: self, configs: Finder::new(self.args)?, census: Census::default(), visit };
+            Pass { selection: self, configs: Finder::new(self.args)?, left_out: LeftOut::default(), visit };
         for path in &self.args.paths {
             pass.named(path.clone())?;
         }
@@ -53,7 +53,7 @@ impl Selection {
                 pass.named(listed)?;
             }
         }
-        Ok(pass.census)
+        Ok(pass.left_out)
     }
 
     /// The number of inputs, unless finding it out would use up a pipe.
@@ -90,14 +90,14 @@ fn is_stdin(path: &Path) -> bool {
 
 impl Pass<'_> {
     fn named(&mut self, path: PathBuf) -> Result<(), Error> {
-        let source = if is_stdin(&path) {
-            Source::Stdin
+        let kind = if is_stdin(&path) {
+            InputKind::Stdin
         } else {
             match path.metadata() {
                 Ok(metadata) if metadata.is_dir() => return self.folder(&path),
-                Ok(metadata) if metadata.is_file() => Source::File { size: metadata.len() },
-                Ok(_) => Source::Stream,
-                Err(error) => Source::Inaccessible(error),
+                Ok(metadata) if metadata.is_file() => InputKind::File { size: metadata.len() },
+                Ok(_) => InputKind::Stream,
+                Err(error) => InputKind::Inaccessible(error),
             }
         };
         let absolute = paths::absolute(&path);
@@ -106,32 +106,32 @@ impl Pass<'_> {
         if self.selection.excludes(&absolute, paths::working_folder(), false)
             || (is_forced && config.excludes(&absolute, false))
         {
-            self.census.excluded_by_force += u64::from(is_forced);
+            self.left_out.excluded_by_force += u64::from(is_forced);
             return Ok(());
         }
         if !self.is_in_shard(&path) {
             return Ok(());
         }
-        (self.visit)(Input { path, absolute, source, is_named: true, config })
+        (self.visit)(Input { path, absolute, kind, is_named: true, config })
     }
 
     fn folder(&mut self, root: &Path) -> Result<(), Error> {
         let absolute_root = paths::absolute(root);
         let mut walk = walk::Walk::new(root, !self.selection.args.files.no_ignore);
-        while let Some(Found { below, source }) = walk.next_entry() {
+        while let Some(Found { below, kind }) = walk.next_entry() {
             let absolute = absolute_root.join(&below);
             let config = self.configs.in_folder(absolute.parent().unwrap_or(&absolute))?;
-            let is_folder = source.is_none();
+            let is_folder = kind.is_none();
             if self.selection.excludes(&absolute, &absolute_root, is_folder)
                 || config.excludes(&absolute, is_folder)
             {
                 continue;
             }
-            match source {
+            match kind {
                 None => walk.enter(),
                 // Machines may have the folder mounted in different places.
-                Some(source) if self.is_in_shard(&below) => {
-                    (self.visit)(Input { path: root.join(below), absolute, source, is_named: false, config })?
+                Some(kind) if self.is_in_shard(&below) => {
+                    (self.visit)(Input { path: root.join(below), absolute, kind, is_named: false, config })?
                 }
                 Some(_) => {}
             }
@@ -141,7 +141,7 @@ impl Pass<'_> {
 
     fn is_in_shard(&mut self, path: &Path) -> bool {
         let is_ours = self.selection.args.files.shard.is_none_or(|shard| shard.holds(path));
-        self.census.in_other_shards += u64::from(!is_ours);
+        self.left_out.in_other_shards += u64::from(!is_ours);
         is_ours
     }
 }

@@ -12,7 +12,7 @@ use zip::unstable::read::ZipIterable;
 use super::expansion::{self, Budget, Counted};
 use super::gzip::{self, Gunzip};
 use super::sniff::{self, Packing};
-use super::{Input, Refusal, Selection, Source, names};
+use super::{Input, InputKind, Refusal, Selection, names};
 use crate::error::Error;
 
 /// Up to this size a file is read whole before it is looked at, which saves two system calls.
@@ -20,23 +20,23 @@ const SMALL_FILE_BYTES: u64 = 1 << 20;
 const READ_AHEAD_BYTES: usize = 64 << 10;
 
 /// What gets a report of its own: a model, or the reason why there is none.
-pub struct Unit {
+pub struct Unpacked {
     /// The names that lead to it from the input, outermost first.
     pub members: Vec<String>,
     pub content: Result<Buffer, Refusal>,
     pub is_in_archive: bool,
-    /// Whether the same input gives a further unit.
+    /// Whether the same input gives a further file.
     pub has_successor: bool,
 }
 
-/// Gives each unit of `input` to `emit`, in the order stored. Only `emit` can make it fail.
+/// Gives each file in `input` to `emit`, in the order stored. Only `emit` can make it fail.
 pub fn unpack(
     input: &Input,
     selection: &Selection,
-    emit: &mut dyn FnMut(Unit) -> Result<(), Error>,
+    emit: &mut dyn FnMut(Unpacked) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let size = match input.source {
-        Source::File { size } => Some(size),
+    let size = match input.kind {
+        InputKind::File { size } => Some(size),
         _ => None,
     };
     let mut unpacker = Unpacker {
@@ -56,27 +56,27 @@ pub fn unpack(
 struct Unpacker<'a> {
     input: &'a Input,
     selection: &'a Selection,
-    emit: &'a mut dyn FnMut(Unit) -> Result<(), Error>,
+    emit: &'a mut dyn FnMut(Unpacked) -> Result<(), Error>,
     budget: &'a Budget,
     members: Vec<String>,
     is_in_archive: bool,
-    /// Units given, and members excluded.
+    /// Files given, and members excluded.
     models_met: u64,
-    /// The latest unit, until it is known whether another follows.
-    held: Option<Unit>,
+    /// The latest file, until it is known whether another follows.
+    held: Option<Unpacked>,
 }
 
 impl Unpacker<'_> {
     fn give(&mut self, content: Result<Buffer, Refusal>) -> Result<(), Error> {
         self.models_met += 1;
-        let unit = Unit {
+        let unpacked = Unpacked {
             members: self.members.clone(),
             content,
             is_in_archive: self.is_in_archive,
             has_successor: false,
         };
-        match self.held.replace(unit) {
-            Some(earlier) => (self.emit)(Unit { has_successor: true, ..earlier }),
+        match self.held.replace(unpacked) {
+            Some(earlier) => (self.emit)(Unpacked { has_successor: true, ..earlier }),
             None => Ok(()),
         }
     }
@@ -95,24 +95,24 @@ impl Unpacker<'_> {
 
     fn input(&mut self) -> Result<(), Error> {
         let consumed = &self.budget.consumed;
-        let opened = match &self.input.source {
-            Source::Inaccessible(error) => return self.refuse(Refusal::of_io(error)),
-            Source::Stdin => return self.stream(&mut Counted(io::stdin().lock(), consumed), 0, 0),
-            Source::File { .. } | Source::Stream => File::open(&self.input.path),
+        let opened = match &self.input.kind {
+            InputKind::Inaccessible(error) => return self.refuse(Refusal::of_io(error)),
+            InputKind::Stdin => return self.stream(&mut Counted(io::stdin().lock(), consumed), 0, 0),
+            InputKind::File { .. } | InputKind::Stream => File::open(&self.input.path),
         };
         let file = match opened {
             Ok(file) => file,
             Err(error) => return self.refuse(Refusal::of_io(&error)),
         };
-        match self.input.source {
-            Source::File { size: size @ ..=SMALL_FILE_BYTES } => match read_small(&file, size as usize) {
+        match self.input.kind {
+            InputKind::File { size: size @ ..=SMALL_FILE_BYTES } => match read_small(&file, size as usize) {
                 Ok(bytes) => match sniff::packing(&bytes) {
                     Packing::Plain => self.give(Ok(bytes)),
                     packing => self.seekable(Cursor::new(&bytes[..]), packing),
                 },
                 Err(error) => self.refuse(Refusal::of_io(&error)),
             },
-            Source::File { .. } => match sniff::read_head(&mut &file)
+            InputKind::File { .. } => match sniff::read_head(&mut &file)
                 .and_then(|head| (&file).rewind().map(|()| sniff::packing(&head)))
             {
                 Ok(Packing::Plain) => {

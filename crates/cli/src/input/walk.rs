@@ -13,7 +13,7 @@ use std::sync::LazyLock;
 use ignore::gitignore::Gitignore;
 use rayon::prelude::*;
 
-use super::{Source, ignores, names};
+use super::{InputKind, ignores, names};
 use crate::paths;
 
 const FOLDERS_LISTED_AT_ONCE: usize = 16;
@@ -23,11 +23,11 @@ const FILES_MEASURED_AT_ONCE: usize = 256;
 static LISTERS: LazyLock<Option<rayon::ThreadPool>> =
     LazyLock::new(|| rayon::ThreadPoolBuilder::new().num_threads(4).build().ok());
 
-/// A file worth opening, or, with no `source`, a folder.
+/// A file worth opening, or, with no `kind`, a folder.
 pub struct Found {
     /// The path from the root of the walk.
     pub below: PathBuf,
-    pub source: Option<Source>,
+    pub kind: Option<InputKind>,
 }
 
 pub struct Walk {
@@ -61,7 +61,7 @@ struct Entry {
 }
 
 enum Kind {
-    File(Source),
+    File(InputKind),
     /// A file of a long listing. Its size is asked for when its turn comes, so that checks start early.
     Unmeasured(DirEntry),
     Folder {
@@ -96,18 +96,18 @@ impl Walk {
                 continue;
             };
             let below = frame.below.join(&entry.name);
-            let source = match entry.kind {
-                Kind::File(source) => Some(source),
+            let kind = match entry.kind {
+                Kind::File(kind) => Some(kind),
                 Kind::Unmeasured(file) => Some(match file.metadata() {
-                    Ok(metadata) => Source::File { size: metadata.len() },
-                    Err(error) => Source::Inaccessible(error),
+                    Ok(metadata) => InputKind::File { size: metadata.len() },
+                    Err(error) => InputKind::Inaccessible(error),
                 }),
                 Kind::Folder { .. } => {
                     self.offered = Some(entry);
                     None
                 }
             };
-            return Some(Found { below, source });
+            return Some(Found { below, kind });
         }
     }
 
@@ -185,7 +185,7 @@ impl Walk {
             Ok(())
         };
         if let Err(error) = read() {
-            entries.push(Entry { name: OsString::new(), kind: Kind::File(Source::Inaccessible(error)) });
+            entries.push(Entry { name: OsString::new(), kind: Kind::File(InputKind::Inaccessible(error)) });
         }
         entries.sort_unstable_by(|a, b| a.name.cmp(&b.name));
         Listing {
@@ -211,9 +211,9 @@ fn kind_of(entry: DirEntry, name: &str, is_long_listing: bool) -> Option<Kind> {
     match metadata {
         Ok(metadata) if metadata.is_dir() => folder(true),
         Ok(metadata) if metadata.is_file() && is_candidate => {
-            Some(Kind::File(Source::File { size: metadata.len() }))
+            Some(Kind::File(InputKind::File { size: metadata.len() }))
         }
-        Err(error) if is_candidate => Some(Kind::File(Source::Inaccessible(error))),
+        Err(error) if is_candidate => Some(Kind::File(InputKind::Inaccessible(error))),
         _ => None,
     }
 }

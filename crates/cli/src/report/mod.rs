@@ -20,7 +20,7 @@ mod totals;
 use std::io::{self, Write};
 
 pub use destination::Destination;
-pub use model::{Depth, FileReport, Status};
+pub use model::{FileReport, Level, Status};
 pub use output::Output;
 pub use stored::{Line, Record, StoredReport};
 use totals::Totals;

@@ -16,7 +16,7 @@ pub struct FileReport {
     pub file: String,
     pub schema: Option<String>,
     /// The depth reached.
-    pub level: Option<Depth>,
+    pub level: Option<Level>,
     pub status: Status,
     pub instances: Option<u64>,
     /// By code, shown or not.
@@ -77,7 +77,7 @@ pub struct RuleCounts {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
-pub enum Depth {
+pub enum Level {
     Syntax,
     Structure,
     Rules,
@@ -98,12 +98,12 @@ pub enum Severity {
     Error,
 }
 
-impl Depth {
+impl Level {
     pub fn level(self) -> check::Level {
         match self {
-            Depth::Syntax => check::Level::Syntax,
-            Depth::Structure => check::Level::Structure,
-            Depth::Rules => check::Level::Rules,
+            Level::Syntax => check::Level::Syntax,
+            Level::Structure => check::Level::Structure,
+            Level::Rules => check::Level::Rules,
         }
     }
 
@@ -111,11 +111,11 @@ impl Depth {
         self.level().name()
     }
 
-    fn of(level: check::Level) -> Depth {
+    fn of(level: check::Level) -> Level {
         match level {
-            check::Level::Syntax => Depth::Syntax,
-            check::Level::Structure => Depth::Structure,
-            _ => Depth::Rules,
+            check::Level::Syntax => Level::Syntax,
+            check::Level::Structure => Level::Structure,
+            _ => Level::Rules,
         }
     }
 }
@@ -147,7 +147,7 @@ impl FileReport {
             version: VERSION,
             file,
             schema: None,
-            level: report.level.map(Depth::of),
+            level: report.level.map(Level::of),
             status: match report.status() {
                 check::Status::Valid => Status::Valid,
                 check::Status::Invalid => Status::Invalid,

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 
 use super::model::RuleCounts;
-use super::{Depth, FileReport, Status};
+use super::{FileReport, Level, Status};
 use crate::error::Exit;
 
 /// Files choose their exporter's name and their schema's, so there could be one for each file.
@@ -41,7 +41,7 @@ pub struct Totals {
     /// Findings counted but left out by `--max-findings`.
     pub omitted: u64,
     pub rules: RuleCounts,
-    pub levels: BTreeSet<Depth>,
+    pub levels: BTreeSet<Level>,
     pub by_code: BTreeMap<String, CodeTally>,
     pub by_schema: BTreeMap<String, Group>,
     pub by_exporter: BTreeMap<String, Group>,

@@ -10,9 +10,9 @@ use crate::args::CheckArgs;
 use crate::baseline::{self, Accepted, Baseline};
 use crate::config::{Finder, Layer, Settings};
 use crate::error::Error;
-use crate::input::{Input, Selection, Unit};
+use crate::input::{Input, Selection, Unpacked};
 use crate::paths;
-use crate::report::{Depth, FileReport};
+use crate::report::{FileReport, Level};
 use crate::schemas::{self, Resolver};
 
 const LARGE_FILE_BYTES: usize = 1 << 20;
@@ -35,7 +35,7 @@ enum BaselineUse {
     Record(PathBuf),
 }
 
-pub struct Checked {
+pub struct Outcome {
     pub report: FileReport,
     /// The file's name in the baseline that is being written, and its findings.
     pub accepted: Option<(String, Accepted)>,
@@ -43,9 +43,9 @@ pub struct Checked {
     pub is_written: bool,
 }
 
-impl From<FileReport> for Checked {
-    fn from(report: FileReport) -> Checked {
-        Checked { report, accepted: None, is_written: false }
+impl From<FileReport> for Outcome {
+    fn from(report: FileReport) -> Outcome {
+        Outcome { report, accepted: None, is_written: false }
     }
 }
 
@@ -58,12 +58,12 @@ impl Context {
         };
         let resolver = Resolver::default();
         let command_line = Layer::of_command_line(args);
-        if args.level != Some(Depth::Syntax) && (args.schema.is_some() || !args.schema_dir.is_empty()) {
+        if args.level != Some(Level::Syntax) && (args.schema.is_some() || !args.schema_dir.is_empty()) {
             // The schema may be in a folder that only the configuration names.
             let first = paths::absolute(args.paths.first().map_or(Path::new("."), PathBuf::as_path));
             let config = Finder::new(args)?.in_folder(&first)?;
             let dirs = &config.settings(&first, &command_line).schema_dirs();
-            resolver.validate(schemas::Selection { schema: args.schema.as_deref(), dirs })?;
+            resolver.validate(schemas::SchemaSettings { schema: args.schema.as_deref(), dirs })?;
         }
         Ok(Context {
             selection: Selection::new(args)?,
@@ -75,7 +75,7 @@ impl Context {
     }
 
     /// The level that this run asks for the file that an earlier run reported on.
-    pub fn level_of(&self, input: &Input, report: &FileReport) -> Depth {
+    pub fn level_of(&self, input: &Input, report: &FileReport) -> Level {
         let members = report.file.strip_prefix(report.input()).unwrap_or_default();
         let members: Vec<_> = members.split('!').skip(1).map(str::to_owned).collect();
         self.settings(input, &members).level()
@@ -85,11 +85,11 @@ impl Context {
         input.config.settings(&input.location_of(members), &self.command_line)
     }
 
-    pub fn check(&self, input: &Input, unit: Unit) -> Checked {
-        let members: String = unit.members.iter().flat_map(|member| ["!", member]).collect();
+    pub fn check(&self, input: &Input, unpacked: Unpacked) -> Outcome {
+        let members: String = unpacked.members.iter().flat_map(|member| ["!", member]).collect();
         let name = input.name() + &members;
         let key = |folder| baseline::key(folder, &input.absolute, &members);
-        let settings = self.settings(input, &unit.members);
+        let settings = self.settings(input, &unpacked.members);
 
         let mut allowance = match &self.baseline {
             BaselineUse::Apply(baseline) => Some(baseline.allowance(&key(baseline.folder()))),
@@ -110,13 +110,13 @@ impl Context {
             (!is_known).then_some(severity)
         };
 
-        let outcome = unit
+        let outcome = unpacked
             .content
             .and_then(|bytes| panics::contain(|| self.examine(&name, bytes, &settings, &mut policy)));
         let mut report = outcome.unwrap_or_else(|refusal| FileReport::new(name, refusal.into_report()));
-        report.archive = unit.is_in_archive.then(|| input.name());
-        report.archive_continues = unit.has_successor;
-        Checked { accepted, ..Checked::from(report) }
+        report.archive = unpacked.is_in_archive.then(|| input.name());
+        report.archive_continues = unpacked.has_successor;
+        Outcome { accepted, ..Outcome::from(report) }
     }
 
     fn examine(
@@ -128,7 +128,7 @@ impl Context {
     ) -> FileReport {
         let options =
             Options::default().with_level(settings.level().level()).with_max_findings(self.max_findings);
-        let selection = schemas::Selection { schema: settings.schema(), dirs: &settings.schema_dirs() };
+        let selection = schemas::SchemaSettings { schema: settings.schema(), dirs: &settings.schema_dirs() };
         let exchange = if bytes.len() < LARGE_FILE_BYTES {
             Exchange::read(bytes)
         } else {

@@ -10,9 +10,9 @@ use std::sync::Arc;
 use crate::args::CheckArgs;
 use crate::baseline::Baseline;
 use crate::error::{Error, Exit};
-use crate::input::{self, Census, Input, Unit};
+use crate::input::{self, Input, LeftOut, Unpacked};
 use crate::report::{Output, Status};
-use file::{Checked, Context};
+use file::{Context, Outcome};
 use pipeline::Pipeline;
 use resume::Resume;
 
@@ -20,9 +20,9 @@ enum Job {
     /// To be read, unpacked and checked.
     Input(Input),
     /// From a large archive, which the main thread unpacks so that all threads share its members.
-    Unit(Arc<Input>, Unit),
+    Unpacked(Arc<Input>, Unpacked),
     /// From the report of an interrupted run. It only keeps its place in the order.
-    Done(Box<Checked>),
+    Done(Box<Outcome>),
 }
 
 pub fn run(args: CheckArgs) -> Result<Exit, Error> {
@@ -38,7 +38,7 @@ pub fn run(args: CheckArgs) -> Result<Exit, Error> {
     let mut output = Output::new(&args.output, destination);
     output.show_progress(|| context.selection.count());
 
-    let mut deliver = |results: Vec<Checked>| {
+    let mut deliver = |results: Vec<Outcome>| {
         for checked in results {
             let report = &checked.report;
             if let (Some(baseline), Some((key, accepted))) = (&mut new_baseline, checked.accepted) {
@@ -53,16 +53,16 @@ pub fn run(args: CheckArgs) -> Result<Exit, Error> {
         output.flush()
     };
     let mut pipeline = Pipeline::new(work, &mut deliver, is_serial);
-    let census =
+    let left_out =
         context.selection.for_each(&mut |input| submit(context, input, resume.as_mut(), &mut pipeline));
     // The files before a bad configuration are still reported, and the same ones on any --jobs.
-    if !matches!(census, Err(Error::Output(_))) {
+    if !matches!(left_out, Err(Error::Output(_))) {
         pipeline.finish()?;
     }
-    let census = census?;
+    let left_out = left_out?;
 
     if output.files() == 0 {
-        require_reason_for_no_files(&census)?;
+        require_reason_for_no_files(&left_out)?;
     }
     new_baseline.as_ref().map_or(Ok(()), Baseline::save)?;
     output.finish()
@@ -87,49 +87,49 @@ fn submit(
     context: &Context,
     input: Input,
     resume: Option<&mut Resume>,
-    pipeline: &mut Pipeline<'_, Job, Checked>,
+    pipeline: &mut Pipeline<'_, Job, Outcome>,
 ) -> Result<(), Error> {
-    let mut units_done = 0;
+    let mut files_done = 0;
     if let Some(resume) = resume
         && let Some(record) = resume.take(&input.name())
     {
         for line in &record.lines {
             let report = resume.read(line)?;
             resume.require_depth(&report, context.level_of(&input, &report))?;
-            let checked = Checked { is_written: resume.is_in_place, ..Checked::from(report) };
+            let checked = Outcome { is_written: resume.is_in_place, ..Outcome::from(report) };
             pipeline.push(Job::Done(Box::new(checked)), 0)?;
         }
         if record.is_complete {
             return Ok(());
         }
-        units_done = record.lines.len();
+        files_done = record.lines.len();
     }
 
-    if units_done == 0 && !input.may_be_large_archive() {
+    if files_done == 0 && !input.may_be_large_archive() {
         let weight = input.weight();
         return pipeline.push(Job::Input(input), weight);
     }
     let input = Arc::new(input);
-    let mut units_met = 0;
-    let mut push = |unit: Unit| {
-        units_met += 1;
-        // The last unit is always reported, in case the archive has shrunk since the first run.
-        if units_met <= units_done && unit.has_successor {
+    let mut files_met = 0;
+    let mut push = |unpacked: Unpacked| {
+        files_met += 1;
+        // The last member is always reported, in case the archive has shrunk since the first run.
+        if files_met <= files_done && unpacked.has_successor {
             return Ok(());
         }
-        let weight = unit.content.as_ref().map_or(0, |bytes| bytes.len() as u64);
-        pipeline.push(Job::Unit(Arc::clone(&input), unit), weight)
+        let weight = unpacked.content.as_ref().map_or(0, |bytes| bytes.len() as u64);
+        pipeline.push(Job::Unpacked(Arc::clone(&input), unpacked), weight)
     };
     unpack_or_refuse(context, &input, &mut push)
 }
 
-fn perform(context: &Context, job: Job, results: &mut Vec<Checked>) {
+fn perform(context: &Context, job: Job, results: &mut Vec<Outcome>) {
     match job {
         Job::Done(checked) => results.push(*checked),
-        Job::Unit(input, unit) => results.push(context.check(&input, unit)),
+        Job::Unpacked(input, unpacked) => results.push(context.check(&input, unpacked)),
         Job::Input(input) => {
-            let mut check = |unit| {
-                results.push(context.check(&input, unit));
+            let mut check = |unpacked| {
+                results.push(context.check(&input, unpacked));
                 Ok(())
             };
             // Only the closure could make it fail.
@@ -141,16 +141,21 @@ fn perform(context: &Context, job: Job, results: &mut Vec<Checked>) {
 fn unpack_or_refuse(
     context: &Context,
     input: &Input,
-    emit: &mut dyn FnMut(Unit) -> Result<(), Error>,
+    emit: &mut dyn FnMut(Unpacked) -> Result<(), Error>,
 ) -> Result<(), Error> {
     panics::contain(|| input::unpack(input, &context.selection, emit)).unwrap_or_else(|refusal| {
-        emit(Unit { members: Vec::new(), content: Err(refusal), is_in_archive: false, has_successor: false })
+        emit(Unpacked {
+            members: Vec::new(),
+            content: Err(refusal),
+            is_in_archive: false,
+            has_successor: false,
+        })
     })
 }
 
 /// An empty shard is no fault, nor is a commit of excluded files only.
-fn require_reason_for_no_files(census: &Census) -> Result<(), Error> {
-    if census.in_other_shards > 0 || census.excluded_by_force > 0 {
+fn require_reason_for_no_files(left_out: &LeftOut) -> Result<(), Error> {
+    if left_out.in_other_shards > 0 || left_out.excluded_by_force > 0 {
         return Ok(());
     }
     Err(Error::Usage(

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::args::CheckArgs;
 use crate::error::Error;
-use crate::report::{Depth, Destination, FileReport, Format, Line, Record, Status, StoredReport};
+use crate::report::{Destination, FileReport, Format, Level, Line, Record, Status, StoredReport};
 
 pub struct Resume {
     path: PathBuf,
@@ -63,7 +63,7 @@ impl Resume {
     }
 
     /// A file that passed a shallower check must not count as valid at the level of this run.
-    pub fn require_depth(&self, report: &FileReport, asked: Depth) -> Result<(), Error> {
+    pub fn require_depth(&self, report: &FileReport, asked: Level) -> Result<(), Error> {
         match report.level {
             Some(level) if level < asked && report.status == Status::Valid => {
                 let (file, level, asked) = (&report.file, level.name(), asked.name());

@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use stepcheck_schemas::BuiltIn;
 
+use super::candidate::SchemaCandidate;
 use super::command::print_text;
-use super::file::{Failure, SchemaFile};
+use super::file::{SchemaError, SchemaFile};
 use super::folder::Folder;
-use super::offer::Offer;
-use super::shelf::Shelf;
+use super::search_path::SearchPath;
 use super::store::Store;
 use crate::error::{Error, Exit};
 use crate::{paths, text};
@@ -26,8 +26,8 @@ struct Addition {
 pub fn run(paths: &[PathBuf]) -> Result<Exit, Error> {
     let store = Store::locate()?;
     store.exists()?;
-    let (files, mut shelf) = gather(paths)?;
-    shelf.folders.push(Arc::new(Folder::of_store(&store)));
+    let (files, mut search_path) = gather(paths)?;
+    search_path.folders.push(Arc::new(Folder::of_store(&store)));
 
     let mut interfaced = HashSet::new();
     for file in files.iter().filter(|file| file.edition().is_none()) {
@@ -47,7 +47,7 @@ pub fn run(paths: &[PathBuf]) -> Result<Exit, Error> {
         for root in
             library.root_names().into_iter().filter(|root| !interfaced.contains(&root.to_ascii_uppercase()))
         {
-            let addition = bundle(root, file, &shelf, &store)?;
+            let addition = bundle(root, file, &search_path, &store)?;
             if additions
                 .iter()
                 .any(|earlier| earlier.path == addition.path && earlier.content != addition.content)
@@ -62,7 +62,7 @@ pub fn run(paths: &[PathBuf]) -> Result<Exit, Error> {
     // Schemas that all interface one another have no root, and any of them brings the rest.
     if let Some(file) = files.first().filter(|_| additions.is_empty()) {
         let first = file.library()?.schema_names().next().unwrap_or_default();
-        additions.push(bundle(first, file, &shelf, &store)?);
+        additions.push(bundle(first, file, &search_path, &store)?);
     }
     for addition in additions {
         store.put(&addition.path, &addition.content)?;
@@ -72,7 +72,7 @@ pub fn run(paths: &[PathBuf]) -> Result<Exit, Error> {
 }
 
 /// The files to add, and the folders in which to look for the modules that they need.
-fn gather(paths: &[PathBuf]) -> Result<(Vec<Arc<SchemaFile>>, Shelf), Error> {
+fn gather(paths: &[PathBuf]) -> Result<(Vec<Arc<SchemaFile>>, SearchPath), Error> {
     let (mut files, mut folders) = (Vec::new(), Vec::<Arc<Folder>>::new());
     for path in paths {
         let metadata = path.metadata().map_err(Error::file("read", path))?;
@@ -90,14 +90,19 @@ fn gather(paths: &[PathBuf]) -> Result<(Vec<Arc<SchemaFile>>, Shelf), Error> {
             folders.push(Arc::new(folder));
         }
     }
-    Ok((files, Shelf { folders }))
+    Ok((files, SearchPath { folders }))
 }
 
 /// The schema with the modules that it needs as one file, so that one rename adds or replaces it.
-fn bundle(root: &str, file: &Arc<SchemaFile>, shelf: &Shelf, store: &Store) -> Result<Addition, Error> {
-    let schema = shelf.compile(&Offer::Own(root.to_owned(), Arc::clone(file)))?;
+fn bundle(
+    root: &str,
+    file: &Arc<SchemaFile>,
+    search_path: &SearchPath,
+    store: &Store,
+) -> Result<Addition, Error> {
+    let schema = search_path.compile(&SchemaCandidate::Own(root.to_owned(), Arc::clone(file)))?;
     let mut content = String::new();
-    for part in shelf.needs_of(file)?.0 {
+    for part in search_path.needs_of(file)?.0 {
         content += part.source()?.text();
         content.push('\n');
     }
@@ -113,8 +118,8 @@ fn bundle(root: &str, file: &Arc<SchemaFile>, shelf: &Shelf, store: &Store) -> R
     Ok(Addition { path, content: content.into_bytes(), message })
 }
 
-impl From<Failure> for Error {
-    fn from(failure: Failure) -> Error {
+impl From<SchemaError> for Error {
+    fn from(failure: SchemaError) -> Error {
         Error::Usage(failure.message)
     }
 }

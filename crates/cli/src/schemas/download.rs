@@ -25,7 +25,7 @@ pub enum Origin {
 
 /// Why an edition was not got, and what to do next.
 #[derive(Debug, thiserror::Error)]
-pub enum Failure {
+pub enum DownloadError {
     #[error(
         "cannot reach {address}: {cause}\n{advice}; on a closed network, pass --mirror with a URL or a folder"
     )]
@@ -61,7 +61,7 @@ impl Origin {
     }
 
     /// The edition's bytes, which have its SHA-256.
-    pub fn get(&self, edition: &Edition) -> Result<Vec<u8>, Failure> {
+    pub fn get(&self, edition: &Edition) -> Result<Vec<u8>, DownloadError> {
         let (agent, base, is_mirror) = match self {
             Origin::Folder(folder) => return copy(folder, edition),
             Origin::Site { agent, base, is_mirror } => (agent, base, *is_mirror),
@@ -71,8 +71,9 @@ impl Origin {
         let by_location = || fetch(agent, &format!("{base}/{}", edition.location()), edition);
         match by_id {
             None => by_location(),
-            Some(Err(first @ Failure::Refused { .. })) => by_location()
-                .map_err(|second| if matches!(second, Failure::Refused { .. }) { first } else { second }),
+            Some(Err(first @ DownloadError::Refused { .. })) => by_location().map_err(|second| {
+                if matches!(second, DownloadError::Refused { .. }) { first } else { second }
+            }),
             Some(outcome) => outcome,
         }
     }
@@ -105,12 +106,12 @@ fn agent(timeout: Duration, proxy: Option<Proxy>) -> Agent {
         .new_agent()
 }
 
-fn fetch(agent: &Agent, url: &str, edition: &Edition) -> Result<Vec<u8>, Failure> {
+fn fetch(agent: &Agent, url: &str, edition: &Edition) -> Result<Vec<u8>, DownloadError> {
     let address = without_password(url);
     let response = match agent.get(url).call() {
         Ok(response) => response,
         Err(ureq::Error::StatusCode(status)) => {
-            return Err(Failure::Refused { address, status, advice: advice_on(status, edition) });
+            return Err(DownloadError::Refused { address, status, advice: advice_on(status, edition) });
         }
         Err(error) => return Err(unreachable(address, &error)),
     };
@@ -122,16 +123,18 @@ fn fetch(agent: &Agent, url: &str, edition: &Edition) -> Result<Vec<u8>, Failure
     let outcome = bar.wrap_read(response.into_body().into_reader()).take(cap + 1).read_to_end(&mut bytes);
     bar.finish_and_clear();
     match outcome {
-        Err(error) => Err(Failure::Interrupted { address, cause: cause_of(&error, bytes.len(), edition) }),
+        Err(error) => {
+            Err(DownloadError::Interrupted { address, cause: cause_of(&error, bytes.len(), edition) })
+        }
         Ok(length) if length as u64 > cap => {
             let difference = format!("it is far longer than {} bytes", edition.bytes);
-            Err(Failure::WrongContent { address, difference })
+            Err(DownloadError::WrongContent { address, difference })
         }
         Ok(_) => verified(bytes, edition, address),
     }
 }
 
-fn unreachable(address: String, error: &ureq::Error) -> Failure {
+fn unreachable(address: String, error: &ureq::Error) -> DownloadError {
     let cause = match error {
         ureq::Error::Timeout(_) => "no answer in time".to_owned(),
         ureq::Error::Io(error) => error.to_string(),
@@ -144,7 +147,7 @@ fn unreachable(address: String, error: &ureq::Error) -> Failure {
         }
         _ => "check the network and HTTPS_PROXY",
     };
-    Failure::Unreachable { address, cause, advice }
+    DownloadError::Unreachable { address, cause, advice }
 }
 
 fn cause_of(error: &io::Error, received: usize, edition: &Edition) -> String {
@@ -164,10 +167,10 @@ fn advice_on(status: u16, edition: &Edition) -> String {
     }
 }
 
-fn copy(folder: &Folder, edition: &Edition) -> Result<Vec<u8>, Failure> {
+fn copy(folder: &Folder, edition: &Edition) -> Result<Vec<u8>, DownloadError> {
     let name = format!("{}.exp", edition.id);
     let by_name = || folder.files().iter().find(|file| file.path.ends_with(&name));
-    let absent = |problem: String| Failure::NotInFolder {
+    let absent = |problem: String| DownloadError::NotInFolder {
         problem,
         published: format!("{}/{}", Edition::SITE, edition.location()),
     };
@@ -183,7 +186,7 @@ fn copy(folder: &Folder, edition: &Edition) -> Result<Vec<u8>, Failure> {
 }
 
 /// Git and some proxies change line ends, so those are changed back before giving up.
-fn verified(bytes: Vec<u8>, edition: &Edition, address: String) -> Result<Vec<u8>, Failure> {
+fn verified(bytes: Vec<u8>, edition: &Edition, address: String) -> Result<Vec<u8>, DownloadError> {
     let found = sha256(&bytes);
     if found == edition.sha256 {
         return Ok(bytes);
@@ -193,7 +196,7 @@ fn verified(bytes: Vec<u8>, edition: &Edition, address: String) -> Result<Vec<u8
     let mut variants = ["\n", "\r\n"].into_iter().map(|end| lines.join(end.as_bytes()));
     variants.find(|variant| sha256(variant) == edition.sha256).ok_or_else(|| {
         let difference = format!("its SHA-256 is {found}, not {}", edition.sha256);
-        Failure::WrongContent { address, difference }
+        DownloadError::WrongContent { address, difference }
     })
 }
 

@@ -15,14 +15,14 @@ use crate::text;
 /// Why a schema cannot be used.
 #[derive(Debug, Clone, thiserror::Error)]
 #[error("{message}")]
-pub struct Failure {
+pub struct SchemaError {
     pub message: String,
     pub is_limit: bool,
 }
 
-impl From<express::Error> for Failure {
-    fn from(error: express::Error) -> Failure {
-        Failure { message: error.to_string(), is_limit: error.kind == ErrorKind::Limit }
+impl From<express::Error> for SchemaError {
+    fn from(error: express::Error) -> SchemaError {
+        SchemaError { message: error.to_string(), is_limit: error.kind == ErrorKind::Limit }
     }
 }
 
@@ -35,7 +35,7 @@ pub struct SchemaFile {
     first_schema: OnceLock<Option<String>>,
     edition: OnceLock<Option<&'static Edition>>,
     declared: OnceLock<HashSet<String>>,
-    library: OnceLock<Result<Library, Failure>>,
+    library: OnceLock<Result<Library, SchemaError>>,
 }
 
 impl SchemaFile {
@@ -86,28 +86,28 @@ impl SchemaFile {
         self.first_schema().is_some() && self.declared.get_or_init(scan).contains(&name.to_ascii_uppercase())
     }
 
-    pub fn library(&self) -> Result<&Library, Failure> {
+    pub fn library(&self) -> Result<&Library, SchemaError> {
         let parse = || Ok(Library::parse([self.source()?])?);
-        self.library.get_or_init(parse).as_ref().map_err(Failure::clone)
+        self.library.get_or_init(parse).as_ref().map_err(SchemaError::clone)
     }
 
     /// For a published edition, which is known to compile: all that the `structure` level needs.
-    pub fn outline(&self) -> Result<Library, Failure> {
+    pub fn outline(&self) -> Result<Library, SchemaError> {
         Ok(Library::parse_outline([self.source()?])?)
     }
 
-    pub fn source(&self) -> Result<Source, Failure> {
+    pub fn source(&self) -> Result<Source, SchemaError> {
         if let Some(source) = self.unparsed.lock().unwrap_or_else(PoisonError::into_inner).take() {
             return Ok(source);
         }
         Ok(Source::new(self.path.to_string_lossy(), self.bytes()?))
     }
 
-    pub fn bytes(&self) -> Result<Vec<u8>, Failure> {
+    pub fn bytes(&self) -> Result<Vec<u8>, SchemaError> {
         let path = self.path.display();
         let too_large = || {
             let limit = text::size(MAX_TEXT_BYTES as u64);
-            Failure { message: format!("{path}: a schema may have at most {limit}"), is_limit: true }
+            SchemaError { message: format!("{path}: a schema may have at most {limit}"), is_limit: true }
         };
         if self.size > MAX_TEXT_BYTES as u64 {
             return Err(too_large());
@@ -115,7 +115,9 @@ impl SchemaFile {
         match self.read_up_to(MAX_TEXT_BYTES + 1) {
             Ok(bytes) if bytes.len() > MAX_TEXT_BYTES => Err(too_large()),
             Ok(bytes) => Ok(bytes),
-            Err(error) => Err(Failure { message: format!("cannot read {path}: {error}"), is_limit: false }),
+            Err(error) => {
+                Err(SchemaError { message: format!("cannot read {path}: {error}"), is_limit: false })
+            }
         }
     }
 

@@ -8,10 +8,10 @@ use stepcheck_check::{Checker, Code, Finding};
 use stepcheck_express::{AttributeId, EntityId, Schema, Type};
 use stepcheck_schemas::{BuiltIn, Catalogue, Level, Mapping};
 
-use super::choice::Loaded;
-use super::offer::Offer;
+use super::candidate::SchemaCandidate;
+use super::chosen::CompiledSchema;
 use super::resolver::Resolver;
-use super::shelf::Shelf;
+use super::search_path::SearchPath;
 
 /// Each one named has to be compiled.
 const SCHEMAS_NAMED: usize = 2;
@@ -21,8 +21,8 @@ const EXPLAIN: &str = "`stepcheck explain ";
 
 pub struct Hints<'a> {
     resolver: &'a Resolver,
-    shelf: &'a Shelf,
-    used: &'a [Loaded],
+    search_path: &'a SearchPath,
+    used: &'a [CompiledSchema],
     /// The file or folder of `--schema`.
     given_path: Option<&'a Path>,
     known_elsewhere: HashMap<String, Option<String>>,
@@ -31,11 +31,11 @@ pub struct Hints<'a> {
 impl<'a> Hints<'a> {
     pub fn new(
         resolver: &'a Resolver,
-        shelf: &'a Shelf,
-        used: &'a [Loaded],
+        search_path: &'a SearchPath,
+        used: &'a [CompiledSchema],
         given_path: Option<&'a Path>,
     ) -> Hints<'a> {
-        Hints { resolver, shelf, used, given_path, known_elsewhere: HashMap::new() }
+        Hints { resolver, search_path, used, given_path, known_elsewhere: HashMap::new() }
     }
 
     pub fn add_to(mut self, findings: &mut [Finding]) {
@@ -54,14 +54,18 @@ impl<'a> Hints<'a> {
         let Some(rest) = finding.help.as_deref().and_then(|help| help.strip_prefix(EXPLAIN)) else { return };
         let Some((subject, rest)) = rest.split_once('`') else { return };
         let name = subject.split('.').next().unwrap_or_default();
-        let has_it = |loaded: &&Loaded| loaded.checker.schema().find(name).is_some();
-        let Some(loaded) = self.used.iter().find(has_it).or(self.used.first()) else { return };
-        let schema = match (self.given_path, &loaded.offer) {
+        let has_it = |compiled: &&CompiledSchema| compiled.checker.schema().find(name).is_some();
+        let Some(compiled) = self.used.iter().find(has_it).or(self.used.first()) else { return };
+        let schema = match (self.given_path, &compiled.candidate) {
             (Some(path), _) if path.to_string_lossy().contains(' ') => format!("\"{}\"", path.display()),
             (Some(path), _) => path.display().to_string(),
-            (None, Offer::BuiltIn(built_in)) if std::ptr::eq(*built_in, BuiltIn::top(Level::Arm)) => return,
-            (None, Offer::Own(name, _)) => name.clone(),
-            (None, offer) => offer.to_string(),
+            (None, SchemaCandidate::BuiltIn(built_in))
+                if std::ptr::eq(*built_in, BuiltIn::top(Level::Arm)) =>
+            {
+                return;
+            }
+            (None, SchemaCandidate::Own(name, _)) => name.clone(),
+            (None, candidate) => candidate.to_string(),
         };
         finding.help = Some(format!("{EXPLAIN}{subject} --schema {schema}`{rest}"));
     }
@@ -78,7 +82,7 @@ impl<'a> Hints<'a> {
 
     /// Names the nearest schemas that have the entity.
     fn other_schemas(&self, entity: &str) -> Option<String> {
-        let current = &self.used.first()?.offer;
+        let current = &self.used.first()?.candidate;
         let among_built_ins = || {
             let level = built_in(current).map(|built_in| built_in.level);
             let same_level = BuiltIn::all().iter().filter(|other| Some(other.level) == level);
@@ -86,35 +90,38 @@ impl<'a> Hints<'a> {
             all.find(|other| other.schema().find_entity(entity).is_some()).map(|other| other.name.to_owned())
         };
         let names = match current {
-            Offer::BuiltIn(_) => among_built_ins().or_else(|| self.among_files(entity, current)),
+            SchemaCandidate::BuiltIn(_) => among_built_ins().or_else(|| self.among_files(entity, current)),
             _ => self.among_files(entity, current).or_else(among_built_ins),
         }?;
         Some(format!("{entity} is an entity of {names}"))
     }
 
     /// Those of the current family come first, and each schema is named in one edition only.
-    fn among_files(&self, entity: &str, current: &Offer) -> Option<String> {
+    fn among_files(&self, entity: &str, current: &SchemaCandidate) -> Option<String> {
         let family = current.edition().map(|edition| Catalogue::get().named(&edition.family));
         let mut named = HashSet::new();
-        let is_further_one = |offer: &Offer| {
-            let schema = offer.edition().map_or_else(|| offer.to_string(), |edition| edition.schema.clone());
+        let is_further_one = |candidate: &SchemaCandidate| {
+            let schema =
+                candidate.edition().map_or_else(|| candidate.to_string(), |edition| edition.schema.clone());
             let has_it = |checker: Arc<Checker>| checker.schema().find_entity(entity).is_some();
             !named.contains(&schema)
                 && self
                     .resolver
-                    .checker(offer, self.shelf, stepcheck_check::Level::Structure)
+                    .checker(candidate, self.search_path, stepcheck_check::Level::Structure)
                     .is_ok_and(has_it)
                 && named.insert(schema)
         };
-        let offers = self.shelf.declaring(entity, family.unwrap_or_default()).filter(is_further_one);
-        let names: Vec<String> = offers.take(SCHEMAS_NAMED).map(|offer| offer.to_string()).collect();
+        let candidates =
+            self.search_path.declaring(entity, family.unwrap_or_default()).filter(is_further_one);
+        let names: Vec<String> =
+            candidates.take(SCHEMAS_NAMED).map(|candidate| candidate.to_string()).collect();
         (!names.is_empty()).then(|| names.join(" and of "))
     }
 
     fn select_mismatch(&self, finding: &mut Finding) {
         let (Some(entities), Some(attribute)) = (&finding.entity, &finding.attribute) else { return };
-        for loaded in self.used {
-            let schema = loaded.checker.schema();
+        for compiled in self.used {
+            let schema = compiled.checker.schema();
             let mut owners = entities.split('+').filter_map(|name| schema.find_entity(name));
             let Some((entity, id)) = owners.find_map(|e| Some((e, schema.find_attribute(e, attribute)?)))
             else {
@@ -126,7 +133,7 @@ impl<'a> Hints<'a> {
                 finding.notes.push(format!("in the ARM this is {meaning}"));
             }
             let targets: Vec<&str> = finding.target_entities.iter().map(String::as_str).collect();
-            let above = built_in(&loaded.offer)
+            let above = built_in(&compiled.candidate)
                 .and_then(|b| allowed_above(b, &schema[entity].name, attribute, &targets));
             if let Some((above, why)) = above {
                 finding.notes.push(format!("{} allows it: {why}", above.name));
@@ -140,9 +147,9 @@ impl<'a> Hints<'a> {
     }
 }
 
-fn built_in(offer: &Offer) -> Option<&'static BuiltIn> {
-    match offer {
-        Offer::BuiltIn(built_in) => Some(built_in),
+fn built_in(candidate: &SchemaCandidate) -> Option<&'static BuiltIn> {
+    match candidate {
+        SchemaCandidate::BuiltIn(built_in) => Some(built_in),
         _ => None,
     }
 }

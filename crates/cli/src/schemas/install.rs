@@ -8,10 +8,10 @@ use stepcheck_p21::{Exchange, SchemaName};
 use stepcheck_schemas::{Catalogue, Edition};
 
 use super::command::{check_args, print_text};
-use super::download::{Failure, Origin};
+use super::download::{DownloadError, Origin};
 use super::file::SchemaFile;
 use super::request::Request;
-use super::resolver::{self, Resolver, Selection};
+use super::resolver::{self, Resolver, SchemaSettings};
 use super::store::Store;
 use crate::error::{Error, Exit};
 use crate::input;
@@ -41,7 +41,7 @@ pub struct InstallArgs {
 
 /// What is to be installed, and what cannot be.
 #[derive(Default)]
-struct Wishes {
+struct InstallPlan {
     editions: Vec<&'static Edition>,
     problems: Vec<String>,
 }
@@ -49,41 +49,41 @@ struct Wishes {
 pub fn run(args: &InstallArgs) -> Result<Exit, Error> {
     let store = Store::locate()?;
     store.exists()?;
-    let mut wishes = Wishes::default();
+    let mut plan = InstallPlan::default();
     if args.all {
-        wishes.editions.extend(&Catalogue::get().editions);
+        plan.editions.extend(&Catalogue::get().editions);
     }
     for name in &args.names {
         let request = Request::of_option(name, &[]);
         if !request.is_known() {
             return Err(resolver::unknown_name(name));
         }
-        wishes.add(&request)?;
+        plan.add(&request)?;
     }
     if !args.files.is_empty() {
-        wishes.add_for(&args.files)?;
+        plan.add_for(&args.files)?;
     }
 
     let mirror = args.mirror.as_deref().filter(|mirror| !mirror.is_empty());
     let origin = Origin::new(mirror, Duration::from_secs(args.timeout), ureq::Proxy::try_from_env());
-    for edition in wishes.editions {
+    for edition in plan.editions {
         match install(edition, &origin, &store)? {
             Ok(true) => print_text(&format!("installed {} ({})", edition.id, edition.title))?,
             Ok(false) => print_text(&format!("{} is installed already", edition.id))?,
             Err(failure) => {
-                wishes.problems.push(format!("{} was not installed: {failure}", edition.id));
+                plan.problems.push(format!("{} was not installed: {failure}", edition.id));
                 // The others would each wait as long, to fail alike.
-                if matches!(failure, Failure::Unreachable { .. }) {
+                if matches!(failure, DownloadError::Unreachable { .. }) {
                     break;
                 }
             }
         }
     }
-    if wishes.problems.is_empty() { Ok(Exit::Clean) } else { Err(Error::Usage(wishes.problems.join("\n"))) }
+    if plan.problems.is_empty() { Ok(Exit::Clean) } else { Err(Error::Usage(plan.problems.join("\n"))) }
 }
 
 /// Whether it had to be fetched. The store is touched only once the whole file is verified.
-fn install(edition: &Edition, origin: &Origin, store: &Store) -> Result<Result<bool, Failure>, Error> {
+fn install(edition: &Edition, origin: &Origin, store: &Store) -> Result<Result<bool, DownloadError>, Error> {
     let path = store.edition_path(edition);
     let present = SchemaFile::new(path.clone(), 0).source();
     if present.is_ok_and(|source| stepcheck_schemas::Fingerprint::of(&source) == edition.fingerprint) {
@@ -95,7 +95,7 @@ fn install(edition: &Edition, origin: &Origin, store: &Store) -> Result<Result<b
     }
 }
 
-impl Wishes {
+impl InstallPlan {
     fn add(&mut self, request: &Request) -> Result<(), Error> {
         if let Some(built_in) = request.built_in {
             print_text(&format!("{} is built in", built_in.name))?;
@@ -110,12 +110,13 @@ impl Wishes {
 
     /// All editions of each schema, since exporters often name one and write another.
     fn add_for(&mut self, paths: &[PathBuf]) -> Result<(), Error> {
-        let (_, shelf) = Resolver::default().open(Selection { schema: None, dirs: &[] });
+        let (_, search_path) = Resolver::default().open(SchemaSettings { schema: None, dirs: &[] });
         for (file, names) in self.headers(paths)? {
             let requests: Vec<Request> = names.iter().map(Request::of).collect();
             if let Some(known) = requests.iter().find(|request| request.is_known()) {
                 self.add(known)?;
-            } else if let Some(added) = requests.iter().find(|request| shelf.offers(request).next().is_some())
+            } else if let Some(added) =
+                requests.iter().find(|request| search_path.candidates(request).next().is_some())
             {
                 print_text(&format!("{} has been added already", added.name))?;
             } else {
@@ -137,9 +138,9 @@ impl Wishes {
         let selection = input::Selection::new(Box::leak(Box::new(check_args(paths)?)))?;
         let mut headers: Vec<(String, Vec<SchemaName>)> = Vec::new();
         selection.for_each(&mut |input| {
-            input::unpack(&input, &selection, &mut |unit| {
-                let file = [input.name()].into_iter().chain(unit.members).collect::<Vec<_>>().join("!");
-                let exchange = match unit.content {
+            input::unpack(&input, &selection, &mut |unpacked| {
+                let file = [input.name()].into_iter().chain(unpacked.members).collect::<Vec<_>>().join("!");
+                let exchange = match unpacked.content {
                     Ok(bytes) => Exchange::read(bytes),
                     Err(refusal) => {
                         let findings = refusal.into_report().findings;

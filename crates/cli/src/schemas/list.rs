@@ -8,8 +8,8 @@ use stepcheck_schemas::{BuiltIn, Catalogue, Edition, Level};
 use super::command::{FolderArgs, TextOrJson, print_json, print_text};
 use super::file::SchemaFile;
 use super::folder::Folder;
-use super::resolver::{Resolver, Selection};
-use super::shelf::Shelf;
+use super::resolver::{Resolver, SchemaSettings};
+use super::search_path::SearchPath;
 use super::store::Store;
 use crate::error::{Error, Exit};
 
@@ -36,15 +36,15 @@ struct Row {
 pub fn run(folders: &FolderArgs, format: TextOrJson) -> Result<Exit, Error> {
     let resolver = Resolver::default();
     let dirs = folders.dirs()?;
-    let selection = Selection { schema: None, dirs: &dirs };
-    resolver.validate(selection)?;
-    let (_, shelf) = resolver.open(selection);
-    if let Some(problem) = shelf.problem() {
+    let settings = SchemaSettings { schema: None, dirs: &dirs };
+    resolver.validate(settings)?;
+    let (_, search_path) = resolver.open(settings);
+    if let Some(problem) = search_path.problem() {
         return Err(Error::Usage(problem.to_owned()));
     }
     let mut schemas: Vec<Row> = BuiltIn::all().iter().map(built_in_row).collect();
-    schemas.extend(Catalogue::get().editions.iter().map(|edition| edition_row(edition, &shelf)));
-    for folder in &shelf.folders {
+    schemas.extend(Catalogue::get().editions.iter().map(|edition| edition_row(edition, &search_path)));
+    for folder in &search_path.folders {
         let own =
             folder.files().iter().filter(|file| file.first_schema().is_some() && file.edition().is_none());
         schemas.extend(own.flat_map(|file| own_rows(file, folder)));
@@ -69,8 +69,8 @@ fn built_in_row(built_in: &BuiltIn) -> Row {
     }
 }
 
-fn edition_row(edition: &'static Edition, shelf: &Shelf) -> Row {
-    let found = shelf.folders.iter().find_map(|folder| Some((folder, folder.edition(edition)?)));
+fn edition_row(edition: &'static Edition, search_path: &SearchPath) -> Row {
+    let found = search_path.folders.iter().find_map(|folder| Some((folder, folder.edition(edition)?)));
     Row {
         id: edition.id.clone(),
         status: match found {

@@ -7,25 +7,25 @@ use stepcheck_check::{Checker, Level, Options, Policy, Report};
 use stepcheck_p21::Exchange;
 
 use super::cache::Cache;
-use super::choosing::Choices;
-use super::file::{Failure, SchemaFile};
+use super::candidate::{CandidateId, SchemaCandidate};
+use super::editions::FileSchemas;
+use super::file::{SchemaError, SchemaFile};
 use super::folder::Folder;
-use super::offer::{Key, Offer};
-use super::shelf::Shelf;
-use super::source::{self, Missing, SchemaSource, Target, is_path};
+use super::lookup::{self, Candidates, MissingSchema, SchemaOption, is_path};
+use super::search_path::SearchPath;
 use super::store::Store;
 use crate::error::Error;
 use crate::text;
 
 /// The `--schema` and `--schema-dir` settings of one file.
 #[derive(Clone, Copy)]
-pub struct Selection<'a> {
+pub struct SchemaSettings<'a> {
     pub schema: Option<&'a Path>,
     pub dirs: &'a [PathBuf],
 }
 
 /// A report, and what it was made with.
-pub struct Checked {
+pub struct SchemaReport {
     pub report: Report,
     /// The names of the schemas used, as declared.
     pub schema: Option<String>,
@@ -42,25 +42,25 @@ pub struct Resolver {
     folders: Cache<PathBuf, Arc<Folder>>,
     files: Cache<PathBuf, Arc<SchemaFile>>,
     /// By the schema, and whether it is only an outline.
-    checkers: Cache<(Key, bool), Result<Arc<Checker>, Failure>>,
+    checkers: Cache<(CandidateId, bool), Result<Arc<Checker>, SchemaError>>,
 }
 
 impl Resolver {
     /// Refuses settings that no file could be checked with.
-    pub fn validate(&self, selection: Selection<'_>) -> Result<(), Error> {
-        for dir in selection.dirs {
+    pub fn validate(&self, settings: SchemaSettings<'_>) -> Result<(), Error> {
+        for dir in settings.dirs {
             dir.read_dir().map_err(Error::file("read the schema folder", dir))?;
         }
-        let (source, shelf) = self.open(selection);
-        match (&source, selection.schema) {
-            (SchemaSource::Name(name), Some(value)) => match source.target(&shelf, &[]) {
+        let (option, search_path) = self.open(settings);
+        match (&option, settings.schema) {
+            (SchemaOption::Name(name), Some(value)) => match option.candidates(&search_path, &[]) {
                 Ok(_) => Ok(()),
-                Err(missing) if SchemaSource::is_known_name(value) => Err(usage(&missing)),
+                Err(missing) if SchemaOption::is_known_name(value) => Err(usage(&missing)),
                 Err(_) => Err(unknown_name(name)),
             },
-            (SchemaSource::File(file), _) if file.edition().is_some() => Ok(()),
+            (SchemaOption::File(file), _) if file.edition().is_some() => Ok(()),
             // Past a limit the files are still checked for syntax, and get `limit-exceeded`.
-            (SchemaSource::File(file), _) => match self.only_checker(file, &shelf) {
+            (SchemaOption::File(file), _) => match self.only_checker(file, &search_path) {
                 Some(Err(failure)) if !failure.is_limit => Err(Error::Usage(failure.message)),
                 _ => Ok(()),
             },
@@ -72,88 +72,103 @@ impl Resolver {
     pub fn check(
         &self,
         exchange: &Exchange,
-        selection: Selection<'_>,
+        settings: SchemaSettings<'_>,
         options: &Options,
         policy: &mut dyn Policy,
-    ) -> Checked {
+    ) -> SchemaReport {
         if options.level == Level::Syntax || !exchange.is_step() {
             let report = stepcheck_check::check(exchange, &[], options, policy);
-            return Checked { report, schema: None, edition: None, notes: Vec::new() };
+            return SchemaReport { report, schema: None, edition: None, notes: Vec::new() };
         }
-        let (source, shelf) = self.open(selection);
-        Choices::new(self, &source, &shelf, exchange, options.level).check(options, policy)
+        let (option, search_path) = self.open(settings);
+        FileSchemas::new(self, &option, &search_path, exchange, options.level).check(options, policy)
     }
 
     /// Compiles the schema that a file which starts like `start` will probably need.
-    pub fn prepare(&self, start: &Exchange, selection: Selection<'_>, level: Level) {
+    pub fn prepare(&self, start: &Exchange, settings: SchemaSettings<'_>, level: Level) {
         if level > Level::Syntax && start.is_step() {
-            let (source, shelf) = self.open(selection);
-            Choices::new(self, &source, &shelf, start, level);
+            let (option, search_path) = self.open(settings);
+            FileSchemas::new(self, &option, &search_path, start, level);
         }
     }
 
     /// The schemas that `--schema` allows when there is no header to go by, the preferred first.
-    pub fn offers(&self, source: &SchemaSource, shelf: &Shelf) -> Result<Vec<Offer>, Error> {
-        match source.target(shelf, &[]).map_err(|missing| usage(&missing))? {
-            Target::Fixed(offer) => Ok(vec![offer]),
-            Target::Open { shelf, request, .. } => Ok(shelf.offers(&request).collect()),
+    pub fn candidates(
+        &self,
+        option: &SchemaOption,
+        search_path: &SearchPath,
+    ) -> Result<Vec<SchemaCandidate>, Error> {
+        match option.candidates(search_path, &[]).map_err(|missing| usage(&missing))? {
+            Candidates::Fixed(candidate) => Ok(vec![candidate]),
+            Candidates::Open { search_path, request, .. } => Ok(search_path.candidates(&request).collect()),
         }
     }
 
     /// What `--schema` means, and where schemas are looked for.
-    pub fn open(&self, selection: Selection<'_>) -> (SchemaSource, Shelf) {
-        let source = selection.schema.map_or(SchemaSource::Header, |value| self.source(value));
+    pub fn open(&self, settings: SchemaSettings<'_>) -> (SchemaOption, SearchPath) {
+        let option = settings.schema.map_or(SchemaOption::Header, |value| self.option(value));
         let mut folders = Vec::new();
-        if let SchemaSource::Folder(folder) = &source {
+        if let SchemaOption::Folder(folder) = &option {
             folders.push(Arc::clone(folder));
         }
-        folders.extend(selection.dirs.iter().map(|dir| self.folder(dir)));
+        folders.extend(settings.dirs.iter().map(|dir| self.folder(dir)));
         let store = || Store::locate().ok().map(|store| Arc::new(Folder::of_store(&store)));
         folders.extend(self.store.get_or_init(store).clone());
-        (source, Shelf { folders })
+        (option, SearchPath { folders })
     }
 
     /// A checker that can go as deep as `level`.
-    pub fn checker(&self, offer: &Offer, shelf: &Shelf, level: Level) -> Result<Arc<Checker>, Failure> {
-        if let Offer::Published(edition, file) = offer
+    pub fn checker(
+        &self,
+        candidate: &SchemaCandidate,
+        search_path: &SearchPath,
+        level: Level,
+    ) -> Result<Arc<Checker>, SchemaError> {
+        if let SchemaCandidate::Published(edition, file) = candidate
             && level < Level::Rules
         {
             let compile = || Ok(Arc::new(Checker::new(file.outline()?.resolve(&edition.schema)?)));
-            return self.checkers.get_or_work((offer.key(), true), compile);
+            return self.checkers.get_or_work((candidate.id(), true), compile);
         }
-        self.checkers.get_or_work((offer.key(), false), || {
-            let mut shelf = shelf.clone();
+        self.checkers.get_or_work((candidate.id(), false), || {
+            let mut search_path = search_path.clone();
             // A short form's modules are looked for beside it first.
-            if let Offer::Own(_, file) = offer {
-                shelf.folders.insert(0, self.folder(&crate::paths::folder_of(&file.path)));
+            if let SchemaCandidate::Own(_, file) = candidate {
+                search_path.folders.insert(0, self.folder(&crate::paths::folder_of(&file.path)));
             }
-            shelf.compile(offer).map(|schema| Arc::new(Checker::new(schema)))
+            search_path.compile(candidate).map(|schema| Arc::new(Checker::new(schema)))
         })
     }
 
     /// The checker of a file that leaves the header nothing to choose.
-    fn only_checker(&self, file: &Arc<SchemaFile>, shelf: &Shelf) -> Option<Result<Arc<Checker>, Failure>> {
+    fn only_checker(
+        &self,
+        file: &Arc<SchemaFile>,
+        search_path: &SearchPath,
+    ) -> Option<Result<Arc<Checker>, SchemaError>> {
         match file.library().map(|library| library.schema_names().collect::<Vec<_>>()).as_deref() {
             Ok([]) => {
                 let message = format!("{} holds no EXPRESS schema", file.path.display());
-                Some(Err(Failure { message, is_limit: false }))
+                Some(Err(SchemaError { message, is_limit: false }))
             }
-            Ok([only]) => Some(self.checker(&Offer::of_file(only, file), shelf, Level::Rules)),
+            Ok([only]) => {
+                Some(self.checker(&SchemaCandidate::of_file(only, file), search_path, Level::Rules))
+            }
             Ok(_) => None,
             Err(failure) => Some(Err(failure.clone())),
         }
     }
 
-    fn source(&self, value: &Path) -> SchemaSource {
-        let metadata = if SchemaSource::is_known_name(value) { None } else { value.metadata().ok() };
+    fn option(&self, value: &Path) -> SchemaOption {
+        let metadata = if SchemaOption::is_known_name(value) { None } else { value.metadata().ok() };
         match metadata {
-            Some(metadata) if metadata.is_dir() => SchemaSource::Folder(self.folder(value)),
-            None if !is_path(value) => SchemaSource::Name(value.to_string_lossy().into_owned()),
+            Some(metadata) if metadata.is_dir() => SchemaOption::Folder(self.folder(value)),
+            None if !is_path(value) => SchemaOption::Name(value.to_string_lossy().into_owned()),
             // If the file is not there, reading it will say so.
             _ => {
                 let size = metadata.map_or(0, |metadata| metadata.len());
                 let file = || Arc::new(SchemaFile::new(value.to_owned(), size));
-                SchemaSource::File(self.files.get(value.to_owned(), file))
+                SchemaOption::File(self.files.get(value.to_owned(), file))
             }
         }
     }
@@ -163,13 +178,13 @@ impl Resolver {
     }
 }
 
-fn usage(missing: &Missing) -> Error {
+fn usage(missing: &MissingSchema) -> Error {
     Error::Usage(format!("{}; {}", missing.message, missing.help))
 }
 
 pub fn unknown_name(name: &str) -> Error {
     let names: Vec<(String, &str)> =
-        source::known_names().map(|known| (known.to_lowercase().replace('_', "-"), known)).collect();
+        lookup::known_names().map(|known| (known.to_lowercase().replace('_', "-"), known)).collect();
     let nearest = text::nearest(name, names.iter().map(|(folded, _)| folded.as_str()));
     let hint = match names.iter().find(|(folded, _)| Some(folded.as_str()) == nearest) {
         Some((_, known)) => format!("did you mean {known}? "),

@@ -5,11 +5,11 @@ use std::collections::HashMap;
 use stepcheck_check::{Binding, Candidate, Code, Level, Options, Policy, Report, Severity};
 use stepcheck_p21::{Exchange, SchemaName};
 
-use super::choice::{Choice, Loaded};
+use super::chosen::{ChosenSchema, CompiledSchema};
 use super::hints::Hints;
-use super::resolver::{Checked, Resolver};
-use super::shelf::Shelf;
-use super::source::{Missing, SchemaSource, Target};
+use super::lookup::{Candidates, MissingSchema, SchemaOption};
+use super::resolver::{Resolver, SchemaReport};
+use super::search_path::SearchPath;
 use crate::text;
 
 /// A trial is a pass over the whole file, so a file of very many schemas gets only so many.
@@ -23,33 +23,33 @@ const MAX_NAMES_CONSIDERED: usize = 16;
 const MAX_BYTES_FOR_RULE_REMARKS: usize = 1 << 20;
 
 /// The schemas of one file.
-pub struct Choices<'a> {
+pub struct FileSchemas<'a> {
     resolver: &'a Resolver,
-    source: &'a SchemaSource,
-    shelf: &'a Shelf,
+    option: &'a SchemaOption,
+    search_path: &'a SearchPath,
     exchange: &'a Exchange,
     level: Level,
     /// One for each distinct list of schema names.
-    choices: Vec<Result<Choice, Missing>>,
+    choices: Vec<Result<ChosenSchema, MissingSchema>>,
     /// For each section, its place in `choices`.
     sections: Vec<usize>,
 }
 
-/// How badly a schema fits a file. Structure counts first, since a fault there hides rules.
+/// The errors that a schema finds in a file. Structure counts first, since a fault there hides rules.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Misfit {
+struct ErrorCounts {
     structure: u64,
     rules: u64,
 }
 
 /// The outcome of a check whose findings no policy has seen.
 struct Trial {
-    misfit: Misfit,
+    errors: ErrorCounts,
     /// If there was no finding at all.
     clean_report: Option<Report>,
 }
 
-impl Misfit {
+impl ErrorCounts {
     fn count(&mut self, code: Code) {
         let is_error = code.severity() == Severity::Error && !code.means_unchecked();
         self.structure += u64::from(is_error && code.level() == Level::Structure);
@@ -57,15 +57,15 @@ impl Misfit {
     }
 
     fn is_some(self) -> bool {
-        self != Misfit::default()
+        self != ErrorCounts::default()
     }
 }
 
-impl<'a> Choices<'a> {
+impl<'a> FileSchemas<'a> {
     pub fn new(
         resolver: &'a Resolver,
-        source: &'a SchemaSource,
-        shelf: &'a Shelf,
+        option: &'a SchemaOption,
+        search_path: &'a SearchPath,
         exchange: &'a Exchange,
         level: Level,
     ) -> Self {
@@ -76,37 +76,48 @@ impl<'a> Choices<'a> {
         if lists.is_empty() {
             lists.push(header);
         }
-        let mut this =
-            Choices { resolver, source, shelf, exchange, level, choices: Vec::new(), sections: Vec::new() };
+        let mut this = FileSchemas {
+            resolver,
+            option,
+            search_path,
+            exchange,
+            level,
+            choices: Vec::new(),
+            sections: Vec::new(),
+        };
         let mut places: HashMap<&[SchemaName], usize> = HashMap::new();
         for names in lists {
             let place = *places.entry(names).or_insert(this.choices.len());
             if place == this.choices.len() {
                 let names: Vec<_> = names.iter().map(|name| with_identifier(name, header)).collect();
-                this.choices.push(source.target(shelf, &names).and_then(|target| this.first_choice(target)));
+                this.choices.push(
+                    option
+                        .candidates(search_path, &names)
+                        .and_then(|candidates| this.first_choice(candidates)),
+                );
             }
             this.sections.push(place);
         }
         this
     }
 
-    pub fn check(mut self, options: &Options, policy: &mut dyn Policy) -> Checked {
+    pub fn check(mut self, options: &Options, policy: &mut dyn Policy) -> SchemaReport {
         let tried = self.choices.len().min(MAX_SCHEMAS_TRIED);
         let mut clean_report = None;
         for place in 0..tried {
             clean_report = self.settle_edition(place, options.level).or(clean_report);
         }
-        let mut misfit = Misfit::default();
+        let mut errors = ErrorCounts::default();
         let mut report = clean_report.unwrap_or_else(|| {
-            let mut counting = |candidate: &Candidate<'_>| {
-                misfit.count(candidate.code);
-                policy.severity(candidate)
+            let mut counting = |finding: &Candidate<'_>| {
+                errors.count(finding.code);
+                policy.severity(finding)
             };
             stepcheck_check::check(self.exchange, &self.bindings(), options, &mut counting)
         });
 
         // What the policy has suppressed needs no remark.
-        let mut reported = Misfit::default();
+        let mut reported = ErrorCounts::default();
         report.counts.keys().for_each(|&code| reported.count(code));
         let mut notes: Vec<String> =
             self.chosen().flat_map(|choice| choice.notes(reported.is_some())).collect();
@@ -115,43 +126,48 @@ impl<'a> Choices<'a> {
         }
         if reported.is_some() {
             let level = if reported.rules > 0 { Level::Rules } else { Level::Structure };
-            notes.extend((0..tried).filter_map(|place| self.better_edition_note(place, misfit, level)));
+            notes.extend((0..tried).filter_map(|place| self.better_edition_note(place, errors, level)));
         }
-        let used: Vec<Loaded> = self.chosen().map(|choice| choice.current.clone()).collect();
+        let used: Vec<CompiledSchema> = self.chosen().map(|choice| choice.current.clone()).collect();
         if options.level >= Level::Rules {
-            notes.extend(used.iter().flat_map(|loaded| loaded.checker.schema().notes()).map(str::to_owned));
+            notes.extend(
+                used.iter().flat_map(|compiled| compiled.checker.schema().notes()).map(str::to_owned),
+            );
         }
-        Hints::new(self.resolver, self.shelf, &used, self.source.path()).add_to(&mut report.findings);
+        Hints::new(self.resolver, self.search_path, &used, self.option.path()).add_to(&mut report.findings);
         self.explain_missing(&mut report);
-        Checked {
+        SchemaReport {
             report,
-            schema: joined(used.iter().map(|loaded| loaded.checker.schema().name())),
-            edition: joined(used.iter().filter_map(|loaded| Some(loaded.offer.edition()?.id.as_str()))),
+            schema: joined(used.iter().map(|compiled| compiled.checker.schema().name())),
+            edition: joined(
+                used.iter().filter_map(|compiled| Some(compiled.candidate.edition()?.id.as_str())),
+            ),
             notes: distinct(notes),
         }
     }
 
-    fn chosen(&self) -> impl Iterator<Item = &Choice> {
+    fn chosen(&self) -> impl Iterator<Item = &ChosenSchema> {
         self.choices.iter().flatten()
     }
 
-    fn first_choice(&self, target: Target) -> Result<Choice, Missing> {
+    fn first_choice(&self, candidates: Candidates) -> Result<ChosenSchema, MissingSchema> {
         let mut failures = Vec::new();
-        let current =
-            target.offers().find_map(|offer| match self.resolver.checker(&offer, self.shelf, self.level) {
-                Ok(checker) => Some(Loaded { offer, checker }),
+        let current = candidates.iter().find_map(|candidate| {
+            match self.resolver.checker(&candidate, self.search_path, self.level) {
+                Ok(checker) => Some(CompiledSchema { candidate, checker }),
                 Err(failure) => {
                     failures.push(failure);
                     None
                 }
-            });
+            }
+        });
         match current {
-            Some(current) => Ok(Choice {
-                target,
+            Some(current) => Ok(ChosenSchema {
+                candidates,
                 current,
                 passed_over: failures.iter().map(ToString::to_string).collect(),
             }),
-            None => Err(Missing::of_failure(failures.swap_remove(0))),
+            None => Err(MissingSchema::of_failure(failures.swap_remove(0))),
         }
     }
 
@@ -159,47 +175,56 @@ impl<'a> Choices<'a> {
     /// differ in their rules as much as in their entities.
     fn settle_edition(&mut self, place: usize, level: Level) -> Option<Report> {
         let choice = self.choices[place].as_ref().ok()?;
-        if choice.is_as_named() || choice.target.offers().nth(1).is_none() {
+        if choice.is_as_named() || choice.candidates.iter().nth(1).is_none() {
             return None;
         }
         let first = self.trial(&self.bindings(), level);
-        let Some((better, trial)) = self.better_edition(place, first.misfit, level) else {
+        let Some((better, trial)) = self.better_edition(place, first.errors, level) else {
             return first.clean_report;
         };
         self.choices[place].as_mut().ok()?.current = better;
         trial.clean_report
     }
 
-    fn better_edition_note(&self, place: usize, misfit: Misfit, level: Level) -> Option<String> {
-        let named = &self.choices[place].as_ref().ok().filter(|choice| choice.is_as_named())?.current.offer;
-        let misfit = if level == Level::Rules { misfit } else { Misfit { rules: 0, ..misfit } };
-        let (Loaded { offer: better, .. }, Trial { misfit: less, .. }) =
-            self.better_edition(place, misfit, level)?;
-        let (errors, fewer) = if less.structure < misfit.structure {
-            (text::counted(misfit.structure, "structural error"), less.structure)
+    fn better_edition_note(&self, place: usize, errors: ErrorCounts, level: Level) -> Option<String> {
+        let named =
+            &self.choices[place].as_ref().ok().filter(|choice| choice.is_as_named())?.current.candidate;
+        let errors = if level == Level::Rules { errors } else { ErrorCounts { rules: 0, ..errors } };
+        let (CompiledSchema { candidate: better, .. }, Trial { errors: less, .. }) =
+            self.better_edition(place, errors, level)?;
+        let (found, fewer) = if less.structure < errors.structure {
+            (text::counted(errors.structure, "structural error"), less.structure)
         } else {
-            (text::counted(misfit.rules, "rule violation"), less.rules)
+            (text::counted(errors.rules, "rule violation"), less.rules)
         };
         let fewer = if fewer == 0 { "none".to_owned() } else { text::grouped(fewer) };
         Some(format!(
-            "the header names {named}, which finds {errors}; {better} finds {fewer}. If that is what the \
+            "the header names {named}, which finds {found}; {better} finds {fewer}. If that is what the \
              exporter writes, pass `--schema {better}`"
         ))
     }
 
-    /// The other offer that fits best, if its misfit is less than `least`.
-    fn better_edition(&self, place: usize, mut least: Misfit, level: Level) -> Option<(Loaded, Trial)> {
+    /// The other candidate that fits best, if it finds fewer errors than `least`.
+    fn better_edition(
+        &self,
+        place: usize,
+        mut least: ErrorCounts,
+        level: Level,
+    ) -> Option<(CompiledSchema, Trial)> {
         let choice = self.choices[place].as_ref().ok()?;
-        let mut others = choice.target.offers().filter(|offer| offer.key() != choice.current.offer.key());
+        let mut others =
+            choice.candidates.iter().filter(|candidate| candidate.id() != choice.current.candidate.id());
         let mut best = None;
         while least.is_some()
-            && let Some(offer) = others.next()
+            && let Some(candidate) = others.next()
         {
-            let Ok(checker) = self.resolver.checker(&offer, self.shelf, self.level) else { continue };
-            let other = Loaded { offer, checker };
+            let Ok(checker) = self.resolver.checker(&candidate, self.search_path, self.level) else {
+                continue;
+            };
+            let other = CompiledSchema { candidate, checker };
             let trial = self.trial(&self.bindings_with(Some((place, &other))), level);
-            if trial.misfit < least {
-                least = trial.misfit;
+            if trial.errors < least {
+                least = trial.errors;
                 best = Some((other, trial));
             }
         }
@@ -207,27 +232,28 @@ impl<'a> Choices<'a> {
     }
 
     fn trial(&self, bindings: &[Option<Binding<'_>>], level: Level) -> Trial {
-        let (mut misfit, mut is_clean) = (Misfit::default(), true);
-        let mut count = |candidate: &Candidate<'_>| {
-            misfit.count(candidate.code);
+        let (mut errors, mut is_clean) = (ErrorCounts::default(), true);
+        let mut count = |finding: &Candidate<'_>| {
+            errors.count(finding.code);
             is_clean = false;
             None
         };
         let options = Options::default().with_level(level).with_max_findings(1);
         let report = stepcheck_check::check(self.exchange, bindings, &options, &mut count);
-        Trial { misfit, clean_report: (is_clean && report.counts.is_empty()).then_some(report) }
+        Trial { errors, clean_report: (is_clean && report.counts.is_empty()).then_some(report) }
     }
 
     fn bindings(&self) -> Vec<Option<Binding<'_>>> {
         self.bindings_with(None)
     }
 
-    fn bindings_with<'b>(&'b self, other: Option<(usize, &'b Loaded)>) -> Vec<Option<Binding<'b>>> {
+    fn bindings_with<'b>(&'b self, other: Option<(usize, &'b CompiledSchema)>) -> Vec<Option<Binding<'b>>> {
         let bind = |&place: &usize| {
             let choice = self.choices[place].as_ref().ok()?;
-            let loaded = other.filter(|&(at, _)| at == place).map_or(&choice.current, |(_, loaded)| loaded);
-            let binding = Binding::new(&loaded.checker);
-            Some(match choice.approximation(&loaded.offer) {
+            let compiled =
+                other.filter(|&(at, _)| at == place).map_or(&choice.current, |(_, compiled)| compiled);
+            let binding = Binding::new(&compiled.checker);
+            Some(match choice.approximation(&compiled.candidate) {
                 Some(reason) => binding.approximate(reason),
                 None => binding,
             })

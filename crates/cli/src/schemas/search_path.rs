@@ -6,19 +6,19 @@ use std::sync::Arc;
 use stepcheck_express::{Library, Schema, Source};
 use stepcheck_schemas::{BuiltIn, Catalogue, Edition, Level};
 
-use super::file::{Failure, SchemaFile};
+use super::candidate::SchemaCandidate;
+use super::file::{SchemaError, SchemaFile};
 use super::folder::Folder;
-use super::offer::Offer;
 use super::request::Request;
 
 #[derive(Clone)]
-pub struct Shelf {
+pub struct SearchPath {
     pub folders: Vec<Arc<Folder>>,
 }
 
-impl Shelf {
+impl SearchPath {
     /// What can serve the request, the best first. Each step reads only what it must.
-    pub fn offers<'a>(&'a self, request: &'a Request) -> impl Iterator<Item = Offer> + 'a {
+    pub fn candidates<'a>(&'a self, request: &'a Request) -> impl Iterator<Item = SchemaCandidate> + 'a {
         let named = request.named.into_iter().filter_map(|edition| self.edition(edition));
         let folders = if request.built_in.is_some() { &[] } else { self.folders.as_slice() };
         let others = folders.iter().flat_map(move |folder| {
@@ -29,9 +29,15 @@ impl Shelf {
         });
         // A schema after the first of its file is costly to find, and rare.
         let inner = folders.iter().filter(|_| !request.is_known()).filter_map(|folder| {
-            folder.declaring(&request.name).map(|file| Offer::of_file(&request.name, file))
+            folder.declaring(&request.name).map(|file| SchemaCandidate::of_file(&request.name, file))
         });
-        let all = request.built_in.map(Offer::BuiltIn).into_iter().chain(named).chain(others).chain(inner);
+        let all = request
+            .built_in
+            .map(SchemaCandidate::BuiltIn)
+            .into_iter()
+            .chain(named)
+            .chain(others)
+            .chain(inner);
         distinct(all)
     }
 
@@ -43,7 +49,7 @@ impl Shelf {
         if has_itself { Request { editions: Vec::new(), substitute: None, ..request } } else { request }
     }
 
-    pub fn edition(&self, edition: &'static Edition) -> Option<Offer> {
+    pub fn edition(&self, edition: &'static Edition) -> Option<SchemaCandidate> {
         self.folders.iter().find_map(|folder| published_in(folder, edition))
     }
 
@@ -53,14 +59,15 @@ impl Shelf {
         &'a self,
         name: &'a str,
         preferred: Vec<&'static Edition>,
-    ) -> impl Iterator<Item = Offer> + 'a {
+    ) -> impl Iterator<Item = SchemaCandidate> + 'a {
         let editions = preferred.into_iter().chain(&Catalogue::get().editions);
         let published = editions.filter_map(|edition| self.edition(edition));
-        let published =
-            published.filter(|offer| matches!(offer, Offer::Published(_, file) if file.may_declare(name)));
+        let published = published.filter(
+            |candidate| matches!(candidate, SchemaCandidate::Published(_, file) if file.may_declare(name)),
+        );
         let own = self.own_files().filter(|file| file.may_declare(name)).flat_map(|file| {
             let roots = file.library().map(Library::root_names).unwrap_or_default();
-            roots.into_iter().map(|root| Offer::Own(root.to_owned(), Arc::clone(file)))
+            roots.into_iter().map(|root| SchemaCandidate::Own(root.to_owned(), Arc::clone(file)))
         });
         distinct(published.chain(own))
     }
@@ -76,14 +83,14 @@ impl Shelf {
         self.folders.iter().find_map(|folder| folder.problem())
     }
 
-    pub fn compile(&self, offer: &Offer) -> Result<Arc<Schema>, Failure> {
-        let schema = match offer {
-            Offer::BuiltIn(built_in) => return Ok(Arc::clone(built_in.schema())),
-            Offer::Published(edition, file) => file.library()?.resolve(&edition.schema),
-            Offer::Own(name, file) if file.library()?.missing_names().is_empty() => {
+    pub fn compile(&self, candidate: &SchemaCandidate) -> Result<Arc<Schema>, SchemaError> {
+        let schema = match candidate {
+            SchemaCandidate::BuiltIn(built_in) => return Ok(Arc::clone(built_in.schema())),
+            SchemaCandidate::Published(edition, file) => file.library()?.resolve(&edition.schema),
+            SchemaCandidate::Own(name, file) if file.library()?.missing_names().is_empty() => {
                 file.library()?.resolve(name)
             }
-            Offer::Own(name, file) => {
+            SchemaCandidate::Own(name, file) => {
                 let (files, levels) = self.needs_of(file)?;
                 let mut sources: Vec<Source> =
                     files.iter().map(|file| file.source()).collect::<Result<_, _>>()?;
@@ -96,7 +103,10 @@ impl Shelf {
 
     /// The files that a short form draws on, itself first, and the built-in modules that it extends.
     /// A schema that is nowhere is left for the compiler to report, with its position.
-    pub fn needs_of(&self, root: &Arc<SchemaFile>) -> Result<(Vec<Arc<SchemaFile>>, Vec<Level>), Failure> {
+    pub fn needs_of(
+        &self,
+        root: &Arc<SchemaFile>,
+    ) -> Result<(Vec<Arc<SchemaFile>>, Vec<Level>), SchemaError> {
         let (mut files, mut levels) = (vec![Arc::clone(root)], Vec::new());
         let mut met: HashSet<String> = root.library()?.schema_names().map(str::to_ascii_uppercase).collect();
         let mut next = 0;
@@ -120,24 +130,24 @@ impl Shelf {
 }
 
 /// Nearly always only the first is asked for, which costs no hashing here.
-fn distinct(offers: impl Iterator<Item = Offer>) -> impl Iterator<Item = Offer> {
+fn distinct(candidates: impl Iterator<Item = SchemaCandidate>) -> impl Iterator<Item = SchemaCandidate> {
     let (mut first, mut others) = (None, HashSet::new());
-    offers.filter(move |offer| match &first {
-        None => first.replace(offer.key()).is_none(),
-        Some(first) => *first != offer.key() && others.insert(offer.key()),
+    candidates.filter(move |candidate| match &first {
+        None => first.replace(candidate.id()).is_none(),
+        Some(first) => *first != candidate.id() && others.insert(candidate.id()),
     })
 }
 
-fn published_in(folder: &Folder, edition: &'static Edition) -> Option<Offer> {
-    folder.edition(edition).map(|file| Offer::Published(edition, Arc::clone(file)))
+fn published_in(folder: &Folder, edition: &'static Edition) -> Option<SchemaCandidate> {
+    folder.edition(edition).map(|file| SchemaCandidate::Published(edition, Arc::clone(file)))
 }
 
-fn own_in(folder: &Folder, name: &str) -> impl Iterator<Item = Offer> {
+fn own_in(folder: &Folder, name: &str) -> impl Iterator<Item = SchemaCandidate> {
     let mut files: Vec<_> = folder.starting_with(name).collect();
     // A long form and its short form may both be there.
     files.sort_by_key(|file| !file.first_schema().is_some_and(|first| first.eq_ignore_ascii_case(name)));
     let own = files.into_iter().filter(|file| file.edition().is_none());
-    own.filter_map(|file| Some(Offer::Own(file.first_schema()?.to_owned(), Arc::clone(file))))
+    own.filter_map(|file| Some(SchemaCandidate::Own(file.first_schema()?.to_owned(), Arc::clone(file))))
 }
 
 fn built_in_level(module: &str) -> Option<Level> {

@@ -7,14 +7,14 @@ use stepcheck_express::{Domain, EntityId, Member, Named, Schema, Type, TypeId, T
 
 use super::defined_type::{innermost, instantiable};
 use super::mapping::Mappings;
-use super::subject::{Miss, Subject};
+use super::subject::{NoAnswer, Subject};
 use super::{attribute, layout};
-use crate::schemas::{Offer, allowed_above};
+use crate::schemas::{SchemaCandidate, allowed_above};
 
 const SUBTYPES_SHOWN: usize = 12;
 
 #[derive(Serialize, Default)]
-pub struct Verdict {
+pub struct TargetAnswer {
     subject: String,
     target: String,
     allowed: bool,
@@ -34,7 +34,12 @@ pub struct Verdict {
     mappings: Mappings,
 }
 
-pub fn judge(schema: &Schema, offer: &Offer, subject: &Subject, target_name: &str) -> Result<Verdict, Miss> {
+pub fn judge(
+    schema: &Schema,
+    candidate: &SchemaCandidate,
+    subject: &Subject,
+    target_name: &str,
+) -> Result<TargetAnswer, NoAnswer> {
     let (name, types) = match *subject {
         Subject::Type(ty) => (schema[ty].name.clone(), vec![Type::Defined(ty)]),
         Subject::Attribute(entity, id) => {
@@ -42,41 +47,41 @@ pub fn judge(schema: &Schema, offer: &Offer, subject: &Subject, target_name: &st
             let name = format!("{}.{}", schema[entity].name, schema[id].name);
             (name, in_force.map(|id| schema[id].ty.clone()).collect())
         }
-        _ => return Err(Miss::takes_no_target()),
+        _ => return Err(NoAnswer::takes_no_target()),
     };
-    let target = schema.find(target_name).ok_or_else(|| Miss::unknown_target(schema, target_name))?;
+    let target = schema.find(target_name).ok_or_else(|| NoAnswer::unknown_target(schema, target_name))?;
     let against_all = |target| {
-        let verdicts = types.iter().map(|ty| against(schema, ty, target));
-        verdicts.min_by_key(|verdict| (verdict.allowed, !verdict.draft)).unwrap_or_default()
+        let answers = types.iter().map(|ty| against(schema, ty, target));
+        answers.min_by_key(|answer| (answer.allowed, !answer.draft)).unwrap_or_default()
     };
-    let mut verdict =
-        Verdict { subject: name, target: schema.name_of(target).to_owned(), ..against_all(target) };
-    let Named::Entity(target) = target else { return Ok(verdict) };
+    let mut answer =
+        TargetAnswer { subject: name, target: schema.name_of(target).to_owned(), ..against_all(target) };
+    let Named::Entity(target) = target else { return Ok(answer) };
 
-    if !verdict.allowed {
+    if !answer.allowed {
         let is_allowed =
             |name: &String| schema.find(name).is_some_and(|subtype| against_all(subtype).allowed);
-        verdict.allowed_subtypes = instantiable(schema, target).into_iter().filter(is_allowed).collect();
+        answer.allowed_subtypes = instantiable(schema, target).into_iter().filter(is_allowed).collect();
     }
     if let Subject::Attribute(entity, id) = *subject {
-        if verdict.allowed {
-            verdict.mappings = Mappings::of(schema, entity, id, Some(target));
+        if answer.allowed {
+            answer.mappings = Mappings::of(schema, entity, id, Some(target));
         }
-        if let Offer::BuiltIn(current) = offer
-            && (!verdict.allowed || verdict.draft)
+        if let SchemaCandidate::BuiltIn(current) = candidate
+            && (!answer.allowed || answer.draft)
             && let Some((above, why)) =
                 allowed_above(current, &schema[entity].name, &schema[id].name, &[target_name])
         {
-            verdict.allowed_under = Some(above.name);
-            verdict.reason += &format!(" {} allows it: {why}.", above.name);
+            answer.allowed_under = Some(above.name);
+            answer.reason += &format!(" {} allows it: {why}.", above.name);
         }
     }
-    Ok(verdict)
+    Ok(answer)
 }
 
-fn against(schema: &Schema, ty: &Type, target: Named) -> Verdict {
+fn against(schema: &Schema, ty: &Type, target: Named) -> TargetAnswer {
     let name = schema.name_of(target);
-    let plainly = |allowed, reason| Verdict { allowed, reason, ..Verdict::default() };
+    let plainly = |allowed, reason| TargetAnswer { allowed, reason, ..TargetAnswer::default() };
     match (innermost(schema, ty), target) {
         (&Type::Defined(select), _) if let Some(domain) = schema.domain(select) => match target {
             Named::Entity(entity) => entity_in_select(schema, select, domain, entity),
@@ -91,7 +96,7 @@ fn against(schema: &Schema, ty: &Type, target: Named) -> Verdict {
                 false => format!("Its type is {wanted_name}, and {name} is no subtype of that."),
             };
             let draft = allowed && schema[entity].is_draft;
-            Verdict { member: allowed.then(|| wanted_name.clone()), draft, ..plainly(allowed, reason) }
+            TargetAnswer { member: allowed.then(|| wanted_name.clone()), draft, ..plainly(allowed, reason) }
         }
         (Type::Generic, _) | (Type::GenericEntity, Named::Entity(_)) => {
             plainly(true, "Its type is generic.".to_owned())
@@ -104,7 +109,7 @@ fn against(schema: &Schema, ty: &Type, target: Named) -> Verdict {
     }
 }
 
-fn entity_in_select(schema: &Schema, select: TypeId, domain: &Domain, entity: EntityId) -> Verdict {
+fn entity_in_select(schema: &Schema, select: TypeId, domain: &Domain, entity: EntityId) -> TargetAnswer {
     let name = &schema[entity].name;
     let Some(member) = domain.admits(schema, entity) else {
         let ancestors: Vec<&str> =
@@ -114,9 +119,9 @@ fn entity_in_select(schema: &Schema, select: TypeId, domain: &Domain, entity: En
             [only] => format!(" or its supertype {only}"),
             all => format!(" or any of its supertypes ({})", all.join(", ")),
         };
-        return Verdict {
+        return TargetAnswer {
             reason: format!("{} does not list {name}{nor}.", extent(schema, select, domain)),
-            ..Verdict::default()
+            ..TargetAnswer::default()
         };
     };
     let listed = &schema[member.id].name;
@@ -125,7 +130,7 @@ fn entity_in_select(schema: &Schema, select: TypeId, domain: &Domain, entity: En
     admitted(schema, member, listed, &start, schema[entity].is_draft)
 }
 
-fn type_in_select(schema: &Schema, select: TypeId, domain: &Domain, ty: TypeId) -> Verdict {
+fn type_in_select(schema: &Schema, select: TypeId, domain: &Domain, ty: TypeId) -> TargetAnswer {
     let name = &schema[ty].name;
     let renamed = |&ty: &TypeId| match schema[ty].kind {
         TypeKind::Underlying(Type::Defined(next)) => Some(next),
@@ -133,9 +138,9 @@ fn type_in_select(schema: &Schema, select: TypeId, domain: &Domain, ty: TypeId) 
     };
     let listing = |ty| domain.types.iter().chain(&domain.nested).find(|member| member.id == ty);
     let Some(member) = std::iter::successors(Some(ty), renamed).find_map(listing) else {
-        return Verdict {
+        return TargetAnswer {
             reason: format!("{} does not list {name}.", extent(schema, select, domain)),
-            ..Verdict::default()
+            ..TargetAnswer::default()
         };
     };
     let listed = &schema[member.id].name;
@@ -143,7 +148,13 @@ fn type_in_select(schema: &Schema, select: TypeId, domain: &Domain, ty: TypeId) 
     admitted(schema, member, listed, &start, false)
 }
 
-fn admitted<T>(schema: &Schema, member: &Member<T>, listed: &str, start: &str, is_draft: bool) -> Verdict {
+fn admitted<T>(
+    schema: &Schema,
+    member: &Member<T>,
+    listed: &str,
+    start: &str,
+    is_draft: bool,
+) -> TargetAnswer {
     let (select, module) = (&schema[member.added_by].name, &schema[member.module].name);
     let mut reason = format!("{start} is listed in {select}");
     if schema.modules().len() > 1 {
@@ -151,14 +162,14 @@ fn admitted<T>(schema: &Schema, member: &Member<T>, listed: &str, start: &str, i
     }
     let draft = member.is_draft || is_draft;
     reason += if draft { ". A partner with the published edition will refuse it." } else { "." };
-    Verdict {
+    TargetAnswer {
         allowed: true,
         draft,
         reason,
         member: Some(listed.to_owned()),
         select: Some(select.clone()),
         module: Some(module.clone()),
-        ..Verdict::default()
+        ..TargetAnswer::default()
     }
 }
 
@@ -173,7 +184,7 @@ fn extent(schema: &Schema, select: TypeId, domain: &Domain) -> String {
     }
 }
 
-impl Display for Verdict {
+impl Display for TargetAnswer {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let (answer, verb) = match (self.allowed, self.draft) {
             (true, false) => ("yes", "allows"),

@@ -4,51 +4,52 @@ use std::sync::Arc;
 
 use stepcheck_check::Checker;
 
-use super::offer::Offer;
-use super::source::Target;
+use super::candidate::SchemaCandidate;
+use super::lookup::Candidates;
 
-pub struct Choice {
-    pub target: Target,
-    pub current: Loaded,
-    /// Better offers that do not compile.
+pub struct ChosenSchema {
+    pub candidates: Candidates,
+    pub current: CompiledSchema,
+    /// Better candidates that do not compile.
     pub passed_over: Vec<String>,
 }
 
 #[derive(Clone)]
-pub struct Loaded {
-    pub offer: Offer,
+pub struct CompiledSchema {
+    pub candidate: SchemaCandidate,
     pub checker: Arc<Checker>,
 }
 
-impl Target {
+impl Candidates {
     /// At least one.
-    pub fn offers(&self) -> Box<dyn Iterator<Item = Offer> + '_> {
+    pub fn iter(&self) -> Box<dyn Iterator<Item = SchemaCandidate> + '_> {
         match self {
-            Target::Fixed(offer) => Box::new(std::iter::once(offer.clone())),
-            Target::Open { shelf, request, .. } => Box::new(shelf.offers(request)),
+            Candidates::Fixed(candidate) => Box::new(std::iter::once(candidate.clone())),
+            Candidates::Open { search_path, request, .. } => Box::new(search_path.candidates(request)),
         }
     }
 }
 
-impl Choice {
+impl ChosenSchema {
     pub fn is_as_named(&self) -> bool {
-        let Target::Open { request, .. } = &self.target else { return false };
-        request.named.zip(self.current.offer.edition()).is_some_and(|(named, used)| named.id == used.id)
+        let Candidates::Open { request, .. } = &self.candidates else { return false };
+        request.named.zip(self.current.candidate.edition()).is_some_and(|(named, used)| named.id == used.id)
     }
 
-    /// The message of `schema-approximate`, if `offer` is not all that the header asks for.
-    pub fn approximation(&self, offer: &Offer) -> Option<String> {
+    /// The message of `schema-approximate`, if `candidate` is not all that the header asks for.
+    pub fn approximation(&self, candidate: &SchemaCandidate) -> Option<String> {
         const NAMES_SHOWN: usize = 3;
-        let Target::Open { request, others, .. } = &self.target else { return None };
+        let Candidates::Open { request, others, .. } = &self.candidates else { return None };
         let name = &request.name;
         match request.substitute {
-            Some(substitute) => {
-                Some(format!("{name} is {}; checked against the nearest schema, {offer}", substitute.what))
-            }
+            Some(substitute) => Some(format!(
+                "{name} is {}; checked against the nearest schema, {candidate}",
+                substitute.what
+            )),
             None if others.is_empty() => None,
             None => {
                 let others = others[..others.len().min(NAMES_SHOWN)].join(", ");
-                Some(format!("the header names {others} beside {name}; checked only against {offer}"))
+                Some(format!("the header names {others} beside {name}; checked only against {candidate}"))
             }
         }
     }
@@ -60,8 +61,8 @@ impl Choice {
             .iter()
             .map(|why| format!("a schema that does not compile was passed over: {why}"))
             .collect();
-        let Target::Open { shelf, request, .. } = &self.target else { return notes };
-        let used = &self.current.offer;
+        let Candidates::Open { search_path, request, .. } = &self.candidates else { return notes };
+        let used = &self.current.candidate;
         if has_errors && self.approximation(used).is_some() {
             notes.push(format!(
                 "{used} is only near to what the header names, so some errors may come from the difference. If \
@@ -81,7 +82,7 @@ impl Choice {
             None => "the header names no edition".to_owned(),
         };
         let mut note = format!("{asked}; of those at hand, {used} fits best");
-        let lacks_some = || request.editions.iter().any(|edition| shelf.edition(edition).is_none());
+        let lacks_some = || request.editions.iter().any(|edition| search_path.edition(edition).is_none());
         if let Some(command) =
             request.install_command().filter(|_| request.named.is_some() || has_errors && lacks_some())
         {
