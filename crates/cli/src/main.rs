@@ -2,17 +2,27 @@
 
 mod allocator;
 mod args;
+#[path = "../../validator/src/baseline.rs"]
 mod baseline;
+#[path = "../../validator/src/config/mod.rs"]
 mod config;
 mod error;
+#[path = "../../validator/src/explain/mod.rs"]
 mod explain;
+#[path = "../../validator/src/input/mod.rs"]
 mod input;
 mod manual;
+#[path = "../../validator/src/report/merge.rs"]
 mod merge;
+#[path = "../../validator/src/paths.rs"]
 mod paths;
+#[path = "../../validator/src/report/mod.rs"]
 mod report;
+#[path = "../../validator/src/batch/jobs.rs"]
 mod run;
+#[path = "../../validator/src/schemas/mod.rs"]
 mod schemas;
+#[path = "../../validator/src/text.rs"]
 mod text;
 
 use std::io::Write;

@@ -1,7 +1,7 @@
 //! Installs that succeed. They need an edition of our own, since no published text is in the
 //! repository; the failures are tested through the command.
 
-#[path = "../../../tests/command/schemas/server.rs"]
+#[path = "../../../../cli/tests/command/schemas/server.rs"]
 mod server;
 
 use std::ffi::OsString;

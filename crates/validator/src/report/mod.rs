@@ -1,5 +1,6 @@
 //! Reports: what they hold, a file for each format, and where they go.
 
+#[path = "../../../cli/src/destination.rs"]
 mod destination;
 pub mod escape;
 mod github;
@@ -8,7 +9,9 @@ mod human;
 mod json;
 mod junit;
 mod model;
+#[path = "../../../cli/src/output.rs"]
 mod output;
+#[path = "../../../cli/src/progress.rs"]
 mod progress;
 mod sarif;
 mod short;

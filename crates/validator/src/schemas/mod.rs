@@ -8,6 +8,7 @@ mod add;
 mod cache;
 mod candidate;
 mod chosen;
+#[path = "../../../cli/src/schema.rs"]
 mod command;
 mod download;
 mod editions;

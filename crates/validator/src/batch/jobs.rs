@@ -1,6 +1,8 @@
 //! `stepcheck PATH...`: finds the files, checks them on all threads, and reports them in order.
 
+#[path = "../check.rs"]
 mod file;
+#[path = "../panics.rs"]
 mod panics;
 mod pipeline;
 mod resume;
