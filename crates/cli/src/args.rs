@@ -2,11 +2,9 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueHint};
-
-use crate::config::Selector;
-use crate::input::Shard;
-use crate::report::{Format, Level};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use stepcheck_validator::{Builder, Format, Level, Selector, Shard, Validator};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,7 +46,7 @@ pub enum Command {
     Explain(crate::explain::Args),
     /// List, install and add schemas
     #[command(subcommand)]
-    Schema(crate::schemas::Command),
+    Schema(crate::schema::Command),
     /// Turn JSON reports into one report, in any format
     Merge(MergeArgs),
     /// Print the completion script for a shell
@@ -73,7 +71,7 @@ pub struct CheckArgs {
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Depth")]
     pub schema_dir: Vec<PathBuf>,
     /// How deep to check [default: rules]
-    #[arg(long, help_heading = "Depth")]
+    #[arg(long, value_parser = level(), help_heading = "Depth")]
     pub level: Option<Level>,
 
     #[command(flatten, next_help_heading = "Report")]
@@ -145,7 +143,7 @@ pub struct FileArgs {
 #[derive(Debug, Args)]
 pub struct OutputArgs {
     /// The form of the report
-    #[arg(long, default_value = "human")]
+    #[arg(long, default_value = "human", value_parser = format())]
     pub format: Format,
     /// Write the report to this file, in place of standard output
     #[arg(long, short, value_name = "FILE")]
@@ -169,4 +167,34 @@ pub struct MergeArgs {
     pub reports: Vec<PathBuf>,
     #[command(flatten)]
     pub output: OutputArgs,
+}
+
+#[derive(Debug, Args)]
+pub struct FolderArgs {
+    /// More schemas to choose from (also STEPCHECK_SCHEMA_DIR)
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub schema_dir: Vec<PathBuf>,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub enum TextOrJson {
+    #[value(name = "human", alias = "text")]
+    Text,
+    Json,
+}
+
+fn level() -> impl TypedValueParser<Value = Level> {
+    PossibleValuesParser::new(Level::ALL.iter().map(|level| level.name())).try_map(|name| name.parse())
+}
+
+fn format() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(Format::ALL.iter().map(|format| format.name())).try_map(|name| name.parse())
+}
+
+/// A builder with the values of `--schema` and `--schema-dir`.
+pub fn builder(schema: Option<&PathBuf>, dirs: &[PathBuf]) -> Builder {
+    let mut builder = Validator::builder();
+    schema.into_iter().fold(&mut builder, Builder::schema);
+    dirs.iter().fold(&mut builder, Builder::schema_dir);
+    builder
 }

@@ -1,18 +1,20 @@
 //! Where a report goes: standard output, or a file that is no input.
 
 use std::fs::File;
-use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
+use std::io::{self, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anstream::{AutoStream, ColorChoice};
 use same_file::Handle;
+use stepcheck_validator::internal::is_candidate;
 
 use crate::error::Error;
-use crate::input;
 
 pub enum Destination {
     Stdout,
     File(File),
+    /// The report that is resumed, which holds the reused results already.
+    Resumed(File),
 }
 
 impl Destination {
@@ -26,9 +28,11 @@ impl Destination {
         };
         let is_named = |input: &PathBuf| same_file::is_same_file(input, path).unwrap_or(false);
         if path.is_file() && (holds_a_model(path) || inputs.into_iter().any(is_named)) {
-            return Err(Error::malformed(path, "it is an input, so --output will not overwrite it"));
+            return Err(Error::misused(path, "it is an input, so --output will not overwrite it"));
         }
-        File::create(path).map(Destination::File).map_err(Error::file("write", path))
+        File::create(path)
+            .map(Destination::File)
+            .map_err(|source| Error::Create { path: path.to_owned(), source })
     }
 
     /// Whether the report would go to the file at `report`, by `--output` or by a redirection.
@@ -38,20 +42,6 @@ impl Destination {
         }
         let ours = path.map_or_else(Handle::stdout, Handle::from_path);
         report.is_file() && matches!((ours, Handle::from_path(report)), (Ok(a), Ok(b)) if a == b)
-    }
-
-    /// The file at `path`, cut to `length`, to be written on from there.
-    pub fn continuing(path: &Path, length: u64, lacks_line_end: bool) -> Result<Destination, Error> {
-        let open = || {
-            let mut file = File::options().write(true).open(path)?;
-            file.set_len(length)?;
-            file.seek(SeekFrom::End(0))?;
-            if lacks_line_end {
-                file.write_all(b"\n")?;
-            }
-            Ok(Destination::File(file))
-        };
-        open().map_err(Error::file("write", path))
     }
 
     pub fn is_stdout(&self) -> bool {
@@ -66,7 +56,9 @@ impl Destination {
     pub fn into_writer(self, choice: clap::ColorChoice) -> (Box<dyn Write>, bool) {
         match self {
             Destination::Stdout => coloured(io::stdout(), choice),
-            Destination::File(file) => (Box::new(file), choice == clap::ColorChoice::Always),
+            Destination::File(file) | Destination::Resumed(file) => {
+                (Box::new(file), choice == clap::ColorChoice::Always)
+            }
         }
     }
 }
@@ -87,6 +79,6 @@ where
 fn holds_a_model(path: &Path) -> bool {
     const MAGIC: &[u8] = b"ISO-10303-21";
     let mut start = [0; MAGIC.len()];
-    input::is_candidate(&path.to_string_lossy())
+    is_candidate(&path.to_string_lossy())
         || File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == MAGIC
 }

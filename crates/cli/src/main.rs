@@ -1,66 +1,50 @@
-//! The `stepcheck` command.
+//! The `stepcheck` command: arguments, the terminal and exit codes. The rest is `stepcheck-validator`.
 
 mod allocator;
 mod args;
-#[path = "../../validator/src/baseline.rs"]
-mod baseline;
-#[path = "../../validator/src/config/mod.rs"]
-mod config;
+mod check;
+mod destination;
 mod error;
-#[path = "../../validator/src/explain/mod.rs"]
 mod explain;
-#[path = "../../validator/src/input/mod.rs"]
-mod input;
 mod manual;
-#[path = "../../validator/src/report/merge.rs"]
-mod merge;
-#[path = "../../validator/src/paths.rs"]
-mod paths;
-#[path = "../../validator/src/report/mod.rs"]
-mod report;
-#[path = "../../validator/src/batch/jobs.rs"]
-mod run;
-#[path = "../../validator/src/schemas/mod.rs"]
-mod schemas;
-#[path = "../../validator/src/text.rs"]
-mod text;
-
-use std::io::Write;
+mod output;
+mod print;
+mod progress;
+mod schema;
+mod threads;
 
 use clap::Parser;
+use stepcheck_validator::Status;
 
-use args::{Cli, Command};
-use error::{Error, Exit};
-use report::{escape, style};
+use args::{Cli, Command, MergeArgs};
+use destination::Destination;
+use error::Error;
+use output::Output;
 
 fn main() {
     allocator::release_memory_early();
     // Windows shells leave `*.stp` for the program to expand.
-    let exit = dispatch(Cli::parse_from(wild::args_os())).unwrap_or_else(|error| {
-        complain(&error);
-        Exit::Unchecked
+    let status = dispatch(Cli::parse_from(wild::args_os())).unwrap_or_else(|error| {
+        print::error(&error);
+        Status::Unchecked
     });
-    std::process::exit(exit as i32);
+    std::process::exit(status.exit_code().into());
 }
 
-fn dispatch(cli: Cli) -> Result<Exit, Error> {
+fn dispatch(cli: Cli) -> Result<Status, Error> {
     match cli.command {
-        None => run::run(cli.check),
-        Some(Command::Explain(args)) => args.run(),
-        Some(Command::Schema(command)) => command.run(),
-        Some(Command::Merge(args)) => merge::run(&args),
-        Some(Command::Completions { shell }) => manual::completions(shell),
-        Some(Command::Man) => manual::man_page(),
+        None => return check::run(&cli.check),
+        Some(Command::Merge(args)) => return merge(&args),
+        Some(Command::Explain(args)) => args.run()?,
+        Some(Command::Schema(command)) => command.run()?,
+        Some(Command::Completions { shell }) => manual::completions(shell)?,
+        Some(Command::Man) => manual::man_page()?,
     }
+    Ok(Status::Valid)
 }
 
-fn complain(error: &Error) {
-    if error.is_closed_pipe() {
-        return;
-    }
-    let message = error.to_string();
-    let lines: Vec<_> = message.lines().map(escape::line_start).collect();
-    let red = style::ERROR;
-    // If standard error fails too, only the exit code is left to tell.
-    let _ = writeln!(anstream::stderr(), "{red}error{red:#}: {}", lines.join("\n       "));
+fn merge(args: &MergeArgs) -> Result<Status, Error> {
+    let reports = stepcheck_validator::merge(&args.reports)?;
+    let destination = Destination::create(args.output.output.as_deref(), &args.reports)?;
+    Output::new(&args.output, destination, None).write_all(reports)
 }

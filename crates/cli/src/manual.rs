@@ -7,19 +7,17 @@ use clap_mangen::Man;
 use clap_mangen::roff::{Roff, roman};
 
 use crate::args::Cli;
-use crate::error::{Error, Exit};
+use crate::error::Error;
 
-pub fn completions(shell: clap_complete::Shell) -> Result<Exit, Error> {
+pub fn completions(shell: clap_complete::Shell) -> Result<(), Error> {
     // The generator panics on a failed write, so it gets one that cannot fail.
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "stepcheck", &mut script);
-    io::stdout().write_all(&script).map_err(Error::Output)?;
-    Ok(Exit::Clean)
+    io::stdout().write_all(&script).map_err(Error::Output)
 }
 
-pub fn man_page() -> Result<Exit, Error> {
-    write_man_page(&mut io::stdout().lock()).map_err(Error::Output)?;
-    Ok(Exit::Clean)
+pub fn man_page() -> Result<(), Error> {
+    write_man_page(&mut io::stdout().lock()).map_err(Error::Output)
 }
 
 /// One page for everything: the generator's own list of subcommands would point to further pages.

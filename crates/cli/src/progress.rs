@@ -5,12 +5,17 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use stepcheck_validator::internal::{counted, grouped};
+use stepcheck_validator::{FileReport, Status, Totals};
 
 const DELAY: Duration = Duration::from_millis(300);
 const TICK: Duration = Duration::from_millis(200);
 
+/// It is cleared when it is dropped.
+pub struct Progress(Shared);
+
 #[derive(Clone)]
-pub struct Progress {
+struct Shared {
     bar: ProgressBar,
     /// Held while the bar is being shown, so that it cannot appear after the run has ended.
     is_over: Arc<Mutex<bool>>,
@@ -23,7 +28,7 @@ impl Progress {
         if !io::stderr().is_terminal() {
             return None;
         }
-        let progress = Progress {
+        let progress = Shared {
             bar: ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden()),
             is_over: Arc::default(),
         };
@@ -36,9 +41,31 @@ impl Progress {
                 shown.set_template("[{bar:30}] {human_pos}/{human_len} {eta} left  {wide_msg}");
             }
         };
-        std::thread::Builder::new().spawn(show).ok().map(|_| progress)
+        std::thread::Builder::new().spawn(show).ok().map(|_| Progress(progress))
     }
 
+    pub fn update(&self, report: &FileReport, totals: &Totals) {
+        let (files, invalid) = (counted(totals.files(), "file"), grouped(totals.files_with(Status::Invalid)));
+        self.0.bar.inc(u64::from(!report.archive_continues));
+        self.0.bar.set_message(format!("{files} done, {invalid} invalid"));
+    }
+
+    /// `out`, writing while the bar is lifted from the screen.
+    pub fn around(&self, out: Box<dyn Write>) -> Box<dyn Write> {
+        Box::new(BelowBar(self.0.bar.clone(), out))
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        let Shared { bar, is_over } = &self.0;
+        *is_over.lock().unwrap_or_else(PoisonError::into_inner) = true;
+        bar.finish_and_clear();
+        bar.set_draw_target(ProgressDrawTarget::hidden());
+    }
+}
+
+impl Shared {
     fn show(&self) {
         let is_over = self.is_over.lock().unwrap_or_else(PoisonError::into_inner);
         if !*is_over {
@@ -52,22 +79,6 @@ impl Progress {
         if let Ok(style) = ProgressStyle::with_template(template) {
             self.bar.set_style(style.progress_chars("=> ").tick_chars("-\\|/ "));
         }
-    }
-
-    pub fn update(&self, inputs_done: u64, message: String) {
-        self.bar.set_position(inputs_done);
-        self.bar.set_message(message);
-    }
-
-    /// `out`, writing while the bar is lifted from the screen.
-    pub fn around(&self, out: Box<dyn Write>) -> Box<dyn Write> {
-        Box::new(BelowBar(self.bar.clone(), out))
-    }
-
-    pub fn clear(&self) {
-        *self.is_over.lock().unwrap_or_else(PoisonError::into_inner) = true;
-        self.bar.finish_and_clear();
-        self.bar.set_draw_target(ProgressDrawTarget::hidden());
     }
 }
 

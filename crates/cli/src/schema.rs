@@ -1,18 +1,15 @@
-//! The command line of `stepcheck schema`, and what it shares with `stepcheck explain`.
+//! `stepcheck schema`.
 
-use std::ffi::OsStr;
-use std::io::{self, Write};
 use std::path::PathBuf;
+use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
-use serde::Serialize;
+use clap::{ArgGroup, Args, Subcommand};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use stepcheck_validator::{InstallEvent, Installer, Store, Wanted};
 
-use super::{add, install, list};
-use crate::args::{CheckArgs, Cli};
-use crate::config::{Finder, Layer};
-use crate::error::{Error, Exit};
-use crate::paths;
-use crate::report::escape;
+use crate::args::{self, FolderArgs, TextOrJson};
+use crate::error::Error;
+use crate::print;
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
@@ -25,7 +22,7 @@ pub enum Command {
         format: TextOrJson,
     },
     /// Download published schemas into the store
-    Install(install::InstallArgs),
+    Install(InstallArgs),
     /// Compile your own EXPRESS files and put them into the store
     Add {
         /// EXPRESS files, or folders of them
@@ -35,52 +32,70 @@ pub enum Command {
 }
 
 #[derive(Debug, Args)]
-pub struct FolderArgs {
-    /// More schemas to choose from (also STEPCHECK_SCHEMA_DIR)
-    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
-    schema_dir: Vec<PathBuf>,
-}
-
-#[derive(Debug, Clone, Copy, ValueEnum)]
-pub enum TextOrJson {
-    #[value(name = "human", alias = "text")]
-    Text,
-    Json,
+#[command(
+    group = ArgGroup::new("what").required(true).multiple(true),
+    after_help = "Examples:\n  stepcheck schema install ap214 ifc4\n  stepcheck schema install --for delivery.zip"
+)]
+pub struct InstallArgs {
+    /// A family such as ap214, an edition such as ap214e3, or a schema's name
+    #[arg(value_name = "NAME", group = "what")]
+    names: Vec<String>,
+    /// Install the whole catalogue
+    #[arg(long, group = "what")]
+    all: bool,
+    /// Install what these files, folders and archives need
+    #[arg(long = "for", value_name = "FILE", num_args = 1.., group = "what")]
+    files: Vec<PathBuf>,
+    /// Fetch from this base URL or folder
+    #[arg(long, value_name = "URL|DIR", env = "STEPCHECK_MIRROR", hide_env_values = true)]
+    mirror: Option<String>,
+    /// How long to wait for a server that says nothing
+    #[arg(long, value_name = "SECONDS", default_value_t = 30, value_parser = clap::value_parser!(u64).range(1..=3600))]
+    timeout: u64,
 }
 
 impl Command {
-    pub fn run(&self) -> Result<Exit, Error> {
+    pub fn run(&self) -> Result<(), Error> {
         match self {
-            Command::List { folders, format } => list::run(folders, *format),
-            Command::Install(args) => install::run(args),
-            Command::Add { paths } => add::run(paths),
+            Command::List { folders, format } => {
+                print::answer(&args::builder(None, &folders.schema_dir).build()?.schemas()?, *format)
+            }
+            Command::Install(args) => install(args),
+            Command::Add { paths } => Store::locate()?.add(paths)?.iter().try_for_each(print::line),
         }
     }
 }
 
-impl FolderArgs {
-    /// The folders that a check of a file in the working folder would use.
-    pub fn dirs(&self) -> Result<Vec<PathBuf>, Error> {
-        let here = paths::working_folder();
-        let mut check = check_args(&[here.to_owned()])?;
-        check.schema_dir.clone_from(&self.schema_dir);
-        let config = Finder::new(&check)?.in_folder(here)?;
-        Ok(config.settings(here, &Layer::of_command_line(&check)).schema_dirs())
-    }
+fn install(args: &InstallArgs) -> Result<(), Error> {
+    let mut wanted = Vec::from_iter(args.all.then_some(Wanted::All));
+    wanted.extend(args.names.iter().cloned().map(Wanted::Named));
+    wanted.extend((!args.files.is_empty()).then(|| Wanted::NeededBy(args.files.clone())));
+    let mut installer = Installer::new(Store::locate()?);
+    installer.timeout(Duration::from_secs(args.timeout));
+    args.mirror.iter().fold(&mut installer, Installer::mirror);
+
+    let (mut bar, mut printed) = (None, Ok(()));
+    installer.install(&wanted, |event| match event {
+        InstallEvent::Downloading { id, received, total, .. } => {
+            bar.take_if(|bar: &mut ProgressBar| bar.message() != id);
+            bar.get_or_insert_with(|| download_bar(id, total)).set_position(received);
+        }
+        _ => {
+            bar = None;
+            if printed.is_ok() {
+                printed = print::line(event);
+            }
+        }
+    })?;
+    printed
 }
 
-/// The arguments of `stepcheck PATH...` without any option.
-pub fn check_args(paths: &[PathBuf]) -> Result<CheckArgs, Error> {
-    let words =
-        ["stepcheck", "--"].map(OsStr::new).into_iter().chain(paths.iter().map(|path| path.as_os_str()));
-    Cli::try_parse_from(words).map(|cli| cli.check).map_err(|error| Error::Usage(error.to_string()))
-}
-
-pub fn print_text(text: &str) -> Result<(), Error> {
-    writeln!(io::stdout().lock(), "{}", escape::lines(text)).map_err(Error::Output)
-}
-
-pub fn print_json(value: &impl Serialize) -> Result<(), Error> {
-    let mut out = io::stdout().lock();
-    escape::write_json(&mut out, value).and_then(|()| writeln!(out)).map_err(Error::Output)
+/// It is cleared when it is dropped.
+fn download_bar(id: &str, total: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {bytes}/{total_bytes}");
+    let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(total)
+        .with_style(style)
+        .with_message(id.to_owned())
+        .with_finish(ProgressFinish::AndClear)
 }

@@ -1,14 +1,13 @@
 //! Baselines: the findings that a team has accepted.
 
 use std::collections::{BTreeMap, HashMap};
-use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use stepcheck_check::Code;
 
 use crate::error::Error;
-use crate::{paths, text};
+use crate::{atomic, paths, text};
 
 const VERSION: u32 = 1;
 
@@ -131,25 +130,14 @@ impl Baseline {
         }
     }
 
-    /// Writes a file beside the baseline and renames it, so that a failure leaves the old one whole.
+    /// A failure leaves the old baseline whole.
     pub fn save(&self) -> Result<(), Error> {
-        self.replace_file().map_err(Error::file("write", &self.path))
-    }
-
-    fn replace_file(&self) -> io::Result<()> {
         let target = self.path.canonicalize().unwrap_or_else(|_| paths::absolute(&self.path));
-        // `File::create` gives the usual permissions, where a temporary file would be private.
-        let temporary = tempfile::Builder::new()
-            .prefix(".stepcheck-baseline")
-            .make_in(target.parent().unwrap_or(&self.folder), |path| std::fs::File::create_new(path))?;
-        let mut out = BufWriter::new(temporary.as_file());
-        serde_json::to_writer_pretty(&mut out, &self.stored)?;
-        out.write_all(b"\n")?;
-        out.flush()?;
-        drop(out);
-        temporary.as_file().sync_all()?;
-        temporary.persist(&target)?;
-        Ok(())
+        let written = atomic::write(&target, |out| {
+            serde_json::to_writer_pretty(&mut *out, &self.stored)?;
+            out.write_all(b"\n")
+        });
+        written.map_err(Error::file("write", &self.path))
     }
 }
 

@@ -5,73 +5,51 @@ use std::path::{Path, PathBuf};
 use stepcheck_check::{Candidate, Options};
 use stepcheck_p21::{Buffer, Exchange};
 
-use super::panics;
-use crate::args::CheckArgs;
 use crate::baseline::{self, Accepted, Baseline};
 use crate::config::{Finder, Layer, Settings};
 use crate::error::Error;
-use crate::input::{Input, Selection, Unpacked};
-use crate::paths;
+use crate::input::{Input, Unpacked};
 use crate::report::{FileReport, Level};
-use crate::schemas::{self, Resolver};
+use crate::schemas::{Resolver, SchemaSettings};
+use crate::{panics, paths};
 
 const LARGE_FILE_BYTES: usize = 1 << 20;
 const HEADER_BYTES: usize = 8 << 10;
 const MAX_EXPORTER_CHARACTERS: usize = 200;
 
-/// What all files of a run share.
+/// What all files of a validator share.
 pub struct Context {
-    pub selection: Selection,
-    command_line: Layer,
-    max_findings: usize,
-    resolver: Resolver,
-    baseline: BaselineUse,
-}
-
-enum BaselineUse {
-    None,
-    Apply(Baseline),
-    /// Accept every finding, for a baseline in this folder.
-    Record(PathBuf),
+    /// From the builder. They win over any configuration.
+    pub options: Layer,
+    /// Whether the builder was given a schema or a schema folder.
+    pub names_schemas: bool,
+    pub max_findings: usize,
+    pub baseline: Option<Baseline>,
+    /// Each call works with a copy, and so sees a `stepcheck.toml` that has changed since the last.
+    pub configs: Finder,
+    pub resolver: Resolver,
 }
 
 pub struct Outcome {
     pub report: FileReport,
     /// The file's name in the baseline that is being written, and its findings.
     pub accepted: Option<(String, Accepted)>,
-    /// Whether the destination holds this report already.
-    pub is_written: bool,
-}
-
-impl From<FileReport> for Outcome {
-    fn from(report: FileReport) -> Outcome {
-        Outcome { report, accepted: None, is_written: false }
-    }
 }
 
 impl Context {
-    pub fn new(args: &'static CheckArgs) -> Result<Context, Error> {
-        let baseline = match (&args.severity.baseline, &args.severity.write_baseline) {
-            (Some(path), _) => BaselineUse::Apply(Baseline::load(path)?),
-            (_, Some(path)) => BaselineUse::Record(paths::folder_of(path)),
-            _ => BaselineUse::None,
-        };
-        let resolver = Resolver::default();
-        let command_line = Layer::of_command_line(args);
-        if args.level != Some(Level::Syntax) && (args.schema.is_some() || !args.schema_dir.is_empty()) {
-            // The schema may be in a folder that only the configuration names.
-            let first = paths::absolute(args.paths.first().map_or(Path::new("."), PathBuf::as_path));
-            let config = Finder::new(args)?.in_folder(&first)?;
-            let dirs = &config.settings(&first, &command_line).schema_dirs();
-            resolver.validate(schemas::SchemaSettings { schema: args.schema.as_deref(), dirs })?;
+    /// Refuses schema options that no file could be checked with. The schema may be in a folder that
+    /// only the configuration of the `first` path names.
+    pub fn require_schemas(&self, first: &Path) -> Result<(), Error> {
+        if self.options.level == Some(Level::Syntax) || !self.names_schemas {
+            return Ok(());
         }
-        Ok(Context {
-            selection: Selection::new(args)?,
-            command_line,
-            max_findings: args.max_findings,
-            resolver,
-            baseline,
-        })
+        let dirs = self.schema_dirs_in(&paths::absolute(first))?;
+        self.resolver.require_usable(SchemaSettings { schema: self.options.schema.as_deref(), dirs: &dirs })
+    }
+
+    /// The schema folders that apply at the absolute `path`.
+    pub fn schema_dirs_in(&self, path: &Path) -> Result<Vec<PathBuf>, Error> {
+        Ok(self.configs.clone().in_folder(path)?.settings(path, &self.options).schema_dirs())
     }
 
     /// The level that this run asks for the file that an earlier run reported on.
@@ -82,23 +60,19 @@ impl Context {
     }
 
     fn settings<'a>(&'a self, input: &'a Input, members: &[String]) -> Settings<'a> {
-        input.config.settings(&input.location_of(members), &self.command_line)
+        input.config.settings(&input.location_of(members), &self.options)
     }
 
-    pub fn check(&self, input: &Input, unpacked: Unpacked) -> Outcome {
+    /// With the folder of a `new_baseline`, every finding is accepted and recorded for it.
+    pub fn check(&self, input: &Input, unpacked: Unpacked, new_baseline: Option<&Path>) -> Outcome {
         let members: String = unpacked.members.iter().flat_map(|member| ["!", member]).collect();
         let name = input.name() + &members;
         let key = |folder| baseline::key(folder, &input.absolute, &members);
         let settings = self.settings(input, &unpacked.members);
 
-        let mut allowance = match &self.baseline {
-            BaselineUse::Apply(baseline) => Some(baseline.allowance(&key(baseline.folder()))),
-            _ => None,
-        };
-        let mut accepted = match &self.baseline {
-            BaselineUse::Record(folder) => Some((key(folder), Accepted::default())),
-            _ => None,
-        };
+        let mut allowance =
+            self.baseline.as_ref().map(|baseline| baseline.allowance(&key(baseline.folder())));
+        let mut accepted = new_baseline.map(|folder| (key(folder), Accepted::default()));
         let mut policy = |finding: &Candidate<'_>| {
             let severity = settings.severity(finding)?;
             if let Some((_, accepted)) = &mut accepted {
@@ -116,7 +90,7 @@ impl Context {
         let mut report = outcome.unwrap_or_else(|refusal| FileReport::new(name, refusal.into_report()));
         report.archive = unpacked.is_in_archive.then(|| input.name());
         report.archive_continues = unpacked.has_successor;
-        Outcome { accepted, ..Outcome::from(report) }
+        Outcome { report, accepted }
     }
 
     fn examine(
@@ -126,18 +100,18 @@ impl Context {
         settings: &Settings<'_>,
         policy: &mut dyn stepcheck_check::Policy,
     ) -> FileReport {
-        let options =
-            Options::default().with_level(settings.level().level()).with_max_findings(self.max_findings);
-        let selection = schemas::SchemaSettings { schema: settings.schema(), dirs: &settings.schema_dirs() };
+        let options = Options::default()
+            .with_level(settings.level().for_checker())
+            .with_max_findings(self.max_findings);
+        let schemas = SchemaSettings { schema: settings.schema(), dirs: &settings.schema_dirs() };
         let exchange = if bytes.len() < LARGE_FILE_BYTES {
             Exchange::read(bytes)
         } else {
             // One thread compiles the schema while the others index the file.
             let start = Exchange::read(&bytes[..HEADER_BYTES]);
-            rayon::join(|| self.resolver.prepare(&start, selection, options.level), || Exchange::read(bytes))
-                .1
+            rayon::join(|| self.resolver.prepare(&start, schemas, options.level), || Exchange::read(bytes)).1
         };
-        let checked = self.resolver.check(&exchange, selection, &options, policy);
+        let checked = self.resolver.check(&exchange, schemas, &options, policy);
         FileReport {
             schema: checked.schema,
             edition: checked.edition,

@@ -1,18 +1,17 @@
 //! Paths compared by their text, without asking the file system.
 
 use std::path::{Component, Path, PathBuf};
-use std::sync::LazyLock;
 
-static WORKING_FOLDER: LazyLock<PathBuf> = LazyLock::new(|| std::env::current_dir().unwrap_or_default());
-
-pub fn working_folder() -> &'static Path {
-    &WORKING_FOLDER
+/// Asked for each time, since the program that calls us may change it.
+pub fn working_folder() -> PathBuf {
+    std::env::current_dir().unwrap_or_default()
 }
 
 /// `path` from the root, with no `.` or `..` left in it. Links are not resolved.
 pub fn absolute(path: &Path) -> PathBuf {
     let mut clean = PathBuf::new();
-    for component in working_folder().join(path).components() {
+    let base = if path.is_absolute() { PathBuf::new() } else { working_folder() };
+    for component in base.join(path).components() {
         match component {
             Component::CurDir => {}
             Component::ParentDir => {

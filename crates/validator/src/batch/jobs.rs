@@ -1,169 +1,121 @@
-//! `stepcheck PATH...`: finds the files, checks them on all threads, and reports them in order.
+//! The pieces of work in a batch: how they are made, and how each is done.
 
-#[path = "../check.rs"]
-mod file;
-#[path = "../panics.rs"]
-mod panics;
-mod pipeline;
-mod resume;
-
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::args::CheckArgs;
-use crate::baseline::Baseline;
-use crate::error::{Error, Exit};
-use crate::input::{self, Input, LeftOut, Unpacked};
-use crate::report::{Output, Status};
-use file::{Context, Outcome};
-use pipeline::Pipeline;
-use resume::Resume;
+use super::members::Members;
+use super::resume::Resume;
+use crate::check::{Context, Outcome};
+use crate::error::Error;
+use crate::input::{self, Exclusions, Input, Inputs, LeftOut, Unpacked};
+use crate::report::{FileReport, Line};
 
-enum Job {
+pub enum Job {
     /// To be read, unpacked and checked.
     Input(Input),
-    /// From a large archive, which the main thread unpacks so that all threads share its members.
-    Unpacked(Arc<Input>, Unpacked),
+    /// From a large archive, which is unpacked beforehand so that all threads share its members.
+    Member(Arc<Input>, Unpacked),
     /// From the report of an interrupted run. It only keeps its place in the order.
-    Done(Box<Outcome>),
+    Done(Box<FileReport>),
 }
 
-pub fn run(args: CheckArgs) -> Result<Exit, Error> {
-    // Leaked, so that a failed run can end without waiting for the threads that borrow them.
-    let args: &'static CheckArgs = Box::leak(Box::new(args));
-    let context: &'static Context = Box::leak(Box::new(Context::new(args)?));
-    let work = Box::leak(Box::new(move |job, results: &mut _| perform(context, job, results)));
-    let is_serial = start_threads(args)?;
+/// Each job of a batch, with about how many bytes it will hold in memory.
+pub struct Jobs {
+    context: Arc<Context>,
+    inputs: Inputs,
+    resume: Option<Resume>,
+    current: Option<SplitInput>,
+    /// What ended the jobs early. Those before it are still done, and so the same on any number of threads.
+    error: Option<Error>,
+}
 
-    let mut new_baseline =
-        args.severity.write_baseline.as_deref().map(Baseline::load_or_start).transpose()?;
-    let (mut resume, destination) = Resume::prepare(args)?;
-    let mut output = Output::new(&args.output, destination);
-    output.show_progress(|| context.selection.count());
+/// An input that gives several jobs.
+struct SplitInput {
+    input: Arc<Input>,
+    /// What the interrupted run reported on it.
+    reused: std::vec::IntoIter<Line>,
+    rest: Option<Members>,
+}
 
-    let mut deliver = |results: Vec<Outcome>| {
-        for checked in results {
-            let report = &checked.report;
-            if let (Some(baseline), Some((key, accepted))) = (&mut new_baseline, checked.accepted) {
-                baseline.update(key, accepted, report.status != Status::Unchecked);
+impl Jobs {
+    pub fn new(context: Arc<Context>, inputs: Inputs, resume: Option<Resume>) -> Jobs {
+        Jobs { context, inputs, resume, current: None, error: None }
+    }
+
+    pub fn resume(&self) -> Option<&Resume> {
+        self.resume.as_ref()
+    }
+
+    /// How the jobs ended.
+    pub fn finish(&mut self) -> Result<LeftOut, Error> {
+        self.error.take().map_or(Ok(self.inputs.left_out()), Err)
+    }
+
+    fn next_job(&mut self) -> Result<Option<(Job, u64)>, Error> {
+        loop {
+            if let Some(job) = self.next_of_current()? {
+                return Ok(Some(job));
             }
-            if checked.is_written {
-                output.count(report);
-            } else {
-                output.add(report)?;
+            self.current = None;
+            let Some(input) = self.inputs.next().transpose()? else { return Ok(None) };
+            let record = self.resume.as_mut().and_then(|resume| resume.take(&input.name()));
+            if record.is_none() && !input.may_be_large_archive() {
+                let weight = input.weight();
+                return Ok(Some((Job::Input(input), weight)));
             }
+            let input = Arc::new(input);
+            let (reused, is_complete) =
+                record.map(|record| (record.lines, record.is_complete)).unwrap_or_default();
+            let rest = (!is_complete).then(|| Members::start(&input, self.inputs.exclusions(), reused.len()));
+            self.current = Some(SplitInput { input, reused: reused.into_iter(), rest });
         }
-        output.flush()
-    };
-    let mut pipeline = Pipeline::new(work, &mut deliver, is_serial);
-    let left_out =
-        context.selection.for_each(&mut |input| submit(context, input, resume.as_mut(), &mut pipeline));
-    // The files before a bad configuration are still reported, and the same ones on any --jobs.
-    if !matches!(left_out, Err(Error::Output(_))) {
-        pipeline.finish()?;
-    }
-    let left_out = left_out?;
-
-    if output.files() == 0 {
-        require_reason_for_no_files(&left_out)?;
-    }
-    new_baseline.as_ref().map_or(Ok(()), Baseline::save)?;
-    output.finish()
-}
-
-/// Whether everything runs on this thread. Without `--jobs`, threads start when first needed.
-fn start_threads(args: &CheckArgs) -> Result<bool, Error> {
-    const MAX_THREADS: usize = 1024;
-    let jobs = args.jobs.min(MAX_THREADS);
-    if jobs == 0 {
-        return Ok(false);
-    }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs);
-    let pool = if jobs == 1 { pool.use_current_thread() } else { pool };
-    let started = pool.build_global();
-    started
-        .map_err(|error| Error::Usage(format!("cannot start {jobs} threads: {error}; give fewer --jobs")))?;
-    Ok(jobs == 1)
-}
-
-fn submit(
-    context: &Context,
-    input: Input,
-    resume: Option<&mut Resume>,
-    pipeline: &mut Pipeline<'_, Job, Outcome>,
-) -> Result<(), Error> {
-    let mut files_done = 0;
-    if let Some(resume) = resume
-        && let Some(record) = resume.take(&input.name())
-    {
-        for line in &record.lines {
-            let report = resume.read(line)?;
-            resume.require_depth(&report, context.level_of(&input, &report))?;
-            let checked = Outcome { is_written: resume.is_in_place, ..Outcome::from(report) };
-            pipeline.push(Job::Done(Box::new(checked)), 0)?;
-        }
-        if record.is_complete {
-            return Ok(());
-        }
-        files_done = record.lines.len();
     }
 
-    if files_done == 0 && !input.may_be_large_archive() {
-        let weight = input.weight();
-        return pipeline.push(Job::Input(input), weight);
-    }
-    let input = Arc::new(input);
-    let mut files_met = 0;
-    let mut push = |unpacked: Unpacked| {
-        files_met += 1;
-        // The last member is always reported, in case the archive has shrunk since the first run.
-        if files_met <= files_done && unpacked.has_successor {
-            return Ok(());
+    fn next_of_current(&mut self) -> Result<Option<(Job, u64)>, Error> {
+        let Some(SplitInput { input, reused, rest }) = &mut self.current else { return Ok(None) };
+        if let (Some(resume), Some(line)) = (&mut self.resume, reused.next()) {
+            let report = resume.read(&line)?;
+            resume.require_level(&report, self.context.level_of(input, &report))?;
+            return Ok(Some((Job::Done(Box::new(report)), 0)));
         }
-        let weight = unpacked.content.as_ref().map_or(0, |bytes| bytes.len() as u64);
-        pipeline.push(Job::Unpacked(Arc::clone(&input), unpacked), weight)
-    };
-    unpack_or_refuse(context, &input, &mut push)
-}
-
-fn perform(context: &Context, job: Job, results: &mut Vec<Outcome>) {
-    match job {
-        Job::Done(checked) => results.push(*checked),
-        Job::Unpacked(input, unpacked) => results.push(context.check(&input, unpacked)),
-        Job::Input(input) => {
-            let mut check = |unpacked| {
-                results.push(context.check(&input, unpacked));
-                Ok(())
-            };
-            // Only the closure could make it fail.
-            let _ = unpack_or_refuse(context, &input, &mut check);
-        }
+        Ok(rest.as_mut().and_then(Members::next).map(|member| {
+            let weight = member.size();
+            (Job::Member(Arc::clone(input), member), weight)
+        }))
     }
 }
 
-fn unpack_or_refuse(
-    context: &Context,
-    input: &Input,
-    emit: &mut dyn FnMut(Unpacked) -> Result<(), Error>,
-) -> Result<(), Error> {
-    panics::contain(|| input::unpack(input, &context.selection, emit)).unwrap_or_else(|refusal| {
-        emit(Unpacked {
-            members: Vec::new(),
-            content: Err(refusal),
-            is_in_archive: false,
-            has_successor: false,
+impl Iterator for Jobs {
+    type Item = (Job, u64);
+
+    fn next(&mut self) -> Option<(Job, u64)> {
+        self.next_job().unwrap_or_else(|error| {
+            self.error = Some(error);
+            None
         })
-    })
+    }
 }
 
-/// An empty shard is no fault, nor is a commit of excluded files only.
-fn require_reason_for_no_files(left_out: &LeftOut) -> Result<(), Error> {
-    if left_out.in_other_shards > 0 || left_out.excluded_by_force > 0 {
-        return Ok(());
+/// What a thread needs to do a job.
+pub struct Worker {
+    pub context: Arc<Context>,
+    pub exclusions: Arc<Exclusions>,
+    /// The folder of the baseline that is being written.
+    pub baseline_folder: Option<PathBuf>,
+}
+
+impl Worker {
+    pub fn perform(&self, job: Job, outcomes: &mut Vec<Outcome>) {
+        let check = |input: &Input, file| self.context.check(input, file, self.baseline_folder.as_deref());
+        match job {
+            Job::Done(report) => outcomes.push(Outcome { report: *report, accepted: None }),
+            Job::Member(input, file) => outcomes.push(check(&input, file)),
+            Job::Input(input) => {
+                input::for_each_file(&input, input::open(&input), &self.exclusions, &mut |file| {
+                    outcomes.push(check(&input, file));
+                    Ok(())
+                });
+            }
+        }
     }
-    Err(Error::Usage(
-        "found no file to check\n\
-         Folders are searched for .stp, .step, .p21, .spf and .ifc files, and for archives of them.\n\
-         Excluded files are left out; so are hidden and ignored ones, unless you add --no-ignore."
-            .to_owned(),
-    ))
 }

@@ -5,29 +5,37 @@
 //! same pool from within.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, Sender};
+use std::time::Duration;
 
-use crate::error::Error;
-
-const CHUNK_JOBS: usize = 64;
-const CHUNK_BYTES: u64 = 512 << 10;
-const TINY_RUN_BYTES: u64 = 64 << 10;
+pub const CHUNK_JOBS: usize = 64;
+pub const CHUNK_BYTES: u64 = 512 << 10;
 /// Of the files being checked at once. A larger file is checked alone.
 const BYTES_IN_FLIGHT: u64 = 256 << 20;
 /// Enough that no thread runs dry while the one that makes the jobs waits for a core.
 const CHUNKS_FOR_EACH_THREAD: usize = 8;
 /// Finished chunks that may wait behind a slow one.
 const CHUNKS_WAITING: usize = 256;
+/// How long a caller that belongs to the pool sleeps before it looks for a task again.
+const IDLE_WAIT: Duration = Duration::from_millis(1);
 
 /// Does a job and appends its results. It must not panic.
-pub type Work<J, R> = &'static (dyn Fn(J, &mut Vec<R>) + Sync);
+type Work<J, R> = dyn Fn(J, &mut Vec<R>) + Send + Sync;
 
-pub struct Pipeline<'a, J: 'static, R: 'static> {
-    work: Work<J, R>,
-    deliver: &'a mut dyn FnMut(Vec<R>) -> Result<(), Error>,
-    is_serial: bool,
+pub struct Pipeline<S, J, R> {
+    /// Each with about how many bytes it will hold in memory.
+    jobs: S,
+    are_jobs_over: bool,
+    work: Arc<Work<J, R>>,
+    /// Tells the threads to skip the jobs that have not begun.
+    is_dropped: Arc<AtomicBool>,
+    /// The next chunk to start.
     chunk: Vec<J>,
     chunk_bytes: u64,
+    /// The job that did not fit into it.
+    overflow: Option<(J, u64)>,
     /// A slot for each chunk that was started and not yet delivered.
     slots: VecDeque<Option<Vec<R>>>,
     chunks_delivered: usize,
@@ -43,19 +51,17 @@ struct Finished<R> {
     results: Vec<R>,
 }
 
-impl<'a, J: Send, R: Send> Pipeline<'a, J, R> {
-    pub fn new(
-        work: Work<J, R>,
-        deliver: &'a mut dyn FnMut(Vec<R>) -> Result<(), Error>,
-        is_serial: bool,
-    ) -> Self {
+impl<S: Iterator<Item = (J, u64)> + 'static, J: Send + 'static, R: Send + 'static> Pipeline<S, J, R> {
+    pub fn new(jobs: S, work: impl Fn(J, &mut Vec<R>) + Send + Sync + 'static) -> Self {
         let (sender, receiver) = mpsc::channel();
         Pipeline {
-            work,
-            deliver,
-            is_serial,
+            jobs,
+            are_jobs_over: false,
+            work: Arc::new(work),
+            is_dropped: Arc::default(),
             chunk: Vec::new(),
             chunk_bytes: 0,
+            overflow: None,
             slots: VecDeque::new(),
             chunks_delivered: 0,
             chunks_in_flight: 0,
@@ -65,86 +71,119 @@ impl<'a, J: Send, R: Send> Pipeline<'a, J, R> {
         }
     }
 
-    /// Adds a job that will hold about `bytes` in memory. Waits if too much is under way.
-    pub fn push(&mut self, job: J, bytes: u64) -> Result<(), Error> {
-        let is_full = self.chunk.len() >= CHUNK_JOBS || self.chunk_bytes.saturating_add(bytes) > CHUNK_BYTES;
-        if is_full && !self.chunk.is_empty() {
-            self.start_chunk()?;
-        }
-        self.chunk.push(job);
-        self.chunk_bytes += bytes.min(BYTES_IN_FLIGHT);
-        Ok(())
+    pub fn jobs(&self) -> &S {
+        &self.jobs
     }
 
-    pub fn finish(mut self) -> Result<(), Error> {
-        if self.slots.is_empty() && !self.is_serial {
-            // A run of one chunk stays on this thread, which joins the pool unless there is one
-            // already. A tiny run is over before other threads would have started.
-            self.is_serial = true;
-            let pool = rayon::ThreadPoolBuilder::new().use_current_thread();
-            let _ =
-                if self.chunk_bytes <= TINY_RUN_BYTES { pool.num_threads(1) } else { pool }.build_global();
-        }
-        self.start_chunk()?;
-        while !self.slots.is_empty() {
-            self.wait()?;
-        }
-        Ok(())
+    pub fn jobs_mut(&mut self) -> &mut S {
+        &mut self.jobs
     }
 
-    fn start_chunk(&mut self) -> Result<(), Error> {
-        let (jobs, bytes) = (std::mem::take(&mut self.chunk), std::mem::take(&mut self.chunk_bytes));
-        let work = self.work;
-        let run = move || {
+    /// The size of the next chunk, if no other is under way or follows. It stays on this thread.
+    pub fn bytes_of_only_chunk(&mut self) -> Option<u64> {
+        self.fill_chunk();
+        (self.are_jobs_over && self.slots.is_empty()).then_some(self.chunk_bytes)
+    }
+
+    /// The results of the next chunk. Meanwhile it starts as many further ones as there is room for.
+    pub fn next_results(&mut self) -> Option<Vec<R>> {
+        loop {
+            while let Ok(finished) = self.receiver.try_recv() {
+                self.accept(finished);
+            }
+            if let Some(results) = self.slots.front_mut().and_then(Option::take) {
+                self.slots.pop_front();
+                self.chunks_delivered += 1;
+                return Some(results);
+            }
+            self.fill_chunk();
+            if self.slots.is_empty() && self.chunk.is_empty() {
+                return None;
+            } else if self.slots.is_empty() && (self.are_jobs_over || is_only_thread_of_pool()) {
+                return Some(self.take_chunk()());
+            } else if !self.chunk.is_empty() && (self.chunks_in_flight == 0 || self.has_room()) {
+                self.start_chunk();
+            } else {
+                self.wait();
+            }
+        }
+    }
+
+    fn fill_chunk(&mut self) {
+        while !self.are_jobs_over {
+            let Some((job, bytes)) = self.overflow.take().or_else(|| self.jobs.next()) else {
+                self.are_jobs_over = true;
+                return;
+            };
+            let is_full =
+                self.chunk.len() >= CHUNK_JOBS || self.chunk_bytes.saturating_add(bytes) > CHUNK_BYTES;
+            if is_full && !self.chunk.is_empty() {
+                self.overflow = Some((job, bytes));
+                return;
+            }
+            self.chunk.push(job);
+            self.chunk_bytes += bytes.min(BYTES_IN_FLIGHT);
+        }
+    }
+
+    fn take_chunk(&mut self) -> impl FnOnce() -> Vec<R> + use<S, J, R> {
+        self.chunk_bytes = 0;
+        let jobs = std::mem::take(&mut self.chunk);
+        let (work, is_dropped) = (Arc::clone(&self.work), Arc::clone(&self.is_dropped));
+        move || {
             let mut results = Vec::with_capacity(jobs.len());
-            jobs.into_iter().for_each(|job| work(job, &mut results));
+            jobs.into_iter()
+                .take_while(|_| !is_dropped.load(Relaxed))
+                .for_each(|job| work(job, &mut results));
             results
-        };
-        if self.is_serial {
-            return (self.deliver)(run());
         }
+    }
 
-        while self.chunks_in_flight > 0 && !self.has_room(bytes) {
-            self.wait()?;
-        }
-        let number = self.chunks_delivered + self.slots.len();
+    fn start_chunk(&mut self) {
+        let (number, bytes) = (self.chunks_delivered + self.slots.len(), self.chunk_bytes);
         self.slots.push_back(None);
         self.chunks_in_flight += 1;
         self.bytes_in_flight += bytes;
-        let sender = self.sender.clone();
+        let (run, sender) = (self.take_chunk(), self.sender.clone());
         rayon::spawn_fifo(move || {
-            let results = run();
-            // Nobody listens once the run has failed.
-            let _ = sender.send(Finished { number, bytes, results });
+            // Nobody listens once the pipeline is dropped.
+            let _ = sender.send(Finished { number, bytes, results: run() });
         });
-        while let Ok(finished) = self.receiver.try_recv() {
-            self.accept(finished)?;
-        }
-        Ok(())
     }
 
-    fn has_room(&self, bytes: u64) -> bool {
+    fn has_room(&self) -> bool {
         self.chunks_in_flight < CHUNKS_FOR_EACH_THREAD * rayon::current_num_threads()
             && self.slots.len() - self.chunks_in_flight < CHUNKS_WAITING
-            && self.bytes_in_flight + bytes <= BYTES_IN_FLIGHT
+            && self.bytes_in_flight + self.chunk_bytes <= BYTES_IN_FLIGHT
     }
 
-    fn wait(&mut self) -> Result<(), Error> {
-        let finished = self.receiver.recv().expect("the pipeline holds a sender itself");
-        self.accept(finished)
+    /// A thread of the pool does the pool's tasks instead, since the others may all be waiting too.
+    fn wait(&mut self) {
+        let finished = match rayon::yield_now() {
+            None => self.receiver.recv().ok(),
+            Some(rayon::Yield::Idle) => self.receiver.recv_timeout(IDLE_WAIT).ok(),
+            Some(rayon::Yield::Executed) => None,
+        };
+        if let Some(finished) = finished {
+            self.accept(finished);
+        }
     }
 
-    fn accept(&mut self, finished: Finished<R>) -> Result<(), Error> {
+    fn accept(&mut self, finished: Finished<R>) {
         self.chunks_in_flight -= 1;
         self.bytes_in_flight -= finished.bytes;
         self.slots[finished.number - self.chunks_delivered] = Some(finished.results);
-        while let Some(results) = self.slots.front_mut().and_then(Option::take) {
-            self.slots.pop_front();
-            self.chunks_delivered += 1;
-            (self.deliver)(results)?;
-        }
-        Ok(())
     }
+}
+
+impl<S, J, R> Drop for Pipeline<S, J, R> {
+    fn drop(&mut self) {
+        self.is_dropped.store(true, Relaxed);
+    }
+}
+
+fn is_only_thread_of_pool() -> bool {
+    rayon::current_thread_index().is_some() && rayon::current_num_threads() == 1
 }
 
 #[cfg(test)]
@@ -165,23 +204,23 @@ mod tests {
         fn work(job: u64, results: &mut Vec<u64>) {
             MOST_HELD.fetch_max(BYTES_HELD.fetch_add(size(job), SeqCst) + size(job), SeqCst);
             if size(job) > CHUNK_BYTES {
-                std::thread::sleep(std::time::Duration::from_millis(2));
+                std::thread::sleep(Duration::from_millis(2));
             }
             results.push(job);
             BYTES_HELD.fetch_sub(size(job), SeqCst);
         }
 
-        let mut delivered = Vec::new();
-        let mut deliver = |results: Vec<u64>| {
-            delivered.extend(results);
-            Ok(())
-        };
-        let mut pipeline = Pipeline::new(&work, &mut deliver, false);
-        for job in 0..5000 {
-            pipeline.push(job, size(job)).unwrap();
-        }
-        pipeline.finish().unwrap();
+        let mut pipeline = Pipeline::new((0..5000).map(|job| (job, size(job))), work);
+        let delivered: Vec<_> = std::iter::from_fn(|| pipeline.next_results()).flatten().collect();
         assert_eq!(delivered, (0..5000).collect::<Vec<_>>());
         assert_eq!(MOST_HELD.load(SeqCst), BYTES_IN_FLIGHT);
+    }
+
+    #[test]
+    fn an_endless_source_is_read_only_a_little_ahead() {
+        let mut pipeline = Pipeline::new((0..).map(|job| (job, 1)), |job: usize, results| results.push(job));
+        assert_eq!(pipeline.next_results().unwrap()[0], 0);
+        let chunks = CHUNKS_WAITING + CHUNKS_FOR_EACH_THREAD * rayon::current_num_threads();
+        assert!(pipeline.jobs_mut().next().unwrap().0 <= (chunks + 2) * CHUNK_JOBS);
     }
 }

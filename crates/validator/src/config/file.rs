@@ -7,7 +7,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::{Config, Layer, Patterns, Selector, Severities};
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::report::Level;
 use crate::{paths, text};
 
@@ -48,7 +48,7 @@ pub fn load(path: &Path) -> Result<Config, Error> {
     parse(&text, paths::folder_of(path)).map_err(|Fault(offset, message)| {
         let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
         let shown = path.strip_prefix(paths::working_folder()).unwrap_or(path);
-        Error::Usage(format!("{}:{line}: {message}", shown.display()))
+        Error::new(ErrorKind::Malformed, format!("{}:{line}: {message}", shown.display())).at(path)
     })
 }
 
@@ -119,7 +119,7 @@ impl Section {
             schema: self.schema.as_deref().map(|schema| name_or_path(schema, folder)),
             schema_dirs: self.schema_dirs.iter().map(|dir| folder.join(dir)).collect(),
             deny_warnings: self.deny_warnings,
-            severities: Severities::new(&self.allow, &self.warn, &self.deny),
+            severities: Severities::of_lists(&self.allow, &self.warn, &self.deny),
         }
     }
 }

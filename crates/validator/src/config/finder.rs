@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Config, file};
-use crate::args::CheckArgs;
 use crate::error::Error;
 
 const FILE_NAME: &str = "stepcheck.toml";
@@ -13,6 +12,15 @@ const FILE_NAME: &str = "stepcheck.toml";
 /// Keeps memory bounded over millions of folders. A forgotten one costs a look on disk.
 const MAX_FOLDERS_REMEMBERED: usize = 4096;
 
+/// Which configuration the files get.
+#[derive(Debug, Clone)]
+pub enum ConfigChoice {
+    Nearest,
+    File(PathBuf),
+    None,
+}
+
+#[derive(Clone, Default)]
 pub struct Finder {
     /// Set if `--config` or `--no-config` leaves nothing to find.
     fixed: Option<Arc<Config>>,
@@ -20,10 +28,11 @@ pub struct Finder {
 }
 
 impl Finder {
-    pub fn new(args: &CheckArgs) -> Result<Finder, Error> {
-        let fixed = match &args.config {
-            Some(path) => Some(Arc::new(file::load(path)?)),
-            None => args.no_config.then(Arc::default),
+    pub fn new(choice: &ConfigChoice) -> Result<Finder, Error> {
+        let fixed = match choice {
+            ConfigChoice::Nearest => None,
+            ConfigChoice::File(path) => Some(Arc::new(file::load(path)?)),
+            ConfigChoice::None => Some(Arc::default()),
         };
         Ok(Finder { fixed, by_folder: HashMap::new() })
     }

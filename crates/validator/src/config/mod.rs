@@ -1,4 +1,4 @@
-//! `stepcheck.toml`, and the settings that it and the command line give each file.
+//! `stepcheck.toml`, and the settings that it and the builder give each file.
 
 mod file;
 mod finder;
@@ -9,37 +9,20 @@ use std::path::{Path, PathBuf};
 
 use stepcheck_check::{Candidate, Severity};
 
-use crate::args::CheckArgs;
 use crate::report::Level;
 
-pub use finder::Finder;
+pub use finder::{ConfigChoice, Finder};
 pub use patterns::Patterns;
-pub use severity::Selector;
-use severity::{Action, Severities};
+pub use severity::{Action, Selector, Severities};
 
-/// The settings from one source: the top of a configuration, an override, or the command line.
+/// The settings from one source: the top of a configuration, an override, or the builder.
 #[derive(Debug, Default)]
 pub struct Layer {
-    level: Option<Level>,
-    schema: Option<PathBuf>,
-    schema_dirs: Vec<PathBuf>,
-    deny_warnings: Option<bool>,
-    severities: Severities,
-}
-
-impl Layer {
-    pub fn of_command_line(args: &CheckArgs) -> Layer {
-        let severity = &args.severity;
-        let variable = std::env::var_os("STEPCHECK_SCHEMA_DIR").unwrap_or_default();
-        let from_environment = std::env::split_paths(&variable).filter(|dir| !dir.as_os_str().is_empty());
-        Layer {
-            level: args.level,
-            schema: args.schema.clone(),
-            schema_dirs: args.schema_dir.iter().cloned().chain(from_environment).collect(),
-            deny_warnings: severity.deny_warnings.then_some(true),
-            severities: Severities::new(&severity.allow, &severity.warn, &severity.deny),
-        }
-    }
+    pub level: Option<Level>,
+    pub schema: Option<PathBuf>,
+    pub schema_dirs: Vec<PathBuf>,
+    pub deny_warnings: Option<bool>,
+    pub severities: Severities,
 }
 
 /// One `stepcheck.toml`. The default stands for none.
@@ -59,10 +42,10 @@ impl Config {
     }
 
     /// The settings of the file at the absolute `path`.
-    pub fn settings<'a>(&'a self, path: &Path, command_line: &'a Layer) -> Settings<'a> {
+    pub fn settings<'a>(&'a self, path: &Path, options: &'a Layer) -> Settings<'a> {
         let overrides = self.overrides.iter().rev();
         let matching = overrides.filter(|(paths, _)| paths.covers(path, &self.folder, false));
-        let mut layers = vec![command_line];
+        let mut layers = vec![options];
         layers.extend(matching.map(|(_, layer)| layer));
         layers.push(&self.base);
         Settings { layers }

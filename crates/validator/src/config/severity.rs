@@ -6,6 +6,7 @@ use std::str::FromStr;
 use serde::Deserialize;
 use stepcheck_check::Code;
 
+use crate::error::Error;
 use crate::text;
 
 /// Where two equally narrow selectors meet, the later variant wins.
@@ -16,7 +17,18 @@ pub enum Action {
     Deny,
 }
 
-/// `CODE`, `owner.label` or `owner.*`, each with an optional `:ENTITY`; or `entity:ENTITY`.
+/// Picks findings to allow, warn of or deny. It is parsed from text:
+///
+/// | Text | Matches |
+/// |---|---|
+/// | `where-rule` | A code |
+/// | `entity:product` | Every finding on an instance of this entity |
+/// | `missing-value:product` | A code, on such an instance |
+/// | `product.*` | Every rule that this entity, type or global rule declares |
+/// | `product.wr1` | One rule |
+/// | `representation_item.wr1:direction` | One rule, on such an instance |
+///
+/// Where several match, one lower in this table wins; of two alike, the stricter.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Selector {
@@ -32,10 +44,8 @@ enum Kind {
     Rule(String),
 }
 
-impl FromStr for Selector {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Selector, String> {
+impl Selector {
+    fn parse(text: &str) -> Result<Selector, String> {
         let (kind, entity) = match text.trim().split_once(':') {
             Some((kind, entity)) if is_name(entity) => (kind, Some(entity.to_owned())),
             Some(_) => return Err(format!("`{text}` needs an entity's name after the colon")),
@@ -52,10 +62,18 @@ impl FromStr for Selector {
     }
 }
 
-impl TryFrom<String> for Selector {
-    type Error = String;
+impl FromStr for Selector {
+    type Err = Error;
 
-    fn try_from(text: String) -> Result<Selector, String> {
+    fn from_str(text: &str) -> Result<Selector, Error> {
+        Selector::parse(text).map_err(Error::usage)
+    }
+}
+
+impl TryFrom<String> for Selector {
+    type Error = Error;
+
+    fn try_from(text: String) -> Result<Selector, Error> {
         text.parse()
     }
 }
@@ -112,13 +130,17 @@ impl Selector {
 pub struct Severities(Vec<(Selector, Action)>);
 
 impl Severities {
-    pub fn new(allow: &[Selector], warn: &[Selector], deny: &[Selector]) -> Severities {
+    pub fn new(mut all: Vec<(Selector, Action)>) -> Severities {
+        all.sort_by_key(|(selector, action)| Reverse((selector.narrowness(), *action)));
+        Severities(all)
+    }
+
+    pub fn of_lists(allow: &[Selector], warn: &[Selector], deny: &[Selector]) -> Severities {
         let mut all = Vec::new();
         for (selectors, action) in [(allow, Action::Allow), (warn, Action::Warn), (deny, Action::Deny)] {
             all.extend(selectors.iter().map(|selector| (selector.clone(), action)));
         }
-        all.sort_by_key(|(selector, action)| Reverse((selector.narrowness(), *action)));
-        Severities(all)
+        Severities::new(all)
     }
 
     pub fn action(&self, code: Code, rule: Option<&str>, entity: Option<&str>) -> Option<Action> {
@@ -140,7 +162,7 @@ mod tests {
     fn the_narrowest_selector_wins() {
         let ladder = ["where-rule", "entity:B", "where-rule:b", "a.*", "a.WR1", "a.wr1:b"];
         for pair in ladder.windows(2) {
-            let severities = Severities::new(&selectors(pair[1]), &[], &selectors(pair[0]));
+            let severities = Severities::of_lists(&selectors(pair[1]), &[], &selectors(pair[0]));
             let action = severities.action(Code::WhereRule, Some("A.wr1"), Some("c+b"));
             assert_eq!(action, Some(Action::Allow), "{pair:?}");
         }
@@ -149,13 +171,13 @@ mod tests {
     #[test]
     fn of_equals_the_strictest_wins() {
         let width = selectors("width");
-        let action = Severities::new(&width, &width, &[]).action(Code::Width, None, None);
+        let action = Severities::of_lists(&width, &width, &[]).action(Code::Width, None, None);
         assert_eq!(action, Some(Action::Warn));
     }
 
     #[test]
     fn other_findings_are_left_alone() {
-        let severities = Severities::new(&selectors("width a.wr1 b.* entity:c where-rule:d"), &[], &[]);
+        let severities = Severities::of_lists(&selectors("width a.wr1 b.* entity:c where-rule:d"), &[], &[]);
         assert_eq!(severities.action(Code::WhereRule, Some("a.wr10"), Some("cc")), None);
         assert_eq!(severities.action(Code::Syntax, None, Some("d")), None);
         assert_eq!(severities.action(Code::Header, None, None), None);

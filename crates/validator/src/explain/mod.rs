@@ -1,4 +1,4 @@
-//! `stepcheck explain`: what a code means, and what a schema allows.
+//! What a code means, and what a schema allows.
 //!
 //! Each kind of answer is a type that serialises to its JSON and displays as its text.
 
@@ -15,48 +15,26 @@ mod subject;
 mod target;
 
 use std::fmt;
-use std::path::PathBuf;
 
 use serde::Serialize;
 use stepcheck_check::Code;
 use stepcheck_express::Schema;
 use stepcheck_schemas::{BuiltIn, Level};
 
-use crate::error::{Error, Exit};
-use crate::schemas::{
-    FolderArgs, Resolver, SchemaCandidate, SchemaOption, SchemaSettings, TextOrJson, print_json, print_text,
-};
+use crate::check::Context;
+use crate::error::{Error, ErrorKind};
+use crate::paths;
+use crate::report::escape;
+use crate::schemas::{SchemaCandidate, SchemaOption, SchemaSettings};
 use subject::{NoAnswer, Subject};
 
-const EXAMPLES: &str = "\
-Examples:
-  stepcheck explain select-mismatch                     what a code means
-  stepcheck explain Approval_assignment                 its attributes, and a record to copy
-  stepcheck explain Approval_assignment.items           all that the attribute allows
-  stepcheck explain Approval_assignment.items Project   whether it allows this, and why
-  stepcheck explain advanced_face.wr1 --schema ap214    the text of a rule";
+const VERSION: u32 = 1;
 
-#[derive(Debug, clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub struct Args {
-    /// A finding code, a select or other type, a rule, ENTITY, ENTITY.ATTRIBUTE or ENTITY.RULE
-    #[arg(value_name = "SUBJECT")]
-    subject: String,
-    /// Ask whether the attribute or select allows this entity or type
-    #[arg(value_name = "TARGET")]
-    target: Option<String>,
-    /// Look in this schema [default: the first that has the subject, built-in ones first]
-    #[arg(long, value_name = "NAME|FILE|DIR")]
-    schema: Option<PathBuf>,
-    #[command(flatten)]
-    folders: FolderArgs,
-    /// The form of the answer
-    #[arg(long, default_value = "human")]
-    format: TextOrJson,
-}
-
+/// The answer to a question about a code or a schema.
+///
+/// It displays as the text of `stepcheck explain`, escaped for a terminal, and serialises to its JSON.
 #[derive(Serialize)]
-struct Answer {
+pub struct Explanation {
     version: u32,
     schema: Option<String>,
     edition: Option<&'static str>,
@@ -76,38 +54,37 @@ enum Body {
     Target(target::TargetAnswer),
 }
 
-impl Args {
-    pub fn run(&self) -> Result<Exit, Error> {
-        let answer = self.answer()?;
-        match self.format {
-            TextOrJson::Text => print_text(answer.to_string().trim_end())?,
-            TextOrJson::Json => print_json(&answer)?,
+pub fn answer(context: &Context, subject: &str, target: Option<&str>) -> Result<Explanation, Error> {
+    let question = Question { subject, target };
+    let code = Code::from_name(&subject.to_ascii_lowercase()).filter(|_| target.is_none());
+    let of_code = |code| Explanation {
+        version: VERSION,
+        schema: None,
+        edition: None,
+        body: Body::Code(finding_code::explain(code)),
+    };
+    match code {
+        // `width` or `header` may also be a name in the schema that was asked for.
+        Some(code) if context.options.schema.is_some() => {
+            Ok(question.search(context).unwrap_or_else(|_| of_code(code)))
         }
-        Ok(Exit::Clean)
+        Some(code) => Ok(of_code(code)),
+        None => question.search(context),
     }
+}
 
-    fn answer(&self) -> Result<Answer, Error> {
-        let code = Code::from_name(&self.subject.to_ascii_lowercase()).filter(|_| self.target.is_none());
-        let of_code = |code| Answer {
-            version: 1,
-            schema: None,
-            edition: None,
-            body: Body::Code(finding_code::explain(code)),
-        };
-        match code {
-            // `width` or `header` may also be a name in the schema that was asked for.
-            Some(code) if self.schema.is_some() => Ok(self.search().unwrap_or_else(|_| of_code(code))),
-            Some(code) => Ok(of_code(code)),
-            None => self.search(),
-        }
-    }
+struct Question<'a> {
+    subject: &'a str,
+    target: Option<&'a str>,
+}
 
+impl Question<'_> {
     /// The answer of the first schema that has all the names.
-    fn search(&self) -> Result<Answer, Error> {
-        let resolver = Resolver::default();
-        let dirs = self.folders.dirs()?;
-        let settings = SchemaSettings { schema: self.schema.as_deref(), dirs: &dirs };
-        resolver.validate(settings)?;
+    fn search(&self, context: &Context) -> Result<Explanation, Error> {
+        let resolver = &context.resolver;
+        let dirs = context.schema_dirs_in(&paths::working_folder())?;
+        let settings = SchemaSettings { schema: context.options.schema.as_deref(), dirs: &dirs };
+        resolver.require_usable(settings)?;
         let (option, mut search_path) = resolver.open(settings);
         let name = self.subject.split('.').next().unwrap_or_default();
         let candidates: Box<dyn Iterator<Item = SchemaCandidate>> =
@@ -137,17 +114,22 @@ impl Args {
             match self.explain_in(schema, &candidate) {
                 Ok(body) => {
                     let edition = candidate.edition().map(|edition| edition.id.as_str());
-                    return Ok(Answer { version: 1, schema: Some(schema.name().to_owned()), edition, body });
+                    return Ok(Explanation {
+                        version: VERSION,
+                        schema: Some(schema.name().to_owned()),
+                        edition,
+                        body,
+                    });
                 }
                 Err(miss) => closest = closest.or(miss),
             }
         }
-        Err(Error::Usage(closest.message(&self.subject, self.schema.as_deref())))
+        Err(Error::new(ErrorKind::UnknownSubject, closest.message(self.subject, settings.schema)))
     }
 
     fn explain_in(&self, schema: &Schema, candidate: &SchemaCandidate) -> Result<Body, NoAnswer> {
-        let subject = Subject::find(schema, &self.subject)?;
-        if let Some(target) = &self.target {
+        let subject = Subject::find(schema, self.subject)?;
+        if let Some(target) = self.target {
             return target::judge(schema, candidate, &subject, target).map(Body::Target);
         }
         Ok(match subject {
@@ -159,20 +141,42 @@ impl Args {
     }
 }
 
-impl fmt::Display for Answer {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Explanation {
+    /// The name of the schema that the answer comes from. A finding code has none.
+    pub fn schema(&self) -> Option<&str> {
+        self.schema.as_deref()
+    }
+
+    /// Whether the target is allowed, if one was asked about.
+    pub fn is_allowed(&self) -> Option<bool> {
         match &self.body {
-            Body::Code(body) => body.fmt(f),
-            Body::Entity(body) => body.fmt(f),
-            Body::Attribute(body) => body.fmt(f),
-            Body::Type(body) => body.fmt(f),
-            Body::Rule(body) => body.fmt(f),
-            Body::Target(body) => body.fmt(f),
-        }?;
-        match (&self.schema, self.edition) {
-            (Some(schema), Some(edition)) => writeln!(f, "\nSchema: {schema} ({edition})"),
-            (Some(schema), None) => writeln!(f, "\nSchema: {schema}"),
-            (None, _) => Ok(()),
+            Body::Target(answer) => Some(answer.allowed),
+            _ => None,
         }
+    }
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let body: &dyn fmt::Display = match &self.body {
+            Body::Code(body) => body,
+            Body::Entity(body) => body,
+            Body::Attribute(body) => body,
+            Body::Type(body) => body,
+            Body::Rule(body) => body,
+            Body::Target(body) => body,
+        };
+        let text = match (&self.schema, self.edition) {
+            (Some(schema), Some(edition)) => format!("{body}\nSchema: {schema} ({edition})"),
+            (Some(schema), None) => format!("{body}\nSchema: {schema}"),
+            (None, _) => body.to_string(),
+        };
+        f.write_str(&escape::lines(text.trim_end()))
+    }
+}
+
+impl fmt::Debug for Explanation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Explanation").field(&self.to_string()).finish()
     }
 }

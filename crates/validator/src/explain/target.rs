@@ -17,7 +17,7 @@ const SUBTYPES_SHOWN: usize = 12;
 pub struct TargetAnswer {
     subject: String,
     target: String,
-    allowed: bool,
+    pub allowed: bool,
     /// Whether only a draft allows it.
     draft: bool,
     reason: String,

@@ -10,14 +10,14 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 const MAX_PATH_BYTES: u64 = 128 << 10;
 
 pub struct List {
-    reader: BufReader<Box<dyn Read>>,
+    reader: BufReader<Box<dyn Read + Send>>,
     separator: u8,
 }
 
 impl List {
     pub fn open(path: &Path) -> io::Result<List> {
-        let source: Box<dyn Read> =
-            if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+        let source: Box<dyn Read + Send> =
+            if super::is_stdin(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
         // PowerShell's `>` writes UTF-16. Without a byte order mark the bytes pass as they are.
         let mut decoder = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(source);
         let mut start = Vec::new();

@@ -1,14 +1,21 @@
 //! Which files a run covers, and how their bytes are got.
 
+// Much here serves archives only.
+#![cfg_attr(not(feature = "archives"), allow(dead_code))]
+
+#[cfg(feature = "archives")]
 mod expansion;
+#[cfg(feature = "archives")]
 mod gzip;
 mod ignores;
 mod list;
 mod names;
+mod open;
 mod refusal;
 mod selection;
 mod shard;
 mod sniff;
+#[cfg_attr(not(feature = "archives"), path = "no_archives.rs")]
 mod unpack;
 mod walk;
 
@@ -16,13 +23,17 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::config::Config;
+use stepcheck_p21::Buffer;
+
+use crate::config::{Config, Finder};
+use crate::error::Error;
+use crate::{panics, paths};
 
 pub use names::is_candidate;
+pub use open::{Opened, open};
 pub use refusal::Refusal;
-pub use selection::{LeftOut, Selection};
+pub use selection::{Exclusions, Inputs, LeftOut, Selection};
 pub use shard::Shard;
-pub use unpack::{Unpacked, unpack};
 
 /// A file on disk, or standard input. It may hold any number of models.
 pub struct Input {
@@ -45,7 +56,72 @@ pub enum InputKind {
     Inaccessible(io::Error),
 }
 
+/// What gets a report of its own: a model, or the reason why there is none.
+pub struct Unpacked {
+    /// The names that lead to it from the input, outermost first.
+    pub members: Vec<String>,
+    pub content: Result<Buffer, Refusal>,
+    pub is_in_archive: bool,
+    /// Whether the same input gives a further file.
+    pub has_successor: bool,
+}
+
+/// The caller wants no more files.
+pub struct Stop;
+
+pub type Emit<'a> = &'a mut dyn FnMut(Unpacked) -> Result<(), Stop>;
+
+/// Gives each file in `input` to `emit`, in the order stored. Nothing is written to disk.
+pub fn for_each_file(input: &Input, opened: Opened, exclusions: &Exclusions, emit: Emit<'_>) {
+    let content = match opened {
+        Opened::Plain(content) => content,
+        Opened::Packed(packed) => match panics::contain(|| unpack::unpack(input, packed, exclusions, emit)) {
+            Ok(_) => return,
+            Err(refusal) => Err(refusal),
+        },
+    };
+    // It is the last, so there is nothing to stop.
+    let _ = emit(Unpacked::whole(content));
+}
+
+pub fn is_stdin(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+impl Unpacked {
+    /// The input itself.
+    pub fn whole(content: Result<Buffer, Refusal>) -> Unpacked {
+        Unpacked { members: Vec::new(), content, is_in_archive: false, has_successor: false }
+    }
+
+    pub fn size(&self) -> u64 {
+        self.content.as_ref().map_or(0, |bytes| bytes.len() as u64)
+    }
+}
+
+impl InputKind {
+    /// `None` for a folder.
+    pub fn of(path: &Path) -> Option<InputKind> {
+        if is_stdin(path) {
+            return Some(InputKind::Stdin);
+        }
+        match path.metadata() {
+            Ok(metadata) if metadata.is_dir() => None,
+            Ok(metadata) if metadata.is_file() => Some(InputKind::File { size: metadata.len() }),
+            Ok(_) => Some(InputKind::Stream),
+            Err(error) => Some(InputKind::Inaccessible(error)),
+        }
+    }
+}
+
 impl Input {
+    /// One that the user named.
+    pub fn named(path: PathBuf, kind: InputKind, configs: &mut Finder) -> Result<Input, Error> {
+        let absolute = paths::absolute(&path);
+        let config = configs.in_folder(absolute.parent().unwrap_or(&absolute))?;
+        Ok(Input { path, absolute, kind, is_named: true, config })
+    }
+
     /// The `file` of its report.
     pub fn name(&self) -> String {
         self.path.to_string_lossy().into_owned()
@@ -76,7 +152,7 @@ impl Input {
     /// Where a member would stand if each archive were a folder. Patterns match this.
     pub fn location_of(&self, members: &[String]) -> PathBuf {
         let mut path = self.absolute.clone();
-        path.extend(members.iter().map(|member| crate::paths::names(Path::new(member))));
+        path.extend(members.iter().map(|member| paths::names(Path::new(member))));
         path
     }
 }

@@ -34,6 +34,7 @@ pub fn promises_a_model(name: &str) -> bool {
     holds_one_model(name) || has_extension(name, &MODEL_ARCHIVES)
 }
 
+/// Whether a file of this name in a folder or an archive is opened.
 pub fn is_candidate(name: &str) -> bool {
     // macOS stores the attributes of `a.stp` as `._a.stp`.
     let is_sidecar = name.rsplit(['/', '\\']).next().is_some_and(|last| last.starts_with("._"));

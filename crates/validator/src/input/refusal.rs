@@ -4,6 +4,7 @@ use std::io::{self, ErrorKind};
 
 use stepcheck_check::{Code, Finding, Report};
 use stepcheck_p21::limits::{MAX_ARCHIVE_DEPTH, MAX_EXPANSION_RATIO, MAX_FILE_BYTES};
+#[cfg(feature = "archives")]
 use zip::result::ZipError;
 
 use crate::text;
@@ -53,6 +54,7 @@ impl Refusal {
         }
     }
 
+    #[cfg(feature = "archives")]
     pub fn of_zip(error: &ZipError) -> Refusal {
         match error {
             ZipError::Io(error) => Refusal::of_unpacking(error),
@@ -114,6 +116,10 @@ impl Refusal {
 
     pub fn too_deep() -> Refusal {
         Refusal::limit(format!("it is packed more than {MAX_ARCHIVE_DEPTH} layers deep"), UNPACK)
+    }
+
+    pub fn message(&self) -> &str {
+        &self.message
     }
 
     pub fn into_report(self) -> Report {

@@ -1,75 +1,65 @@
 //! From the paths that the user gave to the inputs of this run, in a stable order.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::list::List;
-use super::walk::{self, Found};
-use super::{Input, InputKind};
-use crate::args::CheckArgs;
+use super::walk::{Found, Walk};
+use super::{Input, InputKind, Shard, is_stdin};
 use crate::config::{Finder, Patterns};
 use crate::error::Error;
 use crate::paths;
 
+/// Which files a run covers. `Batch` describes the fields.
+#[derive(Debug, Clone, Default)]
 pub struct Selection {
-    args: &'static CheckArgs,
-    exclude: Patterns,
+    pub paths: Vec<PathBuf>,
+    pub files_from: Option<PathBuf>,
+    pub exclude: Vec<String>,
+    pub force_exclude: bool,
+    pub no_ignore: bool,
+    pub shard: Option<Shard>,
+}
+
+/// The patterns of `--exclude`.
+#[derive(Default)]
+pub struct Exclusions {
+    patterns: Patterns,
+    working_folder: PathBuf,
 }
 
 /// The files that were met and deliberately left out.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Copy, Default)]
 pub struct LeftOut {
     pub in_other_shards: u64,
     pub excluded_by_force: u64,
 }
 
-/// The state of one pass over the paths.
-struct Pass<'a> {
-    selection: &'a Selection,
+/// One pass over a selection.
+pub struct Inputs {
+    selection: Selection,
+    exclusions: Arc<Exclusions>,
     configs: Finder,
     left_out: LeftOut,
-    visit: &'a mut dyn FnMut(Input) -> Result<(), Error>,
+    paths: std::vec::IntoIter<PathBuf>,
+    /// Opened once the paths are used up.
+    list: Option<List>,
+    /// The folder that is being walked.
+    walk: Option<Walk>,
 }
 
 impl Selection {
-    pub fn new(args: &'static CheckArgs) -> Result<Selection, Error> {
-        let readers = args.paths.iter().chain(&args.files.files_from).chain(&args.resume);
-        if readers.filter(|path| is_stdin(path)).count() > 1 {
-            return Err(Error::Usage("standard input can be read only once, but - is given twice".into()));
-        }
-        let exclude = Patterns::new(&args.files.exclude);
-        let exclude = exclude.map_err(|why| Error::Usage(format!("--exclude: {why}")))?;
-        Ok(Selection { args, exclude })
+    pub fn of(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Selection {
+        Selection { paths: paths.into_iter().map(Into::into).collect(), ..Selection::default() }
     }
 
-    pub fn for_each(&self, visit: &mut dyn FnMut(Input) -> Result<(), Error>) -> Result<LeftOut, Error> {
-        let mut pass =
-            Pass { selection: self, configs: Finder::new(self.args)?, left_out: LeftOut::default(), visit };
-        for path in &self.args.paths {
-            pass.named(path.clone())?;
-        }
-        if let Some(path) = &self.args.files.files_from {
-            let mut list = List::open(path).map_err(Error::file("read", path))?;
-            while let Some(listed) = list.next_path().map_err(Error::file("read", path))? {
-                pass.named(listed)?;
-            }
-        }
-        Ok(pass.left_out)
+    /// False if a pass over it uses up a pipe.
+    pub fn is_repeatable(&self) -> bool {
+        self.files_from.as_ref().is_none_or(|list| !is_stdin(list) && list.is_file())
     }
+}
 
-    /// The number of inputs, unless finding it out would use up a pipe.
-    pub fn count(&self) -> Option<u64> {
-        if self.args.files.files_from.as_ref().is_some_and(|list| is_stdin(list) || !list.is_file()) {
-            return None;
-        }
-        let mut count = 0;
-        let mut tally = |_| {
-            count += 1;
-            Ok(())
-        };
-        self.for_each(&mut tally).ok()?;
-        Some(count)
-    }
-
+impl Exclusions {
     pub fn excludes_member(&self, archive: &Input, members: &[String]) -> bool {
         let location = archive.location_of(members);
         // An archive that the configuration excludes is open only because it was named.
@@ -80,49 +70,81 @@ impl Selection {
 
     /// `--exclude` matches from the working folder, and from the folder or archive `root`.
     fn excludes(&self, path: &Path, root: &Path, is_folder: bool) -> bool {
-        [root, paths::working_folder()].iter().any(|base| self.exclude.covers(path, base, is_folder))
+        [root, &self.working_folder].iter().any(|base| self.patterns.covers(path, base, is_folder))
     }
 }
 
-fn is_stdin(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
+impl Inputs {
+    pub fn new(mut selection: Selection, configs: Finder) -> Result<Inputs, Error> {
+        let patterns = Patterns::new(&selection.exclude);
+        let patterns = patterns.map_err(|why| Error::usage(format!("--exclude: {why}")))?;
+        Ok(Inputs {
+            paths: std::mem::take(&mut selection.paths).into_iter(),
+            selection,
+            exclusions: Arc::new(Exclusions { patterns, working_folder: paths::working_folder() }),
+            configs,
+            left_out: LeftOut::default(),
+            list: None,
+            walk: None,
+        })
+    }
 
-impl Pass<'_> {
-    fn named(&mut self, path: PathBuf) -> Result<(), Error> {
-        let kind = if is_stdin(&path) {
-            InputKind::Stdin
-        } else {
-            match path.metadata() {
-                Ok(metadata) if metadata.is_dir() => return self.folder(&path),
-                Ok(metadata) if metadata.is_file() => InputKind::File { size: metadata.len() },
-                Ok(_) => InputKind::Stream,
-                Err(error) => InputKind::Inaccessible(error),
+    pub fn exclusions(&self) -> Arc<Exclusions> {
+        Arc::clone(&self.exclusions)
+    }
+
+    pub fn left_out(&self) -> LeftOut {
+        self.left_out
+    }
+
+    fn next_input(&mut self) -> Result<Option<Input>, Error> {
+        loop {
+            if let Some(input) = self.next_in_folder()? {
+                return Ok(Some(input));
             }
+            self.walk = None;
+            let Some(path) = self.next_path()? else { return Ok(None) };
+            let Some(kind) = InputKind::of(&path) else {
+                self.walk = Some(Walk::new(&path, !self.selection.no_ignore));
+                continue;
+            };
+            let input = Input::named(path, kind, &mut self.configs)?;
+            if self.takes_named(&input) {
+                return Ok(Some(input));
+            }
+        }
+    }
+
+    fn next_path(&mut self) -> Result<Option<PathBuf>, Error> {
+        if let Some(path) = self.paths.next() {
+            return Ok(Some(path));
+        }
+        let Some(path) = &self.selection.files_from else { return Ok(None) };
+        let list = match &mut self.list {
+            Some(list) => list,
+            closed => closed.insert(List::open(path).map_err(Error::file("read", path))?),
         };
-        let absolute = paths::absolute(&path);
-        let config = self.configs.in_folder(absolute.parent().unwrap_or(&absolute))?;
-        let is_forced = self.selection.args.files.force_exclude;
-        if self.selection.excludes(&absolute, paths::working_folder(), false)
-            || (is_forced && config.excludes(&absolute, false))
+        list.next_path().map_err(Error::file("read", path))
+    }
+
+    fn takes_named(&mut self, input: &Input) -> bool {
+        let is_forced = self.selection.force_exclude;
+        if self.exclusions.excludes(&input.absolute, &self.exclusions.working_folder, false)
+            || (is_forced && input.config.excludes(&input.absolute, false))
         {
             self.left_out.excluded_by_force += u64::from(is_forced);
-            return Ok(());
+            return false;
         }
-        if !self.is_in_shard(&path) {
-            return Ok(());
-        }
-        (self.visit)(Input { path, absolute, kind, is_named: true, config })
+        is_in_shard(self.selection.shard, &input.path, &mut self.left_out)
     }
 
-    fn folder(&mut self, root: &Path) -> Result<(), Error> {
-        let absolute_root = paths::absolute(root);
-        let mut walk = walk::Walk::new(root, !self.selection.args.files.no_ignore);
+    fn next_in_folder(&mut self) -> Result<Option<Input>, Error> {
+        let Some(walk) = &mut self.walk else { return Ok(None) };
         while let Some(Found { below, kind }) = walk.next_entry() {
-            let absolute = absolute_root.join(&below);
+            let absolute = walk.absolute_root().join(&below);
             let config = self.configs.in_folder(absolute.parent().unwrap_or(&absolute))?;
             let is_folder = kind.is_none();
-            if self.selection.excludes(&absolute, &absolute_root, is_folder)
+            if self.exclusions.excludes(&absolute, walk.absolute_root(), is_folder)
                 || config.excludes(&absolute, is_folder)
             {
                 continue;
@@ -130,18 +152,27 @@ impl Pass<'_> {
             match kind {
                 None => walk.enter(),
                 // Machines may have the folder mounted in different places.
-                Some(kind) if self.is_in_shard(&below) => {
-                    (self.visit)(Input { path: root.join(below), absolute, kind, is_named: false, config })?
+                Some(kind) if is_in_shard(self.selection.shard, &below, &mut self.left_out) => {
+                    let path = walk.root().join(below);
+                    return Ok(Some(Input { path, absolute, kind, is_named: false, config }));
                 }
                 Some(_) => {}
             }
         }
-        Ok(())
+        Ok(None)
     }
+}
 
-    fn is_in_shard(&mut self, path: &Path) -> bool {
-        let is_ours = self.selection.args.files.shard.is_none_or(|shard| shard.holds(path));
-        self.left_out.in_other_shards += u64::from(!is_ours);
-        is_ours
+impl Iterator for Inputs {
+    type Item = Result<Input, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.next_input().transpose()
     }
+}
+
+fn is_in_shard(shard: Option<Shard>, path: &Path, left_out: &mut LeftOut) -> bool {
+    let is_ours = shard.is_none_or(|shard| shard.holds(path));
+    left_out.in_other_shards += u64::from(!is_ours);
+    is_ours
 }

@@ -3,9 +3,11 @@
 use std::path::Path;
 use std::str::FromStr;
 
+use crate::error::Error;
 use crate::paths;
 
-#[derive(Debug, Clone, Copy)]
+/// Part K of N of a batch, parsed from `K/N` with K from 1. Each file falls to exactly one of the N.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Shard {
     /// From 0.
     index: u64,
@@ -13,13 +15,13 @@ pub struct Shard {
 }
 
 impl FromStr for Shard {
-    type Err = String;
+    type Err = Error;
 
-    fn from_str(text: &str) -> Result<Shard, String> {
+    fn from_str(text: &str) -> Result<Shard, Error> {
         let numbers = text.split_once('/');
         match numbers.and_then(|(k, n)| Some((k.parse::<u64>().ok()?, n.parse().ok()?))) {
             Some((k, count)) if (1..=count).contains(&k) => Ok(Shard { index: k - 1, count }),
-            _ => Err("write K/N with K from 1 to N, as in 2/8".to_owned()),
+            _ => Err(Error::usage("write K/N with K from 1 to N, as in 2/8")),
         }
     }
 }
@@ -27,7 +29,7 @@ impl FromStr for Shard {
 impl Shard {
     /// Whether the file falls to this shard. Only its own path counts, so that machines agree even
     /// if other files come or go.
-    pub fn holds(self, path: &Path) -> bool {
+    pub(crate) fn holds(self, path: &Path) -> bool {
         stable_hash(paths::portable(path).as_bytes()) % self.count == self.index
     }
 }

@@ -36,6 +36,7 @@ pub fn packing(start: &[u8]) -> Packing {
 }
 
 /// By the checksum: old archives lack the word `ustar`, and a model's header may hold it.
+#[cfg(feature = "archives")]
 fn is_tar_header(block: &[u8]) -> bool {
     if !block.contains(&0) {
         return false;
@@ -44,4 +45,9 @@ fn is_tar_header(block: &[u8]) -> bool {
     let mut summed = stored.clone();
     summed.set_cksum();
     stored.cksum().is_ok_and(|sum| Some(sum) == summed.cksum().ok())
+}
+
+#[cfg(not(feature = "archives"))]
+fn is_tar_header(block: &[u8]) -> bool {
+    block.contains(&0) && block[257..].starts_with(b"ustar")
 }

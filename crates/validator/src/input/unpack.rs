@@ -1,47 +1,30 @@
-//! Opens an input and gives the bytes of each model in it, without writing anything to disk.
+//! Gives the bytes of each model in a gzip, zip or tar file, without writing anything to disk.
 
 use std::cell::Cell;
-use std::fs::File;
 use std::io::{self, BufReader, Cursor, ErrorKind, Read, Seek};
 
 use stepcheck_p21::Buffer;
-use stepcheck_p21::limits::{EXPANSION_GRACE_BYTES, MAX_ARCHIVE_DEPTH, MAX_FILE_BYTES};
+use stepcheck_p21::limits::{MAX_ARCHIVE_DEPTH, MAX_FILE_BYTES};
 use zip::read::ZipReadOptions;
 use zip::unstable::read::ZipIterable;
 
 use super::expansion::{self, Budget, Counted};
 use super::gzip::{self, Gunzip};
+use super::open::{Packed, read_all};
 use super::sniff::{self, Packing};
-use super::{Input, InputKind, Refusal, Selection, names};
-use crate::error::Error;
+use super::{Emit, Exclusions, Input, InputKind, Refusal, Stop, Unpacked, names};
 
-/// Up to this size a file is read whole before it is looked at, which saves two system calls.
-const SMALL_FILE_BYTES: u64 = 1 << 20;
 const READ_AHEAD_BYTES: usize = 64 << 10;
 
-/// What gets a report of its own: a model, or the reason why there is none.
-pub struct Unpacked {
-    /// The names that lead to it from the input, outermost first.
-    pub members: Vec<String>,
-    pub content: Result<Buffer, Refusal>,
-    pub is_in_archive: bool,
-    /// Whether the same input gives a further file.
-    pub has_successor: bool,
-}
-
-/// Gives each file in `input` to `emit`, in the order stored. Only `emit` can make it fail.
-pub fn unpack(
-    input: &Input,
-    selection: &Selection,
-    emit: &mut dyn FnMut(Unpacked) -> Result<(), Error>,
-) -> Result<(), Error> {
+/// Gives each file in `input` to `emit`, in the order stored.
+pub fn unpack(input: &Input, packed: Packed, exclusions: &Exclusions, emit: Emit<'_>) -> Result<(), Stop> {
     let size = match input.kind {
         InputKind::File { size } => Some(size),
         _ => None,
     };
     let mut unpacker = Unpacker {
         input,
-        selection,
+        exclusions,
         emit,
         budget: &Budget::new(size),
         members: Vec::new(),
@@ -49,14 +32,14 @@ pub fn unpack(
         models_met: 0,
         held: None,
     };
-    unpacker.input()?;
+    unpacker.input(packed)?;
     unpacker.held.take().map_or(Ok(()), unpacker.emit)
 }
 
 struct Unpacker<'a> {
     input: &'a Input,
-    selection: &'a Selection,
-    emit: &'a mut dyn FnMut(Unpacked) -> Result<(), Error>,
+    exclusions: &'a Exclusions,
+    emit: Emit<'a>,
     budget: &'a Budget,
     members: Vec<String>,
     is_in_archive: bool,
@@ -67,7 +50,7 @@ struct Unpacker<'a> {
 }
 
 impl Unpacker<'_> {
-    fn give(&mut self, content: Result<Buffer, Refusal>) -> Result<(), Error> {
+    fn give(&mut self, content: Result<Buffer, Refusal>) -> Result<(), Stop> {
         self.models_met += 1;
         let unpacked = Unpacked {
             members: self.members.clone(),
@@ -81,11 +64,11 @@ impl Unpacker<'_> {
         }
     }
 
-    fn refuse(&mut self, refusal: Refusal) -> Result<(), Error> {
+    fn refuse(&mut self, refusal: Refusal) -> Result<(), Stop> {
         self.give(Err(refusal))
     }
 
-    fn fail(&mut self, error: &io::Error) -> Result<(), Error> {
+    fn fail(&mut self, error: &io::Error) -> Result<(), Stop> {
         if self.budget.take_refusal() {
             self.refuse(Refusal::expansion())
         } else {
@@ -93,40 +76,16 @@ impl Unpacker<'_> {
         }
     }
 
-    fn input(&mut self) -> Result<(), Error> {
-        let consumed = &self.budget.consumed;
-        let opened = match &self.input.kind {
-            InputKind::Inaccessible(error) => return self.refuse(Refusal::of_io(error)),
-            InputKind::Stdin => return self.stream(&mut Counted(io::stdin().lock(), consumed), 0, 0),
-            InputKind::File { .. } | InputKind::Stream => File::open(&self.input.path),
-        };
-        let file = match opened {
-            Ok(file) => file,
-            Err(error) => return self.refuse(Refusal::of_io(&error)),
-        };
-        match self.input.kind {
-            InputKind::File { size: size @ ..=SMALL_FILE_BYTES } => match read_small(&file, size as usize) {
-                Ok(bytes) => match sniff::packing(&bytes) {
-                    Packing::Plain => self.give(Ok(bytes)),
-                    packing => self.seekable(Cursor::new(&bytes[..]), packing),
-                },
-                Err(error) => self.refuse(Refusal::of_io(&error)),
-            },
-            InputKind::File { .. } => match sniff::read_head(&mut &file)
-                .and_then(|head| (&file).rewind().map(|()| sniff::packing(&head)))
-            {
-                Ok(Packing::Plain) => {
-                    self.give(Buffer::read_file(&file).map_err(|error| Refusal::of_io(&error)))
-                }
-                Ok(packing) => self.seekable(BufReader::new(file), packing),
-                Err(error) => self.refuse(Refusal::of_io(&error)),
-            },
-            _ => self.stream(&mut Counted(file, consumed), 0, 0),
+    fn input(&mut self, packed: Packed) -> Result<(), Stop> {
+        match packed {
+            Packed::Bytes(bytes, packing) => self.seekable(Cursor::new(&bytes[..]), packing),
+            Packed::File(file, packing) => self.seekable(BufReader::new(file), packing),
+            Packed::Stream(stream) => self.stream(&mut Counted(stream, &self.budget.consumed), 0, 0),
         }
     }
 
     /// A zip archive on disk is read in place, since its index is at its end.
-    fn seekable(&mut self, reader: impl Read + Seek, packing: Packing) -> Result<(), Error> {
+    fn seekable(&mut self, reader: impl Read + Seek, packing: Packing) -> Result<(), Stop> {
         let mut reader = Counted(reader, &self.budget.consumed);
         match packing {
             Packing::Zip => self.archive(|this| this.zip(&mut reader, 1)),
@@ -135,7 +94,7 @@ impl Unpacker<'_> {
     }
 
     /// Any stream that stands inside `depth` layers of packing.
-    fn stream(&mut self, reader: &mut dyn Read, likely_size: u64, depth: usize) -> Result<(), Error> {
+    fn stream(&mut self, reader: &mut dyn Read, likely_size: u64, depth: usize) -> Result<(), Stop> {
         let head = match sniff::read_head(reader) {
             Ok(head) => head,
             Err(error) => return self.fail(&error),
@@ -162,7 +121,7 @@ impl Unpacker<'_> {
         }
     }
 
-    fn archive(&mut self, read_members: impl FnOnce(&mut Self) -> Result<(), Error>) -> Result<(), Error> {
+    fn archive(&mut self, read_members: impl FnOnce(&mut Self) -> Result<(), Stop>) -> Result<(), Stop> {
         self.is_in_archive = true;
         let before = self.models_met;
         read_members(self)?;
@@ -180,11 +139,11 @@ impl Unpacker<'_> {
         }
     }
 
-    fn member(&mut self, name: &str, read: impl FnOnce(&mut Self) -> Result<(), Error>) -> Result<(), Error> {
+    fn member(&mut self, name: &str, read: impl FnOnce(&mut Self) -> Result<(), Stop>) -> Result<(), Stop> {
         // Some Windows tools store `\` between folders.
         let name = name.replace('\\', "/");
         self.members.push(name.strip_prefix("./").unwrap_or(&name).to_owned());
-        if self.selection.excludes_member(self.input, &self.members) {
+        if self.exclusions.excludes_member(self.input, &self.members) {
             self.models_met += 1;
         } else {
             read(self)?;
@@ -193,7 +152,7 @@ impl Unpacker<'_> {
         Ok(())
     }
 
-    fn zip(&mut self, reader: &mut dyn ReadSeek, depth: usize) -> Result<(), Error> {
+    fn zip(&mut self, reader: &mut dyn ReadSeek, depth: usize) -> Result<(), Stop> {
         // Unlike `ZipArchive`, this keeps members that share a name, and holds no index in memory.
         let mut archive = match ZipIterable::try_new(reader, Default::default()) {
             Ok(archive) => archive,
@@ -235,7 +194,7 @@ impl Unpacker<'_> {
         Ok(())
     }
 
-    fn tar(&mut self, reader: &mut dyn Read, depth: usize) -> Result<(), Error> {
+    fn tar(&mut self, reader: &mut dyn Read, depth: usize) -> Result<(), Stop> {
         let has_failed = Cell::new(false);
         let mut archive = tar::Archive::new(Unending(&mut *reader, &has_failed));
         let entries = match archive.entries() {
@@ -292,49 +251,5 @@ impl Read for Unending<'_> {
         };
         self.1.update(|has_failed| has_failed || result.is_err());
         result
-    }
-}
-
-/// If the file still has the size that it was listed with, one system call reads it and shows that.
-fn read_small(mut file: &File, size: usize) -> io::Result<Buffer> {
-    let mut bytes = vec![0; size + 1];
-    if file.read(&mut bytes).is_ok_and(|count| count == size) {
-        bytes.truncate(size);
-        return Ok(bytes.into());
-    }
-    file.rewind()?;
-    Buffer::read_file(file)
-}
-
-fn read_all(reader: &mut dyn Read, likely_size: u64, limit: u64) -> io::Result<Vec<u8>> {
-    // An archive may claim any size, so only a modest one is believed.
-    let mut bytes = Vec::new();
-    bytes.try_reserve_exact(likely_size.min(EXPANSION_GRACE_BYTES) as usize)?;
-    reader.take(limit + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > limit {
-        return Err(ErrorKind::FileTooLarge.into());
-    }
-    Ok(bytes)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_small_file_that_changed_since_it_was_listed_is_read_as_it_is() {
-        let mut file = tempfile::tempfile().unwrap();
-        io::Write::write_all(&mut file, b"0123456789").unwrap();
-        for listed_size in [0, 9, 10, 11] {
-            file.rewind().unwrap();
-            assert_eq!(&*read_small(&file, listed_size).unwrap(), b"0123456789", "{listed_size}");
-        }
-    }
-
-    #[test]
-    fn an_endless_stream_stops_at_the_limit() {
-        let error = read_all(&mut io::repeat(b'('), u64::MAX, 1000).unwrap_err();
-        assert_eq!(error.kind(), ErrorKind::FileTooLarge);
-        assert_eq!(read_all(&mut io::repeat(b'(').take(1000), 0, 1000).unwrap().len(), 1000);
     }
 }

@@ -57,10 +57,10 @@ struct Listing {
 
 struct Entry {
     name: OsString,
-    kind: Kind,
+    kind: EntryKind,
 }
 
-enum Kind {
+enum EntryKind {
     File(InputKind),
     /// A file of a long listing. Its size is asked for when its turn comes, so that checks start early.
     Unmeasured(DirEntry),
@@ -87,6 +87,14 @@ impl Walk {
         walk
     }
 
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    pub fn absolute_root(&self) -> &Path {
+        &self.absolute_root
+    }
+
     /// The next file or folder. A folder is passed over unless [`enter`](Self::enter) follows.
     pub fn next_entry(&mut self) -> Option<Found> {
         loop {
@@ -97,12 +105,12 @@ impl Walk {
             };
             let below = frame.below.join(&entry.name);
             let kind = match entry.kind {
-                Kind::File(kind) => Some(kind),
-                Kind::Unmeasured(file) => Some(match file.metadata() {
+                EntryKind::File(kind) => Some(kind),
+                EntryKind::Unmeasured(file) => Some(match file.metadata() {
                     Ok(metadata) => InputKind::File { size: metadata.len() },
                     Err(error) => InputKind::Inaccessible(error),
                 }),
-                Kind::Folder { .. } => {
+                EntryKind::Folder { .. } => {
                     self.offered = Some(entry);
                     None
                 }
@@ -115,7 +123,7 @@ impl Walk {
         let (Some(entry), Some(parent)) = (self.offered.take(), self.stack.last()) else {
             return;
         };
-        let Kind::Folder { is_link, listed } = entry.kind else {
+        let EntryKind::Folder { is_link, listed } = entry.kind else {
             return;
         };
         let below = parent.below.join(&entry.name);
@@ -138,7 +146,7 @@ impl Walk {
             let files: Vec<_> =
                 std::iter::once(&listing.ignores).chain(inner).flatten().chain(outer).collect();
             listing.entries.retain(|entry| {
-                let is_folder = matches!(entry.kind, Kind::Folder { .. });
+                let is_folder = matches!(entry.kind, EntryKind::Folder { .. });
                 // The entry without a name says that the folder itself cannot be read.
                 entry.name.is_empty()
                     || !ignores::is_ignored(files.iter().copied(), &folder.join(&entry.name), is_folder)
@@ -153,7 +161,7 @@ impl Walk {
             return self.list(below);
         };
         let siblings = parent.listing.entries.iter_mut().filter_map(|entry| match &mut entry.kind {
-            Kind::Folder { is_link: false, listed } => Some((parent.below.join(&entry.name), listed)),
+            EntryKind::Folder { is_link: false, listed } => Some((parent.below.join(&entry.name), listed)),
             _ => None,
         });
         let mut own = None;
@@ -185,7 +193,8 @@ impl Walk {
             Ok(())
         };
         if let Err(error) = read() {
-            entries.push(Entry { name: OsString::new(), kind: Kind::File(InputKind::Inaccessible(error)) });
+            entries
+                .push(Entry { name: OsString::new(), kind: EntryKind::File(InputKind::Inaccessible(error)) });
         }
         entries.sort_unstable_by(|a, b| a.name.cmp(&b.name));
         Listing {
@@ -196,14 +205,14 @@ impl Walk {
 }
 
 /// `None` for what is not worth opening. That includes pipes, which would block.
-fn kind_of(entry: DirEntry, name: &str, is_long_listing: bool) -> Option<Kind> {
-    let folder = |is_link| Some(Kind::Folder { is_link, listed: None });
+fn kind_of(entry: DirEntry, name: &str, is_long_listing: bool) -> Option<EntryKind> {
+    let folder = |is_link| Some(EntryKind::Folder { is_link, listed: None });
     let is_candidate = names::is_candidate(name);
     let metadata = match entry.file_type() {
         Ok(kind) if kind.is_dir() => return folder(false),
         Ok(kind) if kind.is_symlink() => entry.path().metadata(),
         Ok(kind) if kind.is_file() && is_candidate && is_long_listing => {
-            return Some(Kind::Unmeasured(entry));
+            return Some(EntryKind::Unmeasured(entry));
         }
         _ if is_candidate => entry.metadata(),
         _ => return None,
@@ -211,9 +220,9 @@ fn kind_of(entry: DirEntry, name: &str, is_long_listing: bool) -> Option<Kind> {
     match metadata {
         Ok(metadata) if metadata.is_dir() => folder(true),
         Ok(metadata) if metadata.is_file() && is_candidate => {
-            Some(Kind::File(InputKind::File { size: metadata.len() }))
+            Some(EntryKind::File(InputKind::File { size: metadata.len() }))
         }
-        Err(error) if is_candidate => Some(Kind::File(InputKind::Inaccessible(error))),
+        Err(error) if is_candidate => Some(EntryKind::File(InputKind::Inaccessible(error))),
         _ => None,
     }
 }

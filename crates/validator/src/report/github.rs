@@ -17,7 +17,7 @@ impl Reporter for Github {
             // A member's lines are not those of the archive, which is all that GitHub knows.
             if let Some(line) = finding.line.filter(|_| report.archive.is_none()) {
                 write!(out, ",line={line}")?;
-                if let (Some(column), Some(end)) = (finding.column, finding.end_column()) {
+                if let (Some(column), Some(end)) = (finding.column, finding.highlight_end()) {
                     write!(out, ",col={column},endColumn={end}")?;
                 }
             }

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::model::{Excerpt, Finding};
 use super::style::Palette;
+use super::{Excerpt, Finding};
 use super::{FileReport, Reporter, escape};
 
 pub struct Human(pub Palette);

@@ -1,15 +1,24 @@
-//! `stepcheck merge`: several JSON reports as one.
+//! Several JSON reports as one.
 
+use std::fmt;
 use std::path::Path;
 
-use crate::args::MergeArgs;
-use crate::error::{Error, Exit};
-use crate::report::{Destination, Output, Record, StoredReport};
+use super::{FileReport, Line, Record, StoredReport};
+use crate::error::{Error, ErrorKind};
 
-pub fn run(args: &MergeArgs) -> Result<Exit, Error> {
+/// Reads reports that were written as [`Format::Json`](crate::Format::Json), by this release or an earlier
+/// one. `-` is standard input.
+///
+/// The files of several reports come in the order of their paths, as in one run over a folder.
+/// Identical results from two reports count once.
+///
+/// # Errors
+/// If a report cannot be read, is cut off or was written in a later format, or if they hold no file.
+pub fn merge(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Merged, Error> {
     let mut reports = Vec::new();
     let mut records: Vec<(usize, Record)> = Vec::new();
-    for (number, path) in args.reports.iter().enumerate() {
+    for (number, path) in paths.into_iter().enumerate() {
+        let path = path.as_ref();
         let (mut report, contents) = StoredReport::open(path)?;
         if contents.is_cut_off || contents.records.iter().any(|record| !record.is_complete) {
             return Err(Error::malformed(
@@ -22,7 +31,7 @@ pub fn run(args: &MergeArgs) -> Result<Exit, Error> {
         records.extend(contents.records.into_iter().map(|record| (number, record)));
     }
     if records.is_empty() {
-        return Err(Error::Usage("the reports hold no file".to_owned()));
+        return Err(Error::new(ErrorKind::NoFiles, "the reports hold no file"));
     }
     if reports.len() > 1 {
         // The order in which a single run walks a folder.
@@ -32,19 +41,40 @@ pub fn run(args: &MergeArgs) -> Result<Exit, Error> {
         records
             .dedup_by(|(later, a), (first, b)| later != first && a.input == b.input && a.digest == b.digest);
     }
+    let lines = records
+        .into_iter()
+        .flat_map(|(number, record)| record.lines.into_iter().map(move |line| (number, line)));
+    Ok(Merged { reports, lines: lines.collect::<Vec<_>>().into_iter(), last_used: 0 })
+}
 
-    let destination = Destination::create(args.output.output.as_deref(), &args.reports)?;
-    let mut output = Output::new(&args.output, destination);
-    let mut last_used = 0;
-    for (number, record) in &records {
+/// The files of the reports that [`merge`] has opened. Each is read when it is asked for.
+pub struct Merged {
+    reports: Vec<StoredReport>,
+    /// Each with its place in `reports`.
+    lines: std::vec::IntoIter<(usize, Line)>,
+    last_used: usize,
+}
+
+impl Iterator for Merged {
+    type Item = Result<FileReport, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let (number, line) = self.lines.next()?;
         // Thousands of shards must not use up the file descriptors.
-        if *number != last_used {
-            reports[last_used].close();
-            last_used = *number;
+        if number != self.last_used {
+            self.reports[self.last_used].close();
+            self.last_used = number;
         }
-        for line in &record.lines {
-            output.add(&reports[*number].read(line)?)?;
-        }
+        Some(self.reports[number].read(&line))
     }
-    output.finish()
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.lines.size_hint()
+    }
+}
+
+impl fmt::Debug for Merged {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Merged").field("files_left", &self.lines.len()).finish_non_exhaustive()
+    }
 }

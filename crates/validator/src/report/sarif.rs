@@ -6,7 +6,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 use stepcheck_check::Code;
 
-use super::model::Finding;
+use super::Finding;
 use super::style::Palette;
 use super::{FileReport, Reporter, Totals, escape, summary};
 use crate::paths;
@@ -44,7 +44,7 @@ impl Reporter for Sarif {
     fn finish(&mut self, totals: &Totals, out: &mut dyn Write) -> io::Result<()> {
         let invocation = json!({
             "executionSuccessful": totals.all.unchecked == 0,
-            "exitCode": totals.exit() as i32,
+            "exitCode": totals.status().exit_code(),
             "properties": {
                 "summary": summary::line(totals, Palette::default()),
                 "counts": totals.by_code.iter().map(|(code, tally)| (code, tally.findings)).collect::<Value>(),
@@ -79,7 +79,7 @@ fn result(report: &FileReport, finding: &Finding) -> Value {
             "startLine": line,
             "startColumn": finding.column.unwrap_or(1),
             "endLine": line,
-            "endColumn": finding.end_column().unwrap_or(1),
+            "endColumn": finding.highlight_end().unwrap_or(1),
         });
     }
     // In a message, `[text](target)` is a link (section 3.11.6).

@@ -11,7 +11,7 @@ use serde::Deserialize;
 
 use super::{FileReport, model};
 use crate::error::Error;
-use crate::text;
+use crate::{input, text};
 
 /// Where the report on one file stands.
 #[derive(Debug, Clone, Copy)]
@@ -90,7 +90,7 @@ impl StoredReport {
 
 /// A pipe is copied to a temporary file, and so is the UTF-16 that PowerShell's `>` writes.
 fn open_seekable(path: &Path) -> io::Result<(File, bool)> {
-    let source: Box<dyn Read> = if path == Path::new("-") {
+    let source: Box<dyn Read> = if input::is_stdin(path) {
         Box::new(io::stdin())
     } else {
         let mut file = File::open(path)?;

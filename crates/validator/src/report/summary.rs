@@ -2,19 +2,43 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::fmt;
 use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
 use super::style::Palette;
 use super::totals::{Group, INSTALL_ADVICE, NO_SCHEMA};
-use super::{FileReport, Status, Totals, escape, human};
+use super::{FileReport, Status, Style, Totals, escape, human};
 use crate::text::{counted, grouped};
 
 /// Enough for every code.
 const MAX_ROWS: usize = 30;
 const MAX_NAME_CHARACTERS: usize = 50;
 const MAX_SCHEMAS_NAMED: usize = 3;
+
+impl Totals {
+    /// Writes the tables by code, schema and exporter.
+    pub fn write_statistics(&self, mut out: impl Write, style: &Style) -> io::Result<()> {
+        write_tables(self, style.palette(), &mut out)
+    }
+
+    /// Writes the notes and the help that hold for many files, each once.
+    pub fn write_remarks(&self, mut out: impl Write, style: &Style) -> io::Result<()> {
+        write_remarks(self, style.palette(), &mut out)
+    }
+
+    /// Writes the verdict, what was checked and what was left out.
+    pub fn write_summary(&self, mut out: impl Write, style: &Style) -> io::Result<()> {
+        writeln!(out, "{}", line(self, style.palette()))
+    }
+}
+
+impl fmt::Display for Totals {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&line(self, Palette::default()))
+    }
+}
 
 /// The verdict, what was checked against what and how deep, and all that was left out.
 pub fn line(totals: &Totals, palette: Palette) -> String {
@@ -27,11 +51,8 @@ pub fn line(totals: &Totals, palette: Palette) -> String {
         (None, _) => return "0 files: nothing to check, 0 suppressed".to_owned(),
         (Some(file), 1) => format!("{}: {}", escape::line_start(file), verdict(totals.status())),
         (_, files) => {
-            let groups = [
-                (all.valid, Status::Valid),
-                (all.invalid, Status::Invalid),
-                (all.unchecked, Status::Unchecked),
-            ];
+            let groups = [Status::Valid, Status::Invalid, Status::Unchecked];
+            let groups = groups.map(|status| (totals.files_with(status), status));
             let groups = groups.into_iter().filter(|(count, _)| *count > 0);
             let groups = groups.map(|(count, status)| format!("{} {}", grouped(count), verdict(status)));
             format!("{}: {}", counted(files, "file"), groups.collect::<Vec<_>>().join(", "))
@@ -73,8 +94,7 @@ pub fn counts_by_code(report: &FileReport) -> String {
     counts.collect::<Vec<_>>().join(", ")
 }
 
-/// The notes and the advice that hold for many files, each once.
-pub fn write_remarks(totals: &Totals, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
+fn write_remarks(totals: &Totals, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
     let strong = palette.strong;
     let mut install = BTreeMap::new();
     if !totals.to_install.is_empty() {
@@ -93,7 +113,7 @@ pub fn write_remarks(totals: &Totals, palette: Palette, out: &mut dyn Write) -> 
     Ok(())
 }
 
-pub fn write_tables(totals: &Totals, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
+fn write_tables(totals: &Totals, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
     let codes = totals.by_code.iter();
     let codes = codes.map(|(code, tally)| (code.as_str(), vec![tally.findings, tally.files]));
     write_table("Code", &["Findings", "Files"], codes.collect(), palette, out)?;

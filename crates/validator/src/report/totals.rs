@@ -6,7 +6,6 @@ use serde::Serialize;
 
 use super::model::RuleCounts;
 use super::{FileReport, Level, Status};
-use crate::error::Exit;
 
 /// Files choose their exporter's name and their schema's, so there could be one for each file.
 const MAX_NAMES: usize = 1000;
@@ -32,25 +31,26 @@ pub struct CodeTally {
     pub files: u64,
 }
 
+/// What the reports of a run add up to. It displays as the one-line summary.
 #[derive(Debug, Default)]
 pub struct Totals {
-    pub all: Group,
-    pub first_file: Option<String>,
-    pub instances: u64,
-    pub suppressed: u64,
+    pub(super) all: Group,
+    pub(super) first_file: Option<String>,
+    pub(super) instances: u64,
+    pub(super) suppressed: u64,
     /// Findings counted but left out by `--max-findings`.
-    pub omitted: u64,
-    pub rules: RuleCounts,
-    pub levels: BTreeSet<Level>,
-    pub by_code: BTreeMap<String, CodeTally>,
-    pub by_schema: BTreeMap<String, Group>,
-    pub by_exporter: BTreeMap<String, Group>,
+    pub(super) omitted: u64,
+    pub(super) rules: RuleCounts,
+    pub(super) levels: BTreeSet<Level>,
+    pub(super) by_code: BTreeMap<String, CodeTally>,
+    pub(super) by_schema: BTreeMap<String, Group>,
+    pub(super) by_exporter: BTreeMap<String, Group>,
     /// The missing schemas that can be installed, and how many files want each.
-    pub to_install: BTreeMap<String, u64>,
+    pub(super) to_install: BTreeMap<String, u64>,
     /// How to get each other missing schema, and how many files want it.
-    pub advice: BTreeMap<String, u64>,
+    pub(super) advice: BTreeMap<String, u64>,
     /// The remarks on files without findings, and how many files each is on.
-    pub notes: BTreeMap<String, u64>,
+    pub(super) notes: BTreeMap<String, u64>,
 }
 
 /// A merged report may hold any number, so sums saturate.
@@ -80,6 +80,7 @@ impl Group {
 }
 
 impl Totals {
+    /// Counts the report on one file.
     pub fn add(&mut self, report: &FileReport) {
         self.all.add(report);
         self.first_file.get_or_insert_with(|| report.title().to_owned());
@@ -111,6 +112,7 @@ impl Totals {
         }
     }
 
+    /// The worst status of any file: unchecked wins over invalid.
     pub fn status(&self) -> Status {
         match self.all {
             Group { unchecked: 1.., .. } => Status::Unchecked,
@@ -119,11 +121,17 @@ impl Totals {
         }
     }
 
-    pub fn exit(&self) -> Exit {
-        match self.status() {
-            Status::Valid => Exit::Clean,
-            Status::Invalid => Exit::Errors,
-            Status::Unchecked => Exit::Unchecked,
+    /// How many files were counted.
+    pub fn files(&self) -> u64 {
+        self.all.files()
+    }
+
+    /// How many of them have this status.
+    pub fn files_with(&self, status: Status) -> u64 {
+        match status {
+            Status::Valid => self.all.valid,
+            Status::Invalid => self.all.invalid,
+            Status::Unchecked => self.all.unchecked,
         }
     }
 }

@@ -1,33 +1,60 @@
-//! `stepcheck schema add`: compiles the user's own schemas and puts them into the store.
+//! Compiles the user's own schemas and puts them into the store.
 
 use std::collections::HashSet;
-use std::path::PathBuf;
+use std::fmt;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use stepcheck_schemas::BuiltIn;
 
 use super::candidate::SchemaCandidate;
-use super::command::print_text;
 use super::file::{SchemaError, SchemaFile};
 use super::folder::Folder;
 use super::search_path::SearchPath;
 use super::store::Store;
-use crate::error::{Error, Exit};
+use crate::error::Error;
 use crate::{paths, text};
 
-/// One file for the store.
-struct Addition {
-    path: PathBuf,
-    content: Vec<u8>,
+/// A schema that [`Store::add`] has stored. It displays as a line that says so.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct AddedSchema {
+    /// The schema's name, or its id if the catalogue knows the file.
+    pub id: String,
+    /// Its file in the store.
+    pub path: PathBuf,
     message: String,
 }
 
-/// Nothing is stored unless everything compiles.
-pub fn run(paths: &[PathBuf]) -> Result<Exit, Error> {
-    let store = Store::locate()?;
+impl fmt::Display for AddedSchema {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl Store {
+    /// Compiles the schemas in these EXPRESS files and folders, and stores each with the modules that it
+    /// needs. One of the same name is replaced.
+    ///
+    /// # Errors
+    /// If the store cannot be written, or a file does not compile. In that case none is stored.
+    pub fn add(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Vec<AddedSchema>, Error> {
+        let paths: Vec<_> = paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
+        let put = |Addition { schema, content }| self.put(&schema.path, &content).map(|()| schema);
+        additions(&paths, self)?.into_iter().map(put).collect()
+    }
+}
+
+/// One file for the store.
+struct Addition {
+    schema: AddedSchema,
+    content: Vec<u8>,
+}
+
+fn additions(paths: &[PathBuf], store: &Store) -> Result<Vec<Addition>, Error> {
     store.exists()?;
     let (files, mut search_path) = gather(paths)?;
-    search_path.folders.push(Arc::new(Folder::of_store(&store)));
+    search_path.folders.push(Arc::new(Folder::of_store(store)));
 
     let mut interfaced = HashSet::new();
     for file in files.iter().filter(|file| file.edition().is_none()) {
@@ -37,7 +64,8 @@ pub fn run(paths: &[PathBuf]) -> Result<Exit, Error> {
     for file in &files {
         if let Some(edition) = file.edition() {
             let message = format!("installed {} ({})", edition.id, edition.title);
-            additions.push(Addition { path: store.edition_path(edition), content: file.bytes()?, message });
+            let schema = AddedSchema { id: edition.id.clone(), path: store.edition_path(edition), message };
+            additions.push(Addition { schema, content: file.bytes()? });
             continue;
         }
         let library = file.library()?;
@@ -47,12 +75,11 @@ pub fn run(paths: &[PathBuf]) -> Result<Exit, Error> {
         for root in
             library.root_names().into_iter().filter(|root| !interfaced.contains(&root.to_ascii_uppercase()))
         {
-            let addition = bundle(root, file, &search_path, &store)?;
-            if additions
-                .iter()
-                .any(|earlier| earlier.path == addition.path && earlier.content != addition.content)
-            {
-                return Err(Error::Usage(format!(
+            let addition = bundle(root, file, &search_path, store)?;
+            if additions.iter().any(|earlier| {
+                earlier.schema.path == addition.schema.path && earlier.content != addition.content
+            }) {
+                return Err(Error::usage(format!(
                     "two of the files declare {root}; add the one that you mean"
                 )));
             }
@@ -62,13 +89,9 @@ pub fn run(paths: &[PathBuf]) -> Result<Exit, Error> {
     // Schemas that all interface one another have no root, and any of them brings the rest.
     if let Some(file) = files.first().filter(|_| additions.is_empty()) {
         let first = file.library()?.schema_names().next().unwrap_or_default();
-        additions.push(bundle(first, file, &search_path, &store)?);
+        additions.push(bundle(first, file, &search_path, store)?);
     }
-    for addition in additions {
-        store.put(&addition.path, &addition.content)?;
-        print_text(&addition.message)?;
-    }
-    Ok(Exit::Clean)
+    Ok(additions)
 }
 
 /// The files to add, and the folders in which to look for the modules that they need.
@@ -115,11 +138,11 @@ fn bundle(
         message +=
             &format!("; a header of that name gets the built-in schema, so pass --schema {}", path.display());
     }
-    Ok(Addition { path, content: content.into_bytes(), message })
+    Ok(Addition { schema: AddedSchema { id: root.to_owned(), path, message }, content: content.into_bytes() })
 }
 
 impl From<SchemaError> for Error {
     fn from(failure: SchemaError) -> Error {
-        Error::Usage(failure.message)
+        Error::schema(failure.message)
     }
 }

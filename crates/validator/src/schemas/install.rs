@@ -1,170 +1,197 @@
-//! `stepcheck schema install`, the one command that uses the network.
+//! Installs published schemas into the store.
 
+mod plan;
+
+use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{ArgGroup, Args};
-use stepcheck_p21::{Exchange, SchemaName};
-use stepcheck_schemas::{Catalogue, Edition};
+use stepcheck_schemas::Edition;
 
-use super::command::{check_args, print_text};
 use super::download::{DownloadError, Origin};
 use super::file::SchemaFile;
-use super::request::Request;
-use super::resolver::{self, Resolver, SchemaSettings};
 use super::store::Store;
-use crate::error::{Error, Exit};
-use crate::input;
+use crate::error::{Error, ErrorKind};
+use plan::InstallPlan;
 
-#[derive(Debug, Args)]
-#[command(
-    group = ArgGroup::new("what").required(true).multiple(true),
-    after_help = "Examples:\n  stepcheck schema install ap214 ifc4\n  stepcheck schema install --for delivery.zip"
-)]
-pub struct InstallArgs {
-    /// A family such as ap214, an edition such as ap214e3, or a schema's name
-    #[arg(value_name = "NAME", group = "what")]
-    names: Vec<String>,
-    /// Install the whole catalogue
-    #[arg(long, group = "what")]
-    all: bool,
-    /// Install what these files, folders and archives need
-    #[arg(long = "for", value_name = "FILE", num_args = 1.., group = "what")]
-    files: Vec<PathBuf>,
-    /// Fetch from this base URL or folder
-    #[arg(long, value_name = "URL|DIR", env = "STEPCHECK_MIRROR", hide_env_values = true)]
+const MAX_TIMEOUT: Duration = Duration::from_secs(24 * 60 * 60);
+
+/// Fetches published schemas into a [`Store`], and verifies each by its SHA-256.
+///
+/// ```no_run
+/// use stepcheck_validator::{Installer, Store, Wanted};
+///
+/// let wanted = [Wanted::Named("ap214".into()), Wanted::NeededBy(vec!["model.ifc".into()])];
+/// Installer::new(Store::locate()?).install(&wanted, |_| {})?;
+/// # Ok::<(), stepcheck_validator::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Installer {
+    store: Store,
     mirror: Option<String>,
-    /// How long to wait for a server that says nothing
-    #[arg(long, value_name = "SECONDS", default_value_t = 30, value_parser = clap::value_parser!(u64).range(1..=3600))]
-    timeout: u64,
+    timeout: Duration,
 }
 
-/// What is to be installed, and what cannot be.
-#[derive(Default)]
-struct InstallPlan {
-    editions: Vec<&'static Edition>,
-    problems: Vec<String>,
+/// Some schemas to install.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Wanted {
+    /// The whole catalogue.
+    All,
+    /// A family such as `ap214`, an edition such as `ap214e3`, or a schema's name.
+    Named(String),
+    /// All editions of the schemas that these files, folders and archives name.
+    NeededBy(Vec<PathBuf>),
 }
 
-pub fn run(args: &InstallArgs) -> Result<Exit, Error> {
-    let store = Store::locate()?;
-    store.exists()?;
-    let mut plan = InstallPlan::default();
-    if args.all {
-        plan.editions.extend(&Catalogue::get().editions);
+/// A step of an installation. It displays as a line that says so.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum InstallEvent<'a> {
+    /// A schema that was wanted is built in.
+    #[non_exhaustive]
+    BuiltIn {
+        /// The schema's name.
+        name: &'a str,
+    },
+    /// A schema that a file needs is not in the catalogue, but is in the store.
+    #[non_exhaustive]
+    AlreadyAdded {
+        /// The schema's name.
+        name: &'a str,
+    },
+    /// An edition is in the store, and whole.
+    #[non_exhaustive]
+    AlreadyInstalled {
+        /// Its id in the catalogue.
+        id: &'a str,
+    },
+    /// More of an edition has come. It is sent many times.
+    #[non_exhaustive]
+    Downloading {
+        /// Its id in the catalogue.
+        id: &'a str,
+        /// The bytes so far.
+        received: u64,
+        /// The size of the published file.
+        total: u64,
+    },
+    /// An edition has been put into the store.
+    #[non_exhaustive]
+    Installed {
+        /// Its id in the catalogue.
+        id: &'a str,
+        /// The standard and its edition, in words.
+        title: &'a str,
+    },
+}
+
+impl Installer {
+    /// An installer that fetches from `STEPCHECK_MIRROR`, or else from where each schema is published.
+    /// It uses the proxy that the environment names.
+    pub fn new(store: Store) -> Installer {
+        Installer { store, mirror: std::env::var("STEPCHECK_MIRROR").ok(), timeout: Duration::from_secs(30) }
     }
-    for name in &args.names {
-        let request = Request::of_option(name, &[]);
-        if !request.is_known() {
-            return Err(resolver::unknown_name(name));
+
+    /// Fetches from this base URL or folder.
+    pub fn mirror(&mut self, url_or_folder: impl Into<String>) -> &mut Installer {
+        self.mirror = Some(url_or_folder.into());
+        self
+    }
+
+    /// How long to wait for a server that says nothing: 30 seconds by default, and at most a day.
+    pub fn timeout(&mut self, timeout: Duration) -> &mut Installer {
+        self.timeout = timeout.min(MAX_TIMEOUT);
+        self
+    }
+
+    /// Installs what is wanted and not in the store yet, and tells `on_event` of each step.
+    ///
+    /// # Errors
+    /// If a name is unknown, before anything is fetched; if the store cannot be written; or with
+    /// [`ErrorKind::Install`], once the others are installed, if some schemas could not be had.
+    pub fn install(
+        &self,
+        wanted: &[Wanted],
+        mut on_event: impl FnMut(InstallEvent<'_>),
+    ) -> Result<(), Error> {
+        self.store.exists()?;
+        let mut plan = InstallPlan { editions: Vec::new(), problems: Vec::new(), on_event: &mut on_event };
+        for wanted in wanted {
+            plan.add(wanted, &self.store)?;
         }
-        plan.add(&request)?;
-    }
-    if !args.files.is_empty() {
-        plan.add_for(&args.files)?;
+        let InstallPlan { editions, mut problems, .. } = plan;
+        self.fetch(&editions, &mut problems, &mut on_event)?;
+        if problems.is_empty() { Ok(()) } else { Err(Error::new(ErrorKind::Install, problems.join("\n"))) }
     }
 
-    let mirror = args.mirror.as_deref().filter(|mirror| !mirror.is_empty());
-    let origin = Origin::new(mirror, Duration::from_secs(args.timeout), ureq::Proxy::try_from_env());
-    for edition in plan.editions {
-        match install(edition, &origin, &store)? {
-            Ok(true) => print_text(&format!("installed {} ({})", edition.id, edition.title))?,
-            Ok(false) => print_text(&format!("{} is installed already", edition.id))?,
-            Err(failure) => {
-                plan.problems.push(format!("{} was not installed: {failure}", edition.id));
-                // The others would each wait as long, to fail alike.
-                if matches!(failure, DownloadError::Unreachable { .. }) {
-                    break;
+    fn fetch(
+        &self,
+        editions: &[&Edition],
+        problems: &mut Vec<String>,
+        on_event: &mut dyn FnMut(InstallEvent<'_>),
+    ) -> Result<(), Error> {
+        let origin = Origin::new(self.mirror.as_deref().filter(|mirror| !mirror.is_empty()), self.timeout);
+        let origin = origin.ok_or_else(|| {
+            Error::usage("this program was built without the `network` feature; give a folder as the mirror")
+        })?;
+        for edition in editions {
+            let (id, total) = (edition.id.as_str(), edition.bytes);
+            let mut progress = |received| on_event(InstallEvent::Downloading { id, received, total });
+            match install(edition, &origin, &self.store, &mut progress)? {
+                Ok(true) => on_event(InstallEvent::Installed { id, title: &edition.title }),
+                Ok(false) => on_event(InstallEvent::AlreadyInstalled { id }),
+                Err(failure) => {
+                    problems.push(format!("{id} was not installed: {failure}"));
+                    // The others would each wait as long, to fail alike.
+                    if matches!(failure, DownloadError::Unreachable { .. }) {
+                        break;
+                    }
                 }
             }
         }
+        Ok(())
     }
-    if plan.problems.is_empty() { Ok(Exit::Clean) } else { Err(Error::Usage(plan.problems.join("\n"))) }
+}
+
+/// Without the mirror, whose address may hold a password.
+impl fmt::Debug for Installer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Installer").field("store", &self.store).finish_non_exhaustive()
+    }
+}
+
+impl fmt::Display for InstallEvent<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            InstallEvent::BuiltIn { name } => write!(f, "{name} is built in"),
+            InstallEvent::AlreadyAdded { name } => write!(f, "{name} has been added already"),
+            InstallEvent::AlreadyInstalled { id } => write!(f, "{id} is installed already"),
+            InstallEvent::Downloading { id, received, total } => {
+                write!(f, "{id}: {received} of {total} bytes")
+            }
+            InstallEvent::Installed { id, title } => write!(f, "installed {id} ({title})"),
+        }
+    }
 }
 
 /// Whether it had to be fetched. The store is touched only once the whole file is verified.
-fn install(edition: &Edition, origin: &Origin, store: &Store) -> Result<Result<bool, DownloadError>, Error> {
+fn install(
+    edition: &Edition,
+    origin: &Origin,
+    store: &Store,
+    progress: &mut dyn FnMut(u64),
+) -> Result<Result<bool, DownloadError>, Error> {
     let path = store.edition_path(edition);
     let present = SchemaFile::new(path.clone(), 0).source();
     if present.is_ok_and(|source| stepcheck_schemas::Fingerprint::of(&source) == edition.fingerprint) {
         return Ok(Ok(false));
     }
-    match origin.get(edition) {
+    match origin.get(edition, progress) {
         Ok(bytes) => store.put(&path, &bytes).map(|()| Ok(true)),
         Err(failure) => Ok(Err(failure)),
     }
 }
 
-impl InstallPlan {
-    fn add(&mut self, request: &Request) -> Result<(), Error> {
-        if let Some(built_in) = request.built_in {
-            print_text(&format!("{} is built in", built_in.name))?;
-        }
-        for &edition in &request.editions {
-            if !self.editions.iter().any(|earlier| earlier.id == edition.id) {
-                self.editions.push(edition);
-            }
-        }
-        Ok(())
-    }
-
-    /// All editions of each schema, since exporters often name one and write another.
-    fn add_for(&mut self, paths: &[PathBuf]) -> Result<(), Error> {
-        let (_, search_path) = Resolver::default().open(SchemaSettings { schema: None, dirs: &[] });
-        for (file, names) in self.headers(paths)? {
-            let requests: Vec<Request> = names.iter().map(Request::of).collect();
-            if let Some(known) = requests.iter().find(|request| request.is_known()) {
-                self.add(known)?;
-            } else if let Some(added) =
-                requests.iter().find(|request| search_path.candidates(request).next().is_some())
-            {
-                print_text(&format!("{} has been added already", added.name))?;
-            } else {
-                self.problems.push(match names.first() {
-                    Some(SchemaName { name, .. }) => format!(
-                        "{file} needs {name}, which is not in the catalogue; get its EXPRESS file and run \
-                         `stepcheck schema add FILE`"
-                    ),
-                    None => format!("{file} names no schema"),
-                });
-            }
-        }
-        Ok(())
-    }
-
-    /// Each distinct list of schema names in the files that a check of `paths` would cover, with the
-    /// first file that has it.
-    fn headers(&mut self, paths: &[PathBuf]) -> Result<Vec<(String, Vec<SchemaName>)>, Error> {
-        let selection = input::Selection::new(Box::leak(Box::new(check_args(paths)?)))?;
-        let mut headers: Vec<(String, Vec<SchemaName>)> = Vec::new();
-        selection.for_each(&mut |input| {
-            input::unpack(&input, &selection, &mut |unpacked| {
-                let file = [input.name()].into_iter().chain(unpacked.members).collect::<Vec<_>>().join("!");
-                let exchange = match unpacked.content {
-                    Ok(bytes) => Exchange::read(bytes),
-                    Err(refusal) => {
-                        let findings = refusal.into_report().findings;
-                        self.problems
-                            .extend(findings.iter().map(|finding| format!("{file}: {}", finding.message)));
-                        return Ok(());
-                    }
-                };
-                let own =
-                    exchange.sections().iter().map(|section| &section.schemas).filter(|own| !own.is_empty());
-                for names in [&exchange.header().schemas].into_iter().chain(own) {
-                    if !headers.iter().any(|(_, earlier)| earlier == names) {
-                        headers.push((file.clone(), names.clone()));
-                    }
-                }
-                Ok(())
-            })
-        })?;
-        if headers.is_empty() && self.problems.is_empty() {
-            return Err(Error::Usage("--for found no STEP or IFC file".to_owned()));
-        }
-        Ok(headers)
-    }
-}
-
-#[cfg(test)]
+#[cfg(all(test, feature = "network"))]
 mod tests;

@@ -1,131 +1,160 @@
-//! `stepcheck schema list`: what is built in, what is at hand, and what can be installed.
+//! What is built in, what is at hand, and what can be installed.
 
-use std::fmt::Write;
+use std::fmt;
 
 use serde::Serialize;
 use stepcheck_schemas::{BuiltIn, Catalogue, Edition, Level};
 
-use super::command::{FolderArgs, TextOrJson, print_json, print_text};
 use super::file::SchemaFile;
 use super::folder::Folder;
 use super::resolver::{Resolver, SchemaSettings};
 use super::search_path::SearchPath;
-use super::store::Store;
-use crate::error::{Error, Exit};
+use crate::error::Error;
+use crate::report::escape;
 
-#[derive(Serialize)]
-struct Listing {
+/// The schemas that a validator knows of.
+///
+/// It displays as the table of `stepcheck schema list`, escaped for a terminal, and serialises to its JSON.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct SchemaList {
     version: u32,
-    store: Option<String>,
-    schemas: Vec<Row>,
+    /// The folder of the store, if there is one.
+    pub store: Option<String>,
+    /// The built-in schemas, the catalogue, then the user's own.
+    pub schemas: Vec<SchemaEntry>,
 }
 
-#[derive(Serialize, Default)]
-struct Row {
-    /// What `--schema` takes.
-    id: String,
-    status: &'static str,
-    schema: String,
-    title: Option<String>,
-    family: Option<&'static str>,
-    path: Option<String>,
-    url: Option<String>,
-    sha256: Option<&'static str>,
+/// One schema of a [`SchemaList`].
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct SchemaEntry {
+    /// What [`Builder::schema`](crate::Builder::schema) takes.
+    pub id: String,
+    /// Where it is.
+    pub status: SchemaStatus,
+    /// Its name in a file's header.
+    pub schema: String,
+    /// The standard and its edition, in words.
+    pub title: Option<String>,
+    /// The name for all editions of its standard, such as `ap214`.
+    pub family: Option<String>,
+    /// Its file, if it is at hand and not built in.
+    pub path: Option<String>,
+    /// Where it is published.
+    pub url: Option<String>,
+    /// The hash of the published file.
+    pub sha256: Option<String>,
 }
 
-pub fn run(folders: &FolderArgs, format: TextOrJson) -> Result<Exit, Error> {
-    let resolver = Resolver::default();
-    let dirs = folders.dirs()?;
-    let settings = SchemaSettings { schema: None, dirs: &dirs };
-    resolver.validate(settings)?;
+/// Where a schema is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum SchemaStatus {
+    /// Part of this library.
+    BuiltIn,
+    /// An edition of the catalogue, in the store.
+    Installed,
+    /// One of the user's own, in the store.
+    Added,
+    /// In a schema folder.
+    InFolder,
+    /// In a file that does not parse.
+    Damaged,
+    /// In the catalogue, and not at hand.
+    Available,
+}
+
+impl SchemaEntry {
+    fn new(id: &str, status: SchemaStatus) -> SchemaEntry {
+        let (id, schema) = (id.to_owned(), id.to_ascii_uppercase());
+        SchemaEntry { id, status, schema, title: None, family: None, path: None, url: None, sha256: None }
+    }
+}
+
+pub fn list(resolver: &Resolver, settings: SchemaSettings<'_>) -> Result<SchemaList, Error> {
+    resolver.require_usable(settings)?;
     let (_, search_path) = resolver.open(settings);
     if let Some(problem) = search_path.problem() {
-        return Err(Error::Usage(problem.to_owned()));
+        return Err(Error::schema(problem));
     }
-    let mut schemas: Vec<Row> = BuiltIn::all().iter().map(built_in_row).collect();
-    schemas.extend(Catalogue::get().editions.iter().map(|edition| edition_row(edition, &search_path)));
+    let mut schemas: Vec<SchemaEntry> = BuiltIn::all().iter().map(built_in_entry).collect();
+    schemas.extend(Catalogue::get().editions.iter().map(|edition| edition_entry(edition, &search_path)));
     for folder in &search_path.folders {
         let own =
             folder.files().iter().filter(|file| file.first_schema().is_some() && file.edition().is_none());
-        schemas.extend(own.flat_map(|file| own_rows(file, folder)));
+        schemas.extend(own.flat_map(|file| own_entries(file, folder)));
     }
-    let store = Store::locate().ok().map(|store| store.folder().display().to_string());
-    let listing = Listing { version: 1, store, schemas };
-    match format {
-        TextOrJson::Text => print_text(&table(&listing))?,
-        TextOrJson::Json => print_json(&listing)?,
-    }
-    Ok(Exit::Clean)
+    let store = resolver.store_folder().map(|folder| folder.display().to_string());
+    Ok(SchemaList { version: 1, store, schemas })
 }
 
-fn built_in_row(built_in: &BuiltIn) -> Row {
+fn built_in_entry(built_in: &BuiltIn) -> SchemaEntry {
     let level = if built_in.level == Level::Arm { "ARM" } else { "MIM" };
-    Row {
-        id: built_in.name.to_owned(),
-        status: "built-in",
-        schema: built_in.name.to_ascii_uppercase(),
+    SchemaEntry {
         title: Some(format!("ISO 10303-{}, {level}", built_in.part)),
-        ..Row::default()
+        ..SchemaEntry::new(built_in.name, SchemaStatus::BuiltIn)
     }
 }
 
-fn edition_row(edition: &'static Edition, search_path: &SearchPath) -> Row {
+fn edition_entry(edition: &'static Edition, search_path: &SearchPath) -> SchemaEntry {
     let found = search_path.folders.iter().find_map(|folder| Some((folder, folder.edition(edition)?)));
-    Row {
+    SchemaEntry {
         id: edition.id.clone(),
         status: match found {
-            Some((folder, _)) if folder.is_store => "installed",
-            Some(_) => "in-folder",
-            None => "available",
+            Some((folder, _)) if folder.is_store => SchemaStatus::Installed,
+            Some(_) => SchemaStatus::InFolder,
+            None => SchemaStatus::Available,
         },
         schema: edition.schema.clone(),
         title: Some(edition.title.clone()),
-        family: Some(&edition.family),
+        family: Some(edition.family.clone()),
         path: found.map(|(_, file)| file.path.display().to_string()),
         url: Some(format!("{}/{}", Edition::SITE, edition.location())),
-        sha256: Some(&edition.sha256),
+        sha256: Some(edition.sha256.clone()),
     }
 }
 
-fn own_rows(file: &SchemaFile, folder: &Folder) -> Vec<Row> {
+fn own_entries(file: &SchemaFile, folder: &Folder) -> Vec<SchemaEntry> {
     let (names, status) = match file.library() {
         Ok(library) if library.root_names().is_empty() => (Vec::from_iter(file.first_schema()), None),
         Ok(library) => (library.root_names(), None),
-        Err(_) => (Vec::from_iter(file.first_schema()), Some("damaged")),
+        Err(_) => (Vec::from_iter(file.first_schema()), Some(SchemaStatus::Damaged)),
     };
-    let row = |name: &str| Row {
-        id: name.to_owned(),
-        status: status.unwrap_or(if folder.is_store { "added" } else { "in-folder" }),
-        schema: name.to_ascii_uppercase(),
+    let status = status.unwrap_or(if folder.is_store { SchemaStatus::Added } else { SchemaStatus::InFolder });
+    let row = |name: &str| SchemaEntry {
         path: Some(file.path.display().to_string()),
-        ..Row::default()
+        ..SchemaEntry::new(name, status)
     };
     names.into_iter().map(row).collect()
 }
 
-fn table(listing: &Listing) -> String {
-    const GROUPS: [(&str, &str); 6] = [
-        ("built-in", "Built in"),
-        ("installed", "Installed"),
-        ("added", "Added"),
-        ("in-folder", "In the schema folders"),
-        ("damaged", "Damaged (`stepcheck schema add FILE` says where)"),
-        (
-            "available",
-            "Available (`stepcheck schema install NAME`; a family such as ap214 installs all its editions)",
-        ),
-    ];
-    let mut table = String::new();
-    for (status, heading) in GROUPS {
-        let rows: Vec<&Row> = listing.schemas.iter().filter(|row| row.status == status).collect();
-        let Some(width) = rows.iter().map(|row| row.id.len()).max() else { continue };
-        let _ = writeln!(table, "{heading}");
-        for row in rows {
-            let path = row.path.as_deref().filter(|_| status != "installed");
-            let details: Vec<&str> = row.title.as_deref().into_iter().chain(path).collect();
-            let _ = writeln!(table, "  {:width$}  {}", row.id, details.join(": "));
+impl fmt::Display for SchemaList {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const GROUPS: [(SchemaStatus, &str); 6] = [
+            (SchemaStatus::BuiltIn, "Built in"),
+            (SchemaStatus::Installed, "Installed"),
+            (SchemaStatus::Added, "Added"),
+            (SchemaStatus::InFolder, "In the schema folders"),
+            (SchemaStatus::Damaged, "Damaged (`stepcheck schema add FILE` says where)"),
+            (
+                SchemaStatus::Available,
+                "Available (`stepcheck schema install NAME`; a family such as ap214 installs all its editions)",
+            ),
+        ];
+        for (status, heading) in GROUPS {
+            let rows: Vec<&SchemaEntry> = self.schemas.iter().filter(|row| row.status == status).collect();
+            let Some(width) = rows.iter().map(|row| row.id.len()).max() else { continue };
+            writeln!(f, "{heading}")?;
+            for row in rows {
+                let path = row.path.as_deref().filter(|_| status != SchemaStatus::Installed);
+                let details: Vec<&str> = row.title.as_deref().into_iter().chain(path).collect();
+                writeln!(f, "  {:width$}  {}", row.id, escape::terminal(&details.join(": ")))?;
+            }
+            writeln!(f)?;
         }
-        table.push('\n');
+        let store = self.store.as_deref().unwrap_or("not set; set STEPCHECK_DATA_DIR");
+        write!(f, "The store is {}", escape::terminal(store))
     }
-    table + &format!("The store is {}", listing.store.as_deref().unwrap_or("not set; set STEPCHECK_DATA_DIR"))
 }

@@ -8,13 +8,13 @@ mod add;
 mod cache;
 mod candidate;
 mod chosen;
-#[path = "../../../cli/src/schema.rs"]
-mod command;
 mod download;
 mod editions;
 mod file;
 mod folder;
 mod hints;
+#[cfg(feature = "network")]
+mod http;
 mod install;
 mod list;
 mod lookup;
@@ -23,8 +23,11 @@ mod resolver;
 mod search_path;
 mod store;
 
+pub use add::AddedSchema;
 pub use candidate::SchemaCandidate;
-pub use command::{Command, FolderArgs, TextOrJson, print_json, print_text};
 pub use hints::{allowed_above, mappings_of};
+pub use install::{InstallEvent, Installer, Wanted};
+pub use list::{SchemaEntry, SchemaList, SchemaStatus, list};
 pub use lookup::SchemaOption;
 pub use resolver::{Resolver, SchemaSettings};
+pub use store::Store;

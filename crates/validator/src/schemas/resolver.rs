@@ -1,7 +1,7 @@
-//! What a run knows about schemas: each folder listed once, and each schema compiled once.
+//! What a validator knows about schemas: each folder listed once, and each schema compiled once.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use stepcheck_check::{Checker, Level, Options, Policy, Report};
 use stepcheck_p21::Exchange;
@@ -36,9 +36,8 @@ pub struct SchemaReport {
 }
 
 /// Shared by all files. Nothing that it does under a lock uses rayon, so tasks may wait for it.
-#[derive(Default)]
 pub struct Resolver {
-    store: OnceLock<Option<Arc<Folder>>>,
+    store: Option<Arc<Folder>>,
     folders: Cache<PathBuf, Arc<Folder>>,
     files: Cache<PathBuf, Arc<SchemaFile>>,
     /// By the schema, and whether it is only an outline.
@@ -46,8 +45,21 @@ pub struct Resolver {
 }
 
 impl Resolver {
+    pub fn new(store: Option<Store>) -> Resolver {
+        Resolver {
+            store: store.map(|store| Arc::new(Folder::of_store(&store))),
+            folders: Cache::default(),
+            files: Cache::default(),
+            checkers: Cache::default(),
+        }
+    }
+
+    pub fn store_folder(&self) -> Option<&Path> {
+        self.store.as_ref().map(|store| store.path.as_path())
+    }
+
     /// Refuses settings that no file could be checked with.
-    pub fn validate(&self, settings: SchemaSettings<'_>) -> Result<(), Error> {
+    pub fn require_usable(&self, settings: SchemaSettings<'_>) -> Result<(), Error> {
         for dir in settings.dirs {
             dir.read_dir().map_err(Error::file("read the schema folder", dir))?;
         }
@@ -55,13 +67,13 @@ impl Resolver {
         match (&option, settings.schema) {
             (SchemaOption::Name(name), Some(value)) => match option.candidates(&search_path, &[]) {
                 Ok(_) => Ok(()),
-                Err(missing) if SchemaOption::is_known_name(value) => Err(usage(&missing)),
+                Err(missing) if SchemaOption::is_known_name(value) => Err(unavailable(&missing)),
                 Err(_) => Err(unknown_name(name)),
             },
             (SchemaOption::File(file), _) if file.edition().is_some() => Ok(()),
             // Past a limit the files are still checked for syntax, and get `limit-exceeded`.
             (SchemaOption::File(file), _) => match self.only_checker(file, &search_path) {
-                Some(Err(failure)) if !failure.is_limit => Err(Error::Usage(failure.message)),
+                Some(Err(failure)) if !failure.is_limit => Err(Error::schema(failure.message)),
                 _ => Ok(()),
             },
             _ => Ok(()),
@@ -98,7 +110,7 @@ impl Resolver {
         option: &SchemaOption,
         search_path: &SearchPath,
     ) -> Result<Vec<SchemaCandidate>, Error> {
-        match option.candidates(search_path, &[]).map_err(|missing| usage(&missing))? {
+        match option.candidates(search_path, &[]).map_err(|missing| unavailable(&missing))? {
             Candidates::Fixed(candidate) => Ok(vec![candidate]),
             Candidates::Open { search_path, request, .. } => Ok(search_path.candidates(&request).collect()),
         }
@@ -112,8 +124,7 @@ impl Resolver {
             folders.push(Arc::clone(folder));
         }
         folders.extend(settings.dirs.iter().map(|dir| self.folder(dir)));
-        let store = || Store::locate().ok().map(|store| Arc::new(Folder::of_store(&store)));
-        folders.extend(self.store.get_or_init(store).clone());
+        folders.extend(self.store.clone());
         (option, SearchPath { folders })
     }
 
@@ -178,8 +189,8 @@ impl Resolver {
     }
 }
 
-fn usage(missing: &MissingSchema) -> Error {
-    Error::Usage(format!("{}; {}", missing.message, missing.help))
+fn unavailable(missing: &MissingSchema) -> Error {
+    Error::schema(format!("{}; {}", missing.message, missing.help))
 }
 
 pub fn unknown_name(name: &str) -> Error {
@@ -190,5 +201,5 @@ pub fn unknown_name(name: &str) -> Error {
         Some((_, known)) => format!("did you mean {known}? "),
         None => String::new(),
     };
-    Error::Usage(format!("there is no schema `{name}`; {hint}`stepcheck schema list` shows all"))
+    Error::schema(format!("there is no schema `{name}`; {hint}`stepcheck schema list` shows all"))
 }

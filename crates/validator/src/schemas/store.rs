@@ -4,40 +4,53 @@
 //! and in `added/` a `NAME.exp` for each added schema, with all the modules that it needs. Every file
 //! is put in place by a rename, so readers and other writers never see half of one.
 
-use std::io::{ErrorKind, Write};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use stepcheck_schemas::Edition;
 
 use crate::error::Error;
-use crate::text;
+use crate::{atomic, text};
 
 const VERSION: u32 = 1;
 const OVERRIDE: &str = "STEPCHECK_DATA_DIR";
 
+/// The folder of installed and added schemas, in which a [`Validator`](crate::Validator) looks last.
+/// Any number of processes may read and fill it at once.
+#[derive(Debug, Clone)]
 pub struct Store {
     folder: PathBuf,
 }
 
 impl Store {
+    /// The user's store: in `STEPCHECK_DATA_DIR`, or else in the platform's folder for local data.
+    ///
+    /// # Errors
+    /// If there is neither.
     pub fn locate() -> Result<Store, Error> {
         let chosen = std::env::var_os(OVERRIDE).filter(|value| !value.is_empty()).map(PathBuf::from);
         let data = chosen.or_else(|| Some(dirs::data_local_dir()?.join("stepcheck")));
         let data =
-            data.ok_or_else(|| Error::Usage(format!("this user has no data folder; set {OVERRIDE}")))?;
-        Ok(Store::at(data.join("schemas")))
+            data.ok_or_else(|| Error::usage(format!("this user has no data folder; set {OVERRIDE}")))?;
+        Ok(Store::in_data_dir(data))
     }
 
-    pub fn at(folder: PathBuf) -> Store {
+    /// The store that `STEPCHECK_DATA_DIR` would give with this value. It is made when first written to.
+    pub fn in_data_dir(folder: impl AsRef<Path>) -> Store {
+        Store::at(folder.as_ref().join("schemas"))
+    }
+
+    pub(crate) fn at(folder: PathBuf) -> Store {
         Store { folder }
     }
 
+    /// Where its schemas are.
     pub fn folder(&self) -> &Path {
         &self.folder
     }
 
     /// An error if a later release made it.
-    pub fn exists(&self) -> Result<bool, Error> {
+    pub(crate) fn exists(&self) -> Result<bool, Error> {
         let path = self.folder.join("version");
         match std::fs::read_to_string(&path) {
             Ok(content) => {
@@ -53,16 +66,16 @@ impl Store {
         }
     }
 
-    pub fn edition_path(&self, edition: &Edition) -> PathBuf {
+    pub(crate) fn edition_path(&self, edition: &Edition) -> PathBuf {
         self.folder.join(format!("{}.exp", edition.id))
     }
 
     /// `schema` is an EXPRESS name, so it is safe in a path.
-    pub fn added_path(&self, schema: &str) -> PathBuf {
+    pub(crate) fn added_path(&self, schema: &str) -> PathBuf {
         self.folder.join("added").join(format!("{}.exp", schema.to_ascii_lowercase()))
     }
 
-    pub fn put(&self, path: &Path, content: &[u8]) -> Result<(), Error> {
+    pub(crate) fn put(&self, path: &Path, content: &[u8]) -> Result<(), Error> {
         self.exists()?;
         let write = || {
             let version = self.folder.join("version");
@@ -71,30 +84,16 @@ impl Store {
             }
             write_whole(path, content)
         };
-        write().map_err(|error| {
-            let path = path.display();
-            Error::Usage(format!(
-                "cannot write {path}: {error}; set {OVERRIDE} to a folder that can be written"
-            ))
-        })
+        let advice = format!("set {OVERRIDE} to a folder that can be written");
+        write().map_err(|error| Error::file("write", path)(error).with_advice(&advice))
     }
 }
 
-fn write_whole(path: &Path, content: &[u8]) -> std::io::Result<()> {
-    let folder = path.parent().unwrap_or(path);
-    std::fs::create_dir_all(folder)?;
-    // Its name starts with a dot, which hides it from a check that lists the store meanwhile.
-    let mut builder = tempfile::Builder::new();
-    // A store in a shared image is read by other users.
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    let mut file = builder.tempfile_in(folder)?;
-    file.write_all(content)?;
-    file.as_file().sync_all()?;
-    match file.persist(path) {
-        Ok(_) => Ok(()),
+fn write_whole(path: &Path, content: &[u8]) -> io::Result<()> {
+    std::fs::create_dir_all(path.parent().unwrap_or(path))?;
+    match atomic::write(path, |out| out.write_all(content)) {
         // Windows refuses to replace a file that another install has just put there and is reading.
         Err(_) if std::fs::read(path).is_ok_and(|there| there == content) => Ok(()),
-        Err(refusal) => Err(refusal.error),
+        outcome => outcome,
     }
 }

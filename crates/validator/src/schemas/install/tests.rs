@@ -11,6 +11,7 @@ use stepcheck_schemas::Fingerprint;
 
 use super::*;
 use crate::schemas::download::sha256;
+use crate::schemas::http::Site;
 use server::{Server, answer};
 
 const TEXT: &str = "SCHEMA toy;\nENTITY block; END_ENTITY;\nEND_SCHEMA;\n";
@@ -39,8 +40,16 @@ impl Scratch {
 
     /// Whether the edition was fetched. Either way the store must then hold just it.
     fn install(&self, mirror: &str) -> bool {
-        let origin = Origin::new(Some(mirror), Duration::from_secs(60), None);
-        let was_fetched = install(&toy(), &origin, &self.store).unwrap().unwrap();
+        let timeout = Duration::from_secs(60);
+        let origin = match Origin::new(Some(mirror), timeout).unwrap() {
+            // Without the environment's proxy.
+            Origin::Site(_) => Origin::Site(Site::new(Some(mirror), timeout, None)),
+            folder => folder,
+        };
+        let mut received = 0;
+        let was_fetched =
+            install(&toy(), &origin, &self.store, &mut |bytes| received = bytes).unwrap().unwrap();
+        assert_eq!(received == toy().bytes, was_fetched && matches!(origin, Origin::Site(_)));
         assert_eq!(std::fs::read_to_string(self.store.edition_path(&toy())).unwrap(), TEXT);
         was_fetched
     }

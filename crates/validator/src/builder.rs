@@ -1,0 +1,161 @@
+//! The options of a validator.
+
+use std::path::PathBuf;
+
+use crate::baseline::Baseline;
+use crate::check::Context;
+use crate::config::{Action, ConfigChoice, Finder, Layer, Selector, Severities};
+use crate::error::Error;
+use crate::report::Level;
+use crate::schemas::{Resolver, Store};
+use crate::validator::Validator;
+
+/// Sets the options of a [`Validator`]. Each is the command's option of that name, with its default.
+///
+/// What is set here wins over `stepcheck.toml`. Schemas are opened when a file first needs them, so
+/// give absolute paths if the process changes its working folder.
+///
+/// ```
+/// use stepcheck_validator::{Level, Status, Validator};
+///
+/// # std::env::set_current_dir("../..")?;
+/// let validator = Validator::builder()
+///     .level(Level::Structure)
+///     .schema_dir("testdata/cases")
+///     .allow("missing-value:product".parse()?)
+///     .no_config()
+///     .build()?;
+/// assert_eq!(validator.validate("testdata/plan-arm.stp")?.status, Status::Valid);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Builder {
+    level: Option<Level>,
+    schema: Option<PathBuf>,
+    schema_dirs: Vec<PathBuf>,
+    store: Option<Store>,
+    severities: Vec<(Selector, Action)>,
+    deny_warnings: Option<bool>,
+    max_findings: usize,
+    baseline: Option<PathBuf>,
+    config: ConfigChoice,
+}
+
+impl Builder {
+    pub(crate) fn new() -> Builder {
+        Builder {
+            level: None,
+            schema: None,
+            schema_dirs: Vec::new(),
+            store: None,
+            severities: Vec::new(),
+            deny_warnings: None,
+            max_findings: 10,
+            baseline: None,
+            config: ConfigChoice::Nearest,
+        }
+    }
+
+    /// How deep to check. The default is [`Level::Rules`].
+    pub fn level(&mut self, level: Level) -> &mut Builder {
+        self.level = Some(level);
+        self
+    }
+
+    /// Checks against this schema, in place of the one that a file's header names. It is a name such
+    /// as `ap214`, an EXPRESS file, or a folder of them.
+    pub fn schema(&mut self, name_or_path: impl Into<PathBuf>) -> &mut Builder {
+        self.schema = Some(name_or_path.into());
+        self
+    }
+
+    /// Adds a folder of schemas to choose from. Those in `STEPCHECK_SCHEMA_DIR` come after it.
+    pub fn schema_dir(&mut self, folder: impl Into<PathBuf>) -> &mut Builder {
+        self.schema_dirs.push(folder.into());
+        self
+    }
+
+    /// Takes installed schemas from this store, in place of [the user's](Store::locate).
+    pub fn store(&mut self, store: Store) -> &mut Builder {
+        self.store = Some(store);
+        self
+    }
+
+    /// Suppresses the findings that match.
+    pub fn allow(&mut self, selector: Selector) -> &mut Builder {
+        self.severities.push((selector, Action::Allow));
+        self
+    }
+
+    /// Reports the findings that match as warnings.
+    pub fn warn(&mut self, selector: Selector) -> &mut Builder {
+        self.severities.push((selector, Action::Warn));
+        self
+    }
+
+    /// Reports the findings that match as errors.
+    pub fn deny(&mut self, selector: Selector) -> &mut Builder {
+        self.severities.push((selector, Action::Deny));
+        self
+    }
+
+    /// Whether to report every warning as an error.
+    pub fn deny_warnings(&mut self, yes: bool) -> &mut Builder {
+        self.deny_warnings = Some(yes);
+        self
+    }
+
+    /// How many findings to keep for each code and file: 10 by default, all with 0.
+    /// [`FileReport::counts`](crate::FileReport::counts) is always complete.
+    pub fn max_findings(&mut self, count: usize) -> &mut Builder {
+        self.max_findings = count;
+        self
+    }
+
+    /// Suppresses the findings that this baseline accepts.
+    /// [`Batch::write_baseline`](crate::Batch::write_baseline) makes one.
+    pub fn baseline(&mut self, path: impl Into<PathBuf>) -> &mut Builder {
+        self.baseline = Some(path.into());
+        self
+    }
+
+    /// Uses this configuration, in place of the nearest `stepcheck.toml` above each file.
+    pub fn config(&mut self, path: impl Into<PathBuf>) -> &mut Builder {
+        self.config = ConfigChoice::File(path.into());
+        self
+    }
+
+    /// Reads no `stepcheck.toml`. Use it on others' files, which could bring one of their own.
+    pub fn no_config(&mut self) -> &mut Builder {
+        self.config = ConfigChoice::None;
+        self
+    }
+
+    /// The validator.
+    ///
+    /// # Errors
+    /// If the baseline or the configuration that was given cannot be read.
+    pub fn build(&self) -> Result<Validator, Error> {
+        let baseline = self.baseline.as_deref().map(Baseline::load).transpose()?;
+        Ok(Validator::of(self.context(baseline, Finder::new(&self.config)?)))
+    }
+
+    pub(crate) fn context(&self, baseline: Option<Baseline>, configs: Finder) -> Context {
+        let variable = std::env::var_os("STEPCHECK_SCHEMA_DIR").unwrap_or_default();
+        let from_environment = std::env::split_paths(&variable).filter(|dir| !dir.as_os_str().is_empty());
+        Context {
+            baseline,
+            configs,
+            options: Layer {
+                level: self.level,
+                schema: self.schema.clone(),
+                schema_dirs: self.schema_dirs.iter().cloned().chain(from_environment).collect(),
+                deny_warnings: self.deny_warnings,
+                severities: Severities::new(self.severities.clone()),
+            },
+            names_schemas: self.schema.is_some() || !self.schema_dirs.is_empty(),
+            max_findings: self.max_findings,
+            resolver: Resolver::new(self.store.clone().or_else(|| Store::locate().ok())),
+        }
+    }
+}
