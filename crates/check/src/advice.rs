@@ -29,6 +29,13 @@ pub enum Advice {
         /// The value for `--schema`, where the command needs one.
         schema: Option<String>,
     },
+    /// `stepcheck explain` prints a rule that the finding quotes only in part.
+    ExplainRule {
+        /// Such as `advanced_face.wr1`.
+        rule: String,
+        /// The value for `--schema`, where the command needs one.
+        schema: Option<String>,
+    },
     /// The file should name another schema in its header.
     NameSchema {
         /// The name for FILE_SCHEMA.
@@ -52,17 +59,23 @@ impl Display for Advice {
                 write!(f, "did you mean #{instance}, the {entity} that #{written} refers to?")
             }
             Advice::Explain { subject, schema } => {
-                let option = match schema {
-                    Some(schema) if schema.contains(' ') => format!(" --schema \"{schema}\""),
-                    Some(schema) => format!(" --schema {schema}"),
-                    None => String::new(),
-                };
-                write!(f, "`stepcheck explain {subject}{option}` lists what is allowed")
+                write!(f, "`stepcheck explain {subject}{}` lists what is allowed", schema_option(schema))
+            }
+            Advice::ExplainRule { rule, schema } => {
+                write!(f, "`stepcheck explain {rule}{}` prints the whole rule", schema_option(schema))
             }
             Advice::NameSchema { schema } => write!(f, "name {schema} in FILE_SCHEMA"),
             Advice::InstallSchemas { names } => {
                 write!(f, "run `stepcheck schema install {}`", names.join(" "))
             }
         }
+    }
+}
+
+fn schema_option(schema: &Option<String>) -> String {
+    match schema {
+        Some(schema) if schema.contains(' ') => format!(" --schema \"{schema}\""),
+        Some(schema) => format!(" --schema {schema}"),
+        None => String::new(),
     }
 }

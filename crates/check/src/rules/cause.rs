@@ -38,7 +38,7 @@ pub(super) fn words(typing: &Typing<'_>, subject: &str, rule: &str, text: Span, 
             "the rule tests for a type that this schema does not have, which may be a mistake in the schema";
         wording.notes.push(note.to_owned());
     }
-    wording.help(is_cut.then(|| format!("`stepcheck explain {rule}` prints the whole rule")))
+    wording.advice(is_cut.then(|| crate::Advice::ExplainRule { rule: rule.to_string(), schema: None }))
 }
 
 /// Facts as clauses such as `size is 0.`
