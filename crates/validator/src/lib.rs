@@ -60,8 +60,8 @@ pub use error::{Error, ErrorKind};
 pub use explain::Explanation;
 pub use input::Shard;
 pub use report::{
-    Excerpt, FileReport, Finding, Format, Level, Merged, ReportWriter, RuleCounts, Severity, Status, Style,
-    Totals, merge,
+    Advice, Edit, Excerpt, FileReport, Finding, Fix, Format, Level, Merged, ReportWriter, RuleCounts,
+    Severity, Status, Style, Totals, merge,
 };
 pub use schemas::{
     AddedSchema, InstallEvent, Installer, SchemaEntry, SchemaList, SchemaStatus, Store, Wanted,
@@ -71,8 +71,9 @@ pub use validator::{Validator, validate, validate_bytes};
 /// What the command shares with this crate. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use stepcheck_express::words::{counted, grouped};
+
     pub use crate::input::is_candidate;
     pub use crate::report::ERROR_STYLE;
     pub use crate::report::escape::{line_start, lines, write_json};
-    pub use crate::text::{counted, grouped};
 }

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::path::Path;
 
+use stepcheck_express::words::counted;
+
 use crate::error::Error;
 
 /// Reads a text file as editors and PowerShell save it: UTF-8, or UTF-16 with a byte order mark.
@@ -38,31 +40,6 @@ pub fn named<T: Copy>(name: &str, what: &str, all: &[T], name_of: fn(T) -> &'sta
         let names: Vec<_> = all.iter().copied().map(name_of).collect();
         Error::usage(format!("unknown {what} `{name}`; the {what}s are {}", names.join(", ")))
     })
-}
-
-/// The candidate that `word` is most likely a misspelling of.
-pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    const LEAST_SIMILARITY: f64 = 0.8;
-    let word = word.to_lowercase().replace('_', "-");
-    candidates
-        .into_iter()
-        .map(|candidate| (strsim::jaro_winkler(&word, candidate), candidate))
-        .filter(|(similarity, _)| *similarity >= LEAST_SIMILARITY)
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|(_, candidate)| candidate)
-}
-
-/// `1234567` as `1,234,567`.
-pub fn grouped(number: u64) -> String {
-    let digits = number.to_string();
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    groups.join(",")
-}
-
-/// `1 file`, `2,000 files`.
-pub fn counted(number: u64, noun: &str) -> String {
-    let plural = if number == 1 { "" } else { "s" };
-    format!("{} {noun}{plural}", grouped(number))
 }
 
 /// A size in the largest binary unit that it fills.

@@ -30,7 +30,7 @@ pub fn validate(path: impl AsRef<Path>) -> Result<FileReport, Error> {
 ///
 /// ```
 /// let report = stepcheck_validator::validate_bytes("upload.stp", "<html>Not found</html>")?;
-/// assert_eq!(report.findings[0].code, "not-step");
+/// assert_eq!(report.status, stepcheck_validator::Status::Unchecked);
 /// # Ok::<(), stepcheck_validator::Error>(())
 /// ```
 ///

@@ -49,8 +49,11 @@ def test_a_run_with_every_kind_of_finding(validator):
         uri = location["physicalLocation"]["artifactLocation"]["uri"]
         assert re.fullmatch(r"\w[\w/%.~-]*", uri, re.ASCII) and Path(unquote(uri)).is_file()
         region = location["physicalLocation"]["region"]
-        assert set(region) == {"startLine", "startColumn", "endLine", "endColumn"}
-        assert region["startColumn"] <= region["endColumn"]
+        assert set(region) >= {"startLine", "startColumn", "endLine", "endColumn"}
+        start, end = [(region[f"{side}Line"], region[f"{side}Column"]) for side in ("start", "end")]
+        assert start <= end
+        size = Path(unquote(uri)).stat().st_size
+        assert region.get("byteOffset", 0) + region.get("byteLength", 0) <= size
 
 
 def test_a_clean_run_and_an_absolute_path(validator, tmp_path):

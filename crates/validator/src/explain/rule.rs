@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use serde::Serialize;
 use stepcheck_express::ast::Span;
-use stepcheck_express::{EntityId, GlobalRule, Schema, Type, TypeId, TypeKind, WhereRule};
+use stepcheck_express::{EntityId, GlobalRule, Schema, TypeId, WhereRule};
 
 use super::layout;
 
@@ -43,11 +43,7 @@ pub fn of_entity(schema: &Schema, entity: EntityId) -> Vec<RuleAnswer> {
 
 /// The rules of the types that it renames, then its own.
 pub fn of_type(schema: &Schema, ty: TypeId) -> Vec<RuleAnswer> {
-    let renamed = |&ty: &TypeId| match schema[ty].kind {
-        TypeKind::Underlying(Type::Defined(next)) => Some(next),
-        _ => None,
-    };
-    let chain: Vec<TypeId> = std::iter::successors(Some(ty), renamed).collect();
+    let chain: Vec<TypeId> = schema.renamed(ty).collect();
     chain
         .iter()
         .rev()

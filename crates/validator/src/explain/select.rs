@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::fmt::{self, Display, Formatter};
 
 use serde::Serialize;
+use stepcheck_express::words::counted;
 use stepcheck_express::{Named, Schema, TypeId, TypeKind};
 
 use super::layout;
@@ -141,10 +142,7 @@ impl Display for SelectTree {
             count => parts.push(format!("{count} entities, with their subtypes")),
         }
         if !self.types.is_empty() {
-            parts.push(format!(
-                "{}, written TYPE_NAME(value)",
-                crate::text::counted(self.types.len() as u64, "type")
-            ));
+            parts.push(format!("{}, written TYPE_NAME(value)", counted(self.types.len(), "type")));
         }
         let admitted =
             if parts.is_empty() { "nothing in this schema".to_owned() } else { parts.join(", and ") };

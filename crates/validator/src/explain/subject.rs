@@ -1,8 +1,10 @@
 //! What the name that the user gave means in one schema, or why it means nothing.
 
+use std::cmp::Reverse;
 use std::path::Path;
 
 use stepcheck_check::Code;
+use stepcheck_express::words::nearest_with_distance;
 use stepcheck_express::{AttributeId, EntityId, Named, Schema, TypeId};
 
 use super::rule::{self, RuleAnswer};
@@ -19,8 +21,8 @@ pub enum Subject {
 pub struct NoAnswer {
     stage: Stage,
     text: String,
-    /// A known name like the one given, with how alike they are.
-    nearest: Option<(f64, String)>,
+    /// A known name like the one given, with the number of edits between them.
+    nearest: Option<(usize, String)>,
 }
 
 /// How far the search got. The furthest says most.
@@ -109,7 +111,7 @@ impl NoAnswer {
 
     /// The more telling of two; of equals, this one.
     pub fn or(self, other: NoAnswer) -> NoAnswer {
-        let rank = |miss: &NoAnswer| (miss.stage, miss.nearest.as_ref().map(|(similarity, _)| *similarity));
+        let rank = |miss: &NoAnswer| (miss.stage, miss.nearest.as_ref().map(|(edits, _)| Reverse(*edits)));
         if rank(&other) > rank(&self) { other } else { self }
     }
 
@@ -133,13 +135,6 @@ fn names_in(schema: &Schema) -> impl Iterator<Item = &str> {
     entities.chain(schema.types().map(|id| schema[id].name.as_str()))
 }
 
-fn nearest<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> Option<(f64, String)> {
-    const LEAST_LIKENESS: f64 = 0.7;
-    let word = word.to_ascii_lowercase();
-    known
-        .filter(|name| name.len().abs_diff(word.len()) <= word.len() / 2)
-        .map(|name| (strsim::normalized_damerau_levenshtein(&word, &name.to_ascii_lowercase()), name))
-        .filter(|(similarity, _)| *similarity >= LEAST_LIKENESS)
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|(similarity, name)| (similarity, name.to_owned()))
+fn nearest<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> Option<(usize, String)> {
+    nearest_with_distance(word, known).map(|(edits, name)| (edits, name.to_owned()))
 }

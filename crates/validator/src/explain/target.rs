@@ -1,9 +1,12 @@
 //! Whether an attribute or a select allows an entity or a type, and why.
+//!
+//! The schema decides, by the function that the checker asks. This file puts its answer into words.
 
 use std::fmt::{self, Display, Formatter};
 
 use serde::Serialize;
-use stepcheck_express::{Domain, EntityId, Member, Named, Schema, Type, TypeId, TypeKind};
+use stepcheck_express::words::listed;
+use stepcheck_express::{Admission, AttributeId, Domain, EntityId, Member, Named, Schema, Type, TypeId};
 
 use super::defined_type::{innermost, instantiable};
 use super::mapping::Mappings;
@@ -40,27 +43,21 @@ pub fn judge(
     subject: &Subject,
     target_name: &str,
 ) -> Result<TargetAnswer, NoAnswer> {
-    let (name, types) = match *subject {
-        Subject::Type(ty) => (schema[ty].name.clone(), vec![Type::Defined(ty)]),
+    let (name, place) = match *subject {
+        Subject::Type(ty) => (schema[ty].name.clone(), Place::of_type(schema, ty)),
         Subject::Attribute(entity, id) => {
-            let in_force = attribute::in_force(schema, entity, id).into_iter();
-            let name = format!("{}.{}", schema[entity].name, schema[id].name);
-            (name, in_force.map(|id| schema[id].ty.clone()).collect())
+            (format!("{}.{}", schema[entity].name, schema[id].name), Place::of_attribute(schema, entity, id))
         }
         _ => return Err(NoAnswer::takes_no_target()),
     };
     let target = schema.find(target_name).ok_or_else(|| NoAnswer::unknown_target(schema, target_name))?;
-    let against_all = |target| {
-        let answers = types.iter().map(|ty| against(schema, ty, target));
-        answers.min_by_key(|answer| (answer.allowed, !answer.draft)).unwrap_or_default()
-    };
     let mut answer =
-        TargetAnswer { subject: name, target: schema.name_of(target).to_owned(), ..against_all(target) };
+        TargetAnswer { subject: name, target: schema.name_of(target).to_owned(), ..place.judge(target) };
     let Named::Entity(target) = target else { return Ok(answer) };
 
     if !answer.allowed {
         let is_allowed =
-            |name: &String| schema.find(name).is_some_and(|subtype| against_all(subtype).allowed);
+            |name: &String| schema.find(name).is_some_and(|subtype| place.admits(subtype).is_some());
         answer.allowed_subtypes = instantiable(schema, target).into_iter().filter(is_allowed).collect();
     }
     if let Subject::Attribute(entity, id) = *subject {
@@ -79,76 +76,133 @@ pub fn judge(
     Ok(answer)
 }
 
-fn against(schema: &Schema, ty: &Type, target: Named) -> TargetAnswer {
-    let name = schema.name_of(target);
-    let plainly = |allowed, reason| TargetAnswer { allowed, reason, ..TargetAnswer::default() };
-    match (innermost(schema, ty), target) {
-        (&Type::Defined(select), _) if let Some(domain) = schema.domain(select) => match target {
-            Named::Entity(entity) => entity_in_select(schema, select, domain, entity),
-            Named::Type(ty) => type_in_select(schema, select, domain, ty),
-        },
-        (&Type::Entity(wanted), Named::Entity(entity)) => {
-            let wanted_name = &schema[wanted].name;
-            let allowed = schema[entity].is_a(wanted);
-            let reason = match allowed {
-                true if wanted == entity => format!("Its type is {name}."),
-                true => format!("{name} is a subtype of {wanted_name}, which is its type."),
-                false => format!("Its type is {wanted_name}, and {name} is no subtype of that."),
-            };
-            let draft = allowed && schema[entity].is_draft;
-            TargetAnswer { member: allowed.then(|| wanted_name.clone()), draft, ..plainly(allowed, reason) }
+/// Where the target would stand.
+struct Place<'a> {
+    schema: &'a Schema,
+    attribute: Option<(EntityId, AttributeId)>,
+    /// The type as first declared, which decides how a value is written.
+    declared: Type,
+    /// The types that a value must fit; at least one.
+    in_force: Vec<Type>,
+}
+
+impl<'a> Place<'a> {
+    fn of_type(schema: &'a Schema, ty: TypeId) -> Place<'a> {
+        let declared = schema.member_type(&Type::Defined(ty)).clone();
+        Place { schema, attribute: None, in_force: vec![declared.clone()], declared }
+    }
+
+    fn of_attribute(schema: &'a Schema, entity: EntityId, id: AttributeId) -> Place<'a> {
+        let type_of = |id: AttributeId| schema.member_type(&schema[id].ty).clone();
+        let in_force = attribute::in_force(schema, entity, id).into_iter().map(type_of).collect();
+        Place { schema, attribute: Some((entity, id)), declared: type_of(schema[id].original), in_force }
+    }
+
+    fn admits(&self, target: Named) -> Option<Admission> {
+        match self.attribute {
+            Some((entity, id)) => self.schema.attribute_admits(entity, id, target),
+            None => self.schema.admits(&self.declared, None, target),
         }
-        (Type::Generic, _) | (Type::GenericEntity, Named::Entity(_)) => {
-            plainly(true, "Its type is generic.".to_owned())
+    }
+
+    fn judge(&self, target: Named) -> TargetAnswer {
+        let schema = self.schema;
+        if let Some(admission) = self.admits(target) {
+            return allowed(schema, &self.in_force[0], target, admission);
         }
-        (inner, _) => {
-            let is_alike =
-                matches!(target, Named::Type(ty) if innermost(schema, &Type::Defined(ty)) == inner);
-            plainly(is_alike, format!("Its values are of the type {}.", schema.type_text(inner)))
+        if let Named::Type(ty) = target
+            && let Some(answer) = self.allowed_without_its_name(ty)
+        {
+            return answer;
         }
+        let refusing = self.in_force.iter().find(|ty| schema.admits(ty, None, target).is_none());
+        let reason = why_not(schema, refusing.unwrap_or(&self.in_force[0]), target);
+        TargetAnswer { reason, ..TargetAnswer::default() }
+    }
+
+    /// A file has no name for the checker to judge where the target is a select within a select, or
+    /// where no select is involved: a `label` is written as any other string.
+    fn allowed_without_its_name(&self, target: TypeId) -> Option<TargetAnswer> {
+        let schema = self.schema;
+        if self.in_force.iter().chain([&self.declared]).all(|ty| select_of(schema, ty).is_none()) {
+            let is_alike = self.in_force.iter().all(|ty| is_written_alike(schema, ty, target));
+            let reason = values_of(schema, &self.in_force[0]);
+            return is_alike.then(|| TargetAnswer { allowed: true, reason, ..TargetAnswer::default() });
+        }
+        let nested = |ty| select_of(schema, ty)?.1.nested.iter().find(|member| member.id == target);
+        let members: Vec<_> = self.in_force.iter().map(nested).collect::<Option<_>>()?;
+        let member = members.into_iter().min_by_key(|member| !member.is_draft)?;
+        Some(listed_in(schema, member, &schema[target].name, &schema[target].name, false))
     }
 }
 
-fn entity_in_select(schema: &Schema, select: TypeId, domain: &Domain, entity: EntityId) -> TargetAnswer {
-    let name = &schema[entity].name;
-    let Some(member) = domain.admits(schema, entity) else {
-        let ancestors: Vec<&str> =
-            schema[entity].ancestors().iter().rev().map(|&id| schema[id].name.as_str()).collect();
+fn select_of<'a>(schema: &'a Schema, ty: &Type) -> Option<(TypeId, &'a Domain)> {
+    let &Type::Defined(select) = innermost(schema, ty) else { return None };
+    Some((select, schema.domain(select)?))
+}
+
+fn is_written_alike(schema: &Schema, ty: &Type, other: TypeId) -> bool {
+    innermost(schema, &Type::Defined(other)) == innermost(schema, ty)
+}
+
+fn values_of(schema: &Schema, ty: &Type) -> String {
+    format!("Its values are of the type {}.", schema.type_text(innermost(schema, ty)))
+}
+
+fn allowed(schema: &Schema, ty: &Type, target: Named, admission: Admission) -> TargetAnswer {
+    let name = schema.name_of(target);
+    let is_draft = matches!(target, Named::Entity(entity) if schema[entity].is_draft);
+    let plainly = |reason| TargetAnswer { allowed: true, reason, ..TargetAnswer::default() };
+    match (admission.member, innermost(schema, ty)) {
+        (Some(member), _) => {
+            let listed = schema.name_of(member.id);
+            let start = match target {
+                _ if member.id == target => name.to_owned(),
+                Named::Entity(_) => format!("{name} is a subtype of {listed}, which"),
+                Named::Type(_) => format!("{name} is a kind of {listed}, which"),
+            };
+            let mut answer = listed_in(schema, &member, listed, &start, is_draft);
+            if admission.counts_as != target {
+                answer.reason += &format!(" Here it is narrowed to {}.", schema.name_of(admission.counts_as));
+            }
+            answer
+        }
+        (None, &Type::Entity(wanted)) => {
+            let wanted = &schema[wanted].name;
+            let reason = match wanted == name {
+                true => format!("Its type is {name}."),
+                false => format!("{name} is a subtype of {wanted}, which is its type."),
+            };
+            TargetAnswer { member: Some(wanted.clone()), draft: is_draft, ..plainly(reason) }
+        }
+        (None, _) => plainly("Its type is generic.".to_owned()),
+    }
+}
+
+fn why_not(schema: &Schema, ty: &Type, target: Named) -> String {
+    let name = schema.name_of(target);
+    if let Some((select, domain)) = select_of(schema, ty) {
+        let ancestors = if let Named::Entity(entity) = target { schema[entity].ancestors() } else { &[] };
+        let ancestors: Vec<&str> = ancestors.iter().rev().map(|&id| schema[id].name.as_str()).collect();
         let nor = match ancestors.as_slice() {
             [] => String::new(),
             [only] => format!(" or its supertype {only}"),
             all => format!(" or any of its supertypes ({})", all.join(", ")),
         };
-        return TargetAnswer {
-            reason: format!("{} does not list {name}{nor}.", extent(schema, select, domain)),
-            ..TargetAnswer::default()
-        };
-    };
-    let listed = &schema[member.id].name;
-    let start =
-        if member.id == entity { name.clone() } else { format!("{name} is a subtype of {listed}, which") };
-    admitted(schema, member, listed, &start, schema[entity].is_draft)
+        return format!("{} does not list {name}{nor}.", extent(schema, select, domain));
+    }
+    match (innermost(schema, ty), target) {
+        (&Type::Entity(wanted), Named::Entity(_)) => {
+            format!("Its type is {}, and {name} is no subtype of that.", schema[wanted].name)
+        }
+        (_, Named::Type(other)) if is_written_alike(schema, ty, other) => {
+            format!("It is narrowed to {}, and {name} is no kind of that.", schema.type_text(ty))
+        }
+        _ => values_of(schema, ty),
+    }
 }
 
-fn type_in_select(schema: &Schema, select: TypeId, domain: &Domain, ty: TypeId) -> TargetAnswer {
-    let name = &schema[ty].name;
-    let renamed = |&ty: &TypeId| match schema[ty].kind {
-        TypeKind::Underlying(Type::Defined(next)) => Some(next),
-        _ => None,
-    };
-    let listing = |ty| domain.types.iter().chain(&domain.nested).find(|member| member.id == ty);
-    let Some(member) = std::iter::successors(Some(ty), renamed).find_map(listing) else {
-        return TargetAnswer {
-            reason: format!("{} does not list {name}.", extent(schema, select, domain)),
-            ..TargetAnswer::default()
-        };
-    };
-    let listed = &schema[member.id].name;
-    let start = if member.id == ty { name.clone() } else { format!("{name} is a kind of {listed}, which") };
-    admitted(schema, member, listed, &start, false)
-}
-
-fn admitted<T>(
+fn listed_in<T>(
     schema: &Schema,
     member: &Member<T>,
     listed: &str,
@@ -177,10 +231,10 @@ fn admitted<T>(
 fn extent(schema: &Schema, select: TypeId, domain: &Domain) -> String {
     let name = &schema[select].name;
     let modules: Vec<&str> = domain.extended_by.iter().map(|&module| schema[module].label()).collect();
-    match modules.split_last() {
-        None => name.clone(),
-        Some((last, [])) => format!("{name}, as extended by {last},"),
-        Some((last, others)) => format!("{name}, as extended by {} and {last},", others.join(", ")),
+    if modules.is_empty() {
+        name.clone()
+    } else {
+        format!("{name}, as extended by {},", listed(modules, usize::MAX, "and"))
     }
 }
 

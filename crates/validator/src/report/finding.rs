@@ -1,11 +1,12 @@
 //! A finding as reports hold it.
 
 use std::fmt;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 use stepcheck_check as check;
 
-use super::{Severity, escape};
+use super::{Advice, Fix, Severity, escape};
 
 /// What is wrong, where, and what to write instead.
 ///
@@ -42,6 +43,16 @@ pub struct Finding {
     pub notes: Vec<String>,
     /// The line of the file.
     pub excerpt: Option<Excerpt>,
+    /// The line on which the offending text ends.
+    pub end_line: Option<u64>,
+    /// The column just past it.
+    pub end_column: Option<u64>,
+    /// Its bytes in the file, whatever the encoding. Those of a packed file count once it is unpacked.
+    pub bytes: Option<Range<u64>>,
+    /// The facts of `help`, where a program can act on them.
+    pub advice: Option<Advice>,
+    /// The edits that remove the finding, if they are known.
+    pub fix: Option<Fix>,
 }
 
 /// A line of the file, or a window of a long one, cut around the offending text.
@@ -75,6 +86,11 @@ impl Finding {
             line: location.map(|location| location.line),
             column: location.map(|location| location.column),
             excerpt: location.and_then(Excerpt::new),
+            end_line: location.map(|location| location.end_line),
+            end_column: location.map(|location| location.end_column),
+            bytes: location.map(|location| location.bytes.clone()),
+            advice: finding.advice.map(Advice::of),
+            fix: finding.fix.map(Fix::of),
             message: finding.message,
             help: finding.help,
             instance: finding.instance,

@@ -1,5 +1,6 @@
 //! Reports: what they hold, a file for each format, and reading them back.
 
+mod advice;
 pub mod escape;
 mod finding;
 mod github;
@@ -20,6 +21,7 @@ mod writer;
 
 use std::io::{self, Write};
 
+pub use advice::{Advice, Edit, Fix};
 pub use finding::{Excerpt, Finding};
 pub use merge::{Merged, merge};
 pub use model::{FileReport, RuleCounts};

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use stepcheck_check as check;
+use stepcheck_express::words::grouped;
 
 use super::{Finding, Level, Status};
 
@@ -138,7 +139,7 @@ impl FileReport {
         let omitted = self.counts.iter().filter_map(|(code, count)| {
             let shown = self.findings.iter().filter(|finding| finding.code == *code);
             let more = count.saturating_sub(shown.count() as u64);
-            (more > 0).then(|| format!("{} more {code}", crate::text::grouped(more)))
+            (more > 0).then(|| format!("{} more {code}", grouped(more)))
         });
         Some(omitted.collect::<Vec<_>>().join(", ")).filter(|list| !list.is_empty())
     }

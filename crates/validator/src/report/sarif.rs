@@ -75,12 +75,17 @@ fn result(report: &FileReport, finding: &Finding) -> Value {
     if report.archive.is_some() {
         text = format!("{}: {text}", escape::terminal(&report.place(finding)));
     } else if let Some(line) = finding.line {
+        // A report of release 1 has neither the end nor the bytes.
         region = json!({
             "startLine": line,
             "startColumn": finding.column.unwrap_or(1),
-            "endLine": line,
-            "endColumn": finding.highlight_end().unwrap_or(1),
+            "endLine": finding.end_line.unwrap_or(line),
+            "endColumn": finding.end_column.or(finding.highlight_end()).unwrap_or(1),
         });
+        if let Some(bytes) = &finding.bytes {
+            region["byteOffset"] = bytes.start.into();
+            region["byteLength"] = bytes.end.saturating_sub(bytes.start).into();
+        }
     }
     // In a message, `[text](target)` is a link (section 3.11.6).
     if text.contains("](") {

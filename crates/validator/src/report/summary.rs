@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::io::{self, Write};
 
+use stepcheck_check::Advice;
+use stepcheck_express::words::{counted, grouped};
 use unicode_width::UnicodeWidthStr;
 
 use super::style::Palette;
-use super::totals::{Group, INSTALL_ADVICE, NO_SCHEMA};
+use super::totals::{Group, NO_SCHEMA};
 use super::{FileReport, Status, Style, Totals, escape, human};
-use crate::text::{counted, grouped};
 
 /// Enough for every code.
 const MAX_ROWS: usize = 30;
@@ -98,8 +99,8 @@ fn write_remarks(totals: &Totals, palette: Palette, out: &mut dyn Write) -> io::
     let strong = palette.strong;
     let mut install = BTreeMap::new();
     if !totals.to_install.is_empty() {
-        let names: Vec<_> = totals.to_install.keys().map(String::as_str).collect();
-        install.insert(format!("{INSTALL_ADVICE}{}`", names.join(" ")), totals.to_install.values().sum());
+        let advice = Advice::InstallSchemas { names: totals.to_install.keys().cloned().collect() };
+        install.insert(advice.to_string(), totals.to_install.values().sum());
     }
     for (kind, remarks) in [("note", &totals.notes), ("help", &totals.advice), ("help", &install)] {
         for (remark, files) in remarks {

@@ -5,14 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 
 use super::model::RuleCounts;
-use super::{FileReport, Level, Status};
+use super::{Advice, FileReport, Level, Status};
 
 /// Files choose their exporter's name and their schema's, so there could be one for each file.
 const MAX_NAMES: usize = 1000;
 const FURTHER_NAMES: &str = "(others)";
 pub const NO_SCHEMA: &str = "(none)";
-/// How the help starts that names one command. A batch gets one such command for all its files.
-pub const INSTALL_ADVICE: &str = "run `stepcheck schema install ";
 const NO_EXPORTER: &str = "(not named)";
 
 /// Some files, by verdict.
@@ -45,7 +43,8 @@ pub struct Totals {
     pub(super) by_code: BTreeMap<String, CodeTally>,
     pub(super) by_schema: BTreeMap<String, Group>,
     pub(super) by_exporter: BTreeMap<String, Group>,
-    /// The missing schemas that can be installed, and how many files want each.
+    /// The missing schemas that can be installed, and how many files want each. A batch gets one
+    /// command for all.
     pub(super) to_install: BTreeMap<String, u64>,
     /// How to get each other missing schema, and how many files want it.
     pub(super) advice: BTreeMap<String, u64>,
@@ -103,11 +102,13 @@ impl Totals {
         for note in &report.notes[report.notes_on_findings().len()..] {
             *entry(&mut self.notes, note) += 1;
         }
-        let advised = report.findings.iter().filter(|finding| finding.has_batch_advice());
-        for help in advised.filter_map(|finding| finding.help.as_deref()) {
-            match help.strip_prefix(INSTALL_ADVICE).and_then(|rest| rest.strip_suffix('`')) {
-                Some(names) if !names.contains('`') => *entry(&mut self.to_install, names) += 1,
-                _ => *entry(&mut self.advice, help) += 1,
+        for finding in report.findings.iter().filter(|finding| finding.has_batch_advice()) {
+            match (&finding.advice, &finding.help) {
+                (Some(Advice::InstallSchemas { names }), _) => {
+                    *entry(&mut self.to_install, &names.join(" ")) += 1
+                }
+                (_, Some(help)) => *entry(&mut self.advice, help) += 1,
+                (_, None) => {}
             }
         }
     }

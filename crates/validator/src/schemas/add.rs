@@ -5,6 +5,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use stepcheck_express::words::grouped;
 use stepcheck_schemas::BuiltIn;
 
 use super::candidate::SchemaCandidate;
@@ -13,7 +14,7 @@ use super::folder::Folder;
 use super::search_path::SearchPath;
 use super::store::Store;
 use crate::error::Error;
-use crate::{paths, text};
+use crate::paths;
 
 /// A schema that [`Store::add`] has stored. It displays as a line that says so.
 #[derive(Debug, Clone)]
@@ -133,7 +134,7 @@ fn bundle(
     let verb = if path.exists() { "replaced" } else { "added" };
     let entities = schema.entities().count();
     let noun = if entities == 1 { "entity" } else { "entities" };
-    let mut message = format!("{verb} {root} ({} {noun})", text::grouped(entities as u64));
+    let mut message = format!("{verb} {root} ({} {noun})", grouped(entities as u64));
     if BuiltIn::find(root).is_some() {
         message +=
             &format!("; a header of that name gets the built-in schema, so pass --schema {}", path.display());

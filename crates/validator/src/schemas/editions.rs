@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use stepcheck_check::{Binding, Candidate, Code, Level, Options, Policy, Report, Severity};
+use stepcheck_express::words::{counted, grouped};
 use stepcheck_p21::{Exchange, SchemaName};
 
 use super::chosen::{ChosenSchema, CompiledSchema};
@@ -10,7 +11,6 @@ use super::hints::Hints;
 use super::lookup::{Candidates, MissingSchema, SchemaOption};
 use super::resolver::{Resolver, SchemaReport};
 use super::search_path::SearchPath;
-use crate::text;
 
 /// A trial is a pass over the whole file, so a file of very many schemas gets only so many.
 const MAX_SCHEMAS_TRIED: usize = 4;
@@ -193,11 +193,11 @@ impl<'a> FileSchemas<'a> {
         let (CompiledSchema { candidate: better, .. }, Trial { errors: less, .. }) =
             self.better_edition(place, errors, level)?;
         let (found, fewer) = if less.structure < errors.structure {
-            (text::counted(errors.structure, "structural error"), less.structure)
+            (counted(errors.structure, "structural error"), less.structure)
         } else {
-            (text::counted(errors.rules, "rule violation"), less.rules)
+            (counted(errors.rules, "rule violation"), less.rules)
         };
-        let fewer = if fewer == 0 { "none".to_owned() } else { text::grouped(fewer) };
+        let fewer = if fewer == 0 { "none".to_owned() } else { grouped(fewer) };
         Some(format!(
             "the header names {named}, which finds {found}; {better} finds {fewer}. If that is what the \
              exporter writes, pass `--schema {better}`"
@@ -273,6 +273,7 @@ impl<'a> FileSchemas<'a> {
         };
         finding.message = format!("{}, so {whose}", missing.message);
         finding.help = Some(missing.help.clone());
+        finding.advice.clone_from(&missing.advice);
         finding
             .notes
             .extend(all.take(MAX_SCHEMAS_TRIED).map(|other| format!("{}; {}", other.message, other.help)));

@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
-use stepcheck_check::{Checker, Code, Finding};
-use stepcheck_express::{AttributeId, EntityId, Schema, Type};
+use stepcheck_check::{Advice, Checker, Code, Finding};
+use stepcheck_express::{AttributeId, EntityId, Named, Schema};
 use stepcheck_schemas::{BuiltIn, Catalogue, Level, Mapping};
 
 use super::candidate::SchemaCandidate;
@@ -15,9 +15,6 @@ use super::search_path::SearchPath;
 
 /// Each one named has to be compiled.
 const SCHEMAS_NAMED: usize = 2;
-
-/// How a help of the checker starts that refers to `explain`.
-const EXPLAIN: &str = "`stepcheck explain ";
 
 pub struct Hints<'a> {
     resolver: &'a Resolver,
@@ -51,23 +48,29 @@ impl<'a> Hints<'a> {
 
     /// Without `--schema`, `explain` would answer from the first schema that has the name.
     fn complete_explain_command(&self, finding: &mut Finding) {
-        let Some(rest) = finding.help.as_deref().and_then(|help| help.strip_prefix(EXPLAIN)) else { return };
-        let Some((subject, rest)) = rest.split_once('`') else { return };
+        let Some(mut advice) = finding.advice.take() else { return };
+        if let Advice::Explain { subject, schema } | Advice::ExplainRule { rule: subject, schema } =
+            &mut advice
+        {
+            *schema = self.schema_option(subject);
+        }
+        finding.advise(advice);
+    }
+
+    /// The value of `--schema` under which `explain` finds this subject, if it needs one.
+    fn schema_option(&self, subject: &str) -> Option<String> {
         let name = subject.split('.').next().unwrap_or_default();
         let has_it = |compiled: &&CompiledSchema| compiled.checker.schema().find(name).is_some();
-        let Some(compiled) = self.used.iter().find(has_it).or(self.used.first()) else { return };
-        let schema = match (self.given_path, &compiled.candidate) {
-            (Some(path), _) if path.to_string_lossy().contains(' ') => format!("\"{}\"", path.display()),
-            (Some(path), _) => path.display().to_string(),
+        match (self.given_path, &self.used.iter().find(has_it).or(self.used.first())?.candidate) {
+            (Some(path), _) => Some(path.display().to_string()),
             (None, SchemaCandidate::BuiltIn(built_in))
                 if std::ptr::eq(*built_in, BuiltIn::top(Level::Arm)) =>
             {
-                return;
+                None
             }
-            (None, SchemaCandidate::Own(name, _)) => name.clone(),
-            (None, candidate) => candidate.to_string(),
-        };
-        finding.help = Some(format!("{EXPLAIN}{subject} --schema {schema}`{rest}"));
+            (None, SchemaCandidate::Own(name, _)) => Some(name.clone()),
+            (None, candidate) => Some(candidate.to_string()),
+        }
     }
 
     fn unknown_entity(&mut self, finding: &mut Finding) {
@@ -138,8 +141,8 @@ impl<'a> Hints<'a> {
             if let Some((above, why)) = above {
                 finding.notes.push(format!("{} allows it: {why}", above.name));
                 // The checker's help stays where it has found a better target.
-                if finding.help.as_ref().is_none_or(|help| help.starts_with(EXPLAIN)) {
-                    finding.help = Some(format!("name {} in FILE_SCHEMA", above.name.to_uppercase()));
+                if finding.help.is_none() || matches!(finding.advice, Some(Advice::Explain { .. })) {
+                    finding.advise(Advice::NameSchema { schema: above.name.to_uppercase() });
                 }
             }
             return;
@@ -192,16 +195,14 @@ pub fn allowed_above(
     let others =
         BuiltIn::all().iter().filter(|other| other.level == current.level && other.name != current.name);
     let reason = |schema: &Schema| {
-        let mut ty = &schema[schema.find_attribute(schema.find_entity(entity)?, attribute)?].ty;
-        while let Type::Aggregate(aggregate) = ty {
-            ty = &aggregate.element;
-        }
-        let Type::Defined(select) = *ty else { return None };
-        let domain = schema.domain(select)?;
-        let mut members = targets.iter().filter_map(|name| domain.admits(schema, schema.find_entity(name)?));
+        let entity = schema.find_entity(entity)?;
+        let attribute = schema.find_attribute(entity, attribute)?;
+        let targets = targets.iter().filter_map(|name| schema.find_entity(name).map(Named::Entity));
+        let mut members =
+            targets.filter_map(|target| schema.attribute_admits(entity, attribute, target)?.member);
         let member = members.find(|member| !member.is_draft)?;
         let (module, select) = (schema[member.module].label(), &schema[member.added_by].name);
-        Some(format!("module {module} adds {} in {select}", schema[member.id].name))
+        Some(format!("module {module} adds {} in {select}", schema.name_of(member.id)))
     };
     others.into_iter().find_map(|other| Some((other, reason(other.schema())?)))
 }

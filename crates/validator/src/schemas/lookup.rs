@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
+use stepcheck_check::Advice;
 use stepcheck_express::Library;
 use stepcheck_p21::SchemaName;
 use stepcheck_schemas::{BuiltIn, Catalogue, same_schema};
@@ -27,12 +28,13 @@ pub struct MissingSchema {
     pub message: String,
     /// Free of the file's name, so that a batch shows it once.
     pub help: String,
+    pub advice: Option<Advice>,
     pub is_limit: bool,
 }
 
 impl MissingSchema {
     pub fn new(message: String, help: impl Into<String>) -> MissingSchema {
-        MissingSchema { message, help: help.into(), is_limit: false }
+        MissingSchema { message, help: help.into(), advice: None, is_limit: false }
     }
 
     pub fn of_failure(failure: SchemaError) -> MissingSchema {
@@ -118,17 +120,23 @@ fn open(
         return Ok(Candidates::Open { search_path: search_path.clone(), request, others });
     }
     let name = &request.name;
-    let (message, help) = match request.install_command() {
-        Some(command) => (format!("the schema {name} is not installed"), format!("run `{command}`")),
-        None => (
-            format!("the schema {name} is not available"),
+    let advice =
+        request.name_to_install().map(|name| Advice::InstallSchemas { names: vec![name.to_owned()] });
+    let message =
+        format!("the schema {name} is not {}", if advice.is_some() { "installed" } else { "available" });
+    Err(match (search_path.problem(), advice) {
+        (Some(problem), _) => MissingSchema::new(message, problem),
+        (None, Some(advice)) => {
+            MissingSchema { advice: Some(advice.clone()), ..MissingSchema::new(message, advice.to_string()) }
+        }
+        (None, None) => MissingSchema::new(
+            message,
             format!(
                 "{name} is not in the catalogue: get its EXPRESS file, then run `stepcheck schema add FILE` \
                  or pass `--schema FILE`"
             ),
         ),
-    };
-    Err(MissingSchema::new(message, search_path.problem().map_or(help, str::to_owned)))
+    })
 }
 
 fn in_file(file: &Arc<SchemaFile>, header: &[SchemaName]) -> Result<SchemaCandidate, MissingSchema> {

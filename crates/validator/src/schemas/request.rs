@@ -74,13 +74,16 @@ impl Request {
         self.built_in.is_some() || !self.editions.is_empty()
     }
 
-    /// The command that makes it available. A family comes whole, so that the next file needs none.
+    /// The name to install to make it available. A family comes whole, so that the next file needs none.
+    pub fn name_to_install(&self) -> Option<&'static str> {
+        match self.editions.as_slice() {
+            [] => None,
+            [only] => Some(&only.id),
+            [first, ..] => Some(&first.family),
+        }
+    }
+
     pub fn install_command(&self) -> Option<String> {
-        let name = match self.editions.as_slice() {
-            [] => return None,
-            [only] => &only.id,
-            [first, ..] => &first.family,
-        };
-        Some(format!("stepcheck schema install {name}"))
+        self.name_to_install().map(|name| format!("stepcheck schema install {name}"))
     }
 }

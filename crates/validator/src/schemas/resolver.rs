@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use stepcheck_check::{Checker, Level, Options, Policy, Report};
+use stepcheck_express::words::nearest;
 use stepcheck_p21::Exchange;
 
 use super::cache::Cache;
@@ -15,7 +16,6 @@ use super::lookup::{self, Candidates, MissingSchema, SchemaOption, is_path};
 use super::search_path::SearchPath;
 use super::store::Store;
 use crate::error::Error;
-use crate::text;
 
 /// The `--schema` and `--schema-dir` settings of one file.
 #[derive(Clone, Copy)]
@@ -194,12 +194,8 @@ fn unavailable(missing: &MissingSchema) -> Error {
 }
 
 pub fn unknown_name(name: &str) -> Error {
-    let names: Vec<(String, &str)> =
-        lookup::known_names().map(|known| (known.to_lowercase().replace('_', "-"), known)).collect();
-    let nearest = text::nearest(name, names.iter().map(|(folded, _)| folded.as_str()));
-    let hint = match names.iter().find(|(folded, _)| Some(folded.as_str()) == nearest) {
-        Some((_, known)) => format!("did you mean {known}? "),
-        None => String::new(),
-    };
+    let hint = nearest(name, lookup::known_names())
+        .map(|known| format!("did you mean {known}? "))
+        .unwrap_or_default();
     Error::schema(format!("there is no schema `{name}`; {hint}`stepcheck schema list` shows all"))
 }
