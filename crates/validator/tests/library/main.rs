@@ -1,0 +1,8 @@
+//! The library as a program uses it. The command's tests cover each option in depth.
+
+mod agreement;
+mod batches;
+mod files;
+mod reports;
+mod schemas;
+mod support;
