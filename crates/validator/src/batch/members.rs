@@ -1,14 +1,16 @@
 //! The members of a large archive, as an iterator.
 //!
 //! The readers of nested archives borrow from one another, so they cannot be put aside between two
-//! members. They run on a thread of their own, which takes turns with the caller: it unpacks a few
-//! members, and waits until more are asked for.
+//! members. They run on a thread of their own, which stays one small chunk ahead of the caller.
 
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, SyncSender};
 
-use super::pipeline::{CHUNK_BYTES, CHUNK_JOBS};
+use super::pipeline::{self, CHUNK_BYTES, CHUNK_JOBS};
 use crate::input::{self, Exclusions, Input, Opened, Refusal, Stop, Unpacked};
+
+/// After a chunk of this size nothing is unpacked ahead, since the next may be as large.
+const LARGE_CHUNK_BYTES: u64 = 8 << 20;
 
 pub struct Members {
     ready: std::vec::IntoIter<Unpacked>,
@@ -22,7 +24,9 @@ impl Members {
         let opened = input::open(input);
         let (sender, receiver) = mpsc::sync_channel(0);
         let input = Arc::clone(input);
-        let unpack = move || send_members(&input, opened, &exclusions, skipped, &sender);
+        // With one thread asked for, the two only ever take turns.
+        let pause_from = if pipeline::is_only_thread_of_pool() { 0 } else { LARGE_CHUNK_BYTES };
+        let unpack = move || send_members(&input, opened, &exclusions, skipped, pause_from, &sender);
         let ready = match std::thread::Builder::new().spawn(unpack) {
             Ok(_) => Vec::new(),
             Err(error) => vec![Unpacked::whole(Err(Refusal::of_io(&error)))],
@@ -47,6 +51,7 @@ fn send_members(
     opened: Opened,
     exclusions: &Exclusions,
     skipped: usize,
+    pause_from: u64,
     sender: &SyncSender<Vec<Unpacked>>,
 ) {
     let (mut members, mut bytes, mut met) = (Vec::new(), 0, 0);
@@ -60,10 +65,11 @@ fn send_members(
         bytes += member.size();
         members.push(member);
         if has_successor && (members.len() >= CHUNK_JOBS || bytes >= CHUNK_BYTES) {
-            bytes = 0;
             sender.send(std::mem::take(&mut members)).map_err(|_| Stop)?;
-            // This returns only when the caller asks again, so nothing is unpacked far ahead of it.
-            sender.send(Vec::new()).map_err(|_| Stop)?;
+            if std::mem::take(&mut bytes) >= pause_from {
+                // The channel has no room, so this returns only when the caller asks again.
+                sender.send(Vec::new()).map_err(|_| Stop)?;
+            }
         }
         Ok(())
     });

@@ -182,7 +182,7 @@ impl<S, J, R> Drop for Pipeline<S, J, R> {
     }
 }
 
-fn is_only_thread_of_pool() -> bool {
+pub fn is_only_thread_of_pool() -> bool {
     rayon::current_thread_index().is_some() && rayon::current_num_threads() == 1
 }
 
