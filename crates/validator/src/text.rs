@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use stepcheck_express::words::counted;
+use stepcheck_express::words::{counted, nearest};
 
 use crate::error::Error;
 
@@ -40,6 +40,13 @@ pub fn named<T: Copy>(name: &str, what: &str, all: &[T], name_of: fn(T) -> &'sta
         let names: Vec<_> = all.iter().copied().map(name_of).collect();
         Error::usage(format!("unknown {what} `{name}`; the {what}s are {}", names.join(", ")))
     })
+}
+
+/// The one of our own few names that `word` is a misspelling of, or else the first that it starts.
+pub fn meant<'a>(word: &str, mut names: impl Iterator<Item = &'a str> + Clone) -> Option<&'a str> {
+    let is_started =
+        |name: &&str| name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    nearest(word, names.clone()).or_else(|| names.find(is_started).filter(|_| word.len() > 2))
 }
 
 /// A size in the largest binary unit that it fills.

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
-use stepcheck_express::words::nearest;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -105,7 +104,7 @@ fn check_keys(table: &DeTable<'_>, own_keys: &[&'static str]) -> Result<(), Faul
         format!("`{name}` belongs at the top of the file, above the first [[overrides]]")
     } else if ONLY_IN_OVERRIDES.contains(&name) {
         format!("`{name}` belongs under an [[overrides]] line")
-    } else if let Some(meant) = nearest(name, known.iter().copied()) {
+    } else if let Some(meant) = text::meant(name, known.iter().copied()) {
         format!("unknown key `{name}`; did you mean `{meant}`?")
     } else {
         format!("unknown key `{name}`; the keys are {}", known.join(", "))

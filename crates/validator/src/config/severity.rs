@@ -5,9 +5,9 @@ use std::str::FromStr;
 
 use serde::Deserialize;
 use stepcheck_check::Code;
-use stepcheck_express::words::nearest;
 
 use crate::error::Error;
+use crate::text;
 
 /// Where two equally narrow selectors meet, the later variant wins.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -89,7 +89,7 @@ fn code(name: &str) -> Result<Code, String> {
              exclude the file, or ask for a lower level"
         )),
         Some(code) => Ok(code),
-        None => Err(match nearest(name, Code::ALL.iter().map(|code| code.name())) {
+        None => Err(match text::meant(name, Code::ALL.iter().map(|code| code.name())) {
             Some(meant) => format!("unknown code `{name}`; did you mean `{meant}`?"),
             None => {
                 format!("unknown code `{name}`; a rule is written entity.label, and an entity entity:NAME")

@@ -194,7 +194,7 @@ fn none_fits(path: &Path, schemas: usize, header: &[SchemaName]) -> MissingSchem
 }
 
 /// The names that `--schema` takes whatever is installed, to suggest one for a misspelling.
-pub fn known_names() -> impl Iterator<Item = &'static str> {
+pub fn known_names() -> impl Iterator<Item = &'static str> + Clone {
     let editions = Catalogue::get().editions.iter();
     let listed = editions.flat_map(|edition| [&edition.family, &edition.id, &edition.schema]);
     BuiltIn::all().iter().map(|built_in| built_in.name).chain(listed.map(String::as_str))

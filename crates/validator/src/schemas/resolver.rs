@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use stepcheck_check::{Checker, Level, Options, Policy, Report};
-use stepcheck_express::words::nearest;
 use stepcheck_p21::Exchange;
 
 use super::cache::Cache;
@@ -16,6 +15,7 @@ use super::lookup::{self, Candidates, MissingSchema, SchemaOption, is_path};
 use super::search_path::SearchPath;
 use super::store::Store;
 use crate::error::Error;
+use crate::text;
 
 /// The `--schema` and `--schema-dir` settings of one file.
 #[derive(Clone, Copy)]
@@ -194,7 +194,7 @@ fn unavailable(missing: &MissingSchema) -> Error {
 }
 
 pub fn unknown_name(name: &str) -> Error {
-    let hint = nearest(name, lookup::known_names())
+    let hint = text::meant(name, lookup::known_names())
         .map(|known| format!("did you mean {known}? "))
         .unwrap_or_default();
     Error::schema(format!("there is no schema `{name}`; {hint}`stepcheck schema list` shows all"))

@@ -36,6 +36,7 @@ fn wrong_use_is_an_error_with_its_kind_and_path() {
         "widht".parse::<Selector>().unwrap_err().to_string(),
         "unknown code `widht`; did you mean `width`?"
     );
+    assert!("where".parse::<Selector>().unwrap_err().to_string().ends_with("did you mean `where-rule`?"));
     let error = "deep".parse::<Level>().unwrap_err();
     assert_eq!(error.to_string(), "unknown level `deep`; the levels are syntax, structure, rules");
 
