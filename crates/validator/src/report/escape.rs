@@ -32,13 +32,13 @@ pub fn terminal(text: &str) -> Cow<'_, str> {
     Cow::Owned(safe)
 }
 
-/// As [`terminal`], for text that starts a line, where GitHub obeys a leading `::`.
+/// As `terminal`, for text that starts a line, where GitHub obeys a leading `::`.
 pub fn line_start(text: &str) -> Cow<'_, str> {
     let safe = terminal(text);
     if safe.trim_start().starts_with("::") { Cow::Owned(safe.replacen(':', "\\u{3a}", 1)) } else { safe }
 }
 
-/// As [`terminal`], but line breaks stay, for the formats that can carry them.
+/// As `terminal`, but line breaks stay, for the formats that can carry them.
 pub fn lines(text: &str) -> String {
     text.lines().map(terminal).collect::<Vec<_>>().join("\n")
 }
