@@ -8,9 +8,11 @@ use stepcheck_model::internal::{CompiledSchema, MAX_CELLS, Typing, blocks};
 use stepcheck_p21::Exchange;
 use stepcheck_rules::{Audit, Program};
 
+use crate::checks::Input;
 use crate::collector::Collector;
-use crate::pending::{PendingFinding, Subject, Wording};
-use crate::{Code, DefaultPolicy, Level, Options, Policy, Report, rules, structure};
+use crate::pending::{PendingFinding, Subject};
+use crate::wording::Wording;
+use crate::{Code, DefaultPolicy, Level, Options, Policy, Report, rules, run_checks, structure};
 
 /// A schema, ready to check files. It compiles only what they use, and keeps that, so make one for
 /// each schema and share it between files and threads.
@@ -184,6 +186,7 @@ fn check_against(
     let Some(population) = population else { return };
     if population.is_whole {
         rules::check(&population, program, collector);
+        run_checks::report(&population, run_checks::find(Input { population: &population }), collector);
     } else {
         collector.report.rules.get_or_insert_default();
         let words = || {

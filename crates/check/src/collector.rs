@@ -6,7 +6,8 @@ use foldhash::HashMap;
 use stepcheck_p21::Exchange;
 
 use crate::fingerprint::Fingerprint;
-use crate::pending::{PendingFinding, Subject, Wording};
+use crate::pending::{PendingFinding, Subject};
+use crate::wording::Wording;
 use crate::{Candidate, Code, Finding, Fix, Options, Policy, Report, Severity, excerpt};
 
 /// Findings kept in memory for one file, with their messages. Counting goes on past it.

@@ -23,9 +23,11 @@
 
 mod advice;
 mod checker;
+mod checks;
 mod code;
 mod collector;
 mod excerpt;
+mod explanation;
 mod finding;
 mod fingerprint;
 mod fix;
@@ -33,12 +35,15 @@ mod options;
 mod pending;
 mod report;
 mod rules;
+mod run_checks;
 mod site;
 mod structure;
+mod wording;
 
 pub use advice::Advice;
 pub use checker::{Binding, Checker, check};
-pub use code::{Code, Explanation};
+pub use code::Code;
+pub use explanation::Explanation;
 pub use finding::{Finding, Location, Severity};
 pub use fix::{Edit, Fix};
 pub use options::{Candidate, DefaultPolicy, Level, Options, Policy};

@@ -10,7 +10,7 @@ pub enum Level {
     Syntax,
     /// Entities, and the types of their attributes.
     Structure,
-    /// WHERE, UNIQUE, INVERSE and global rules.
+    /// WHERE, UNIQUE, INVERSE and global rules, and the checks beyond the schema.
     Rules,
 }
 

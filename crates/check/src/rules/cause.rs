@@ -7,7 +7,7 @@ use stepcheck_rules::{Cause, Fact, MEMBERS_SEEN, Seen};
 
 use super::quote::{one_line, shortened};
 use super::seen::{briefly, describe, truth};
-use crate::pending::Wording;
+use crate::wording::Wording;
 
 const MOST_CLAUSES: usize = 8;
 const LONGEST_PART: usize = 140;

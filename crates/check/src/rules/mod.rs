@@ -13,9 +13,10 @@ use self::quote::one_line;
 use self::seen::describe;
 use crate::Code;
 use crate::collector::Collector;
-use crate::pending::{Subject, Wording};
+use crate::pending::Subject;
 use crate::site::{Site, introduce, value_span};
 use crate::structure::{bounds, width};
+use crate::wording::Wording;
 
 pub(crate) fn check(population: &Population<'_>, program: &Program, collector: &mut Collector<'_>) {
     let typing = &*population.typing;

@@ -8,7 +8,8 @@ use stepcheck_express::{CombinationError, EntityId};
 use stepcheck_model::internal::{SlotPlan, Typing, Untyped};
 use stepcheck_p21::quick::quote;
 
-use crate::pending::{PendingFinding, Subject, Wording};
+use crate::pending::{PendingFinding, Subject};
+use crate::wording::Wording;
 use crate::{Advice, Code};
 
 fn why_untyped<'a>(typing: &'a Typing<'_>, row: usize) -> Option<&'a Untyped> {

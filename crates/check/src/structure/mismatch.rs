@@ -8,8 +8,8 @@ use stepcheck_model::internal::{Form, Size, Sort, items};
 
 use super::written::{Token, Written};
 use crate::Advice;
-use crate::pending::Wording;
 use crate::site::Site;
+use crate::wording::Wording;
 
 /// What a form takes, as a reader would say.
 pub(super) fn wanted(site: Site<'_>, form: &Form) -> String {

@@ -17,8 +17,9 @@ pub(crate) use self::entity::approximation;
 pub(crate) use self::mismatch::{bounds, width};
 use crate::Code;
 use crate::collector::Collector;
-use crate::pending::{Subject, Wording, code_of};
+use crate::pending::{Subject, code_of};
 use crate::site::Site;
+use crate::wording::Wording;
 
 /// Checks the syntax and the structure of the typing's instances. With `keep_values` it returns them.
 pub(crate) fn check<'a>(

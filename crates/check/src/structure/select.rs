@@ -9,8 +9,8 @@ use stepcheck_model::internal::{Form, Population, Sort, Typing};
 use super::mismatch::wanted;
 use super::written::Written;
 use crate::Advice;
-use crate::pending::Wording;
 use crate::site::{Site, introduce};
+use crate::wording::Wording;
 
 /// A select with no more members than this is spelt out.
 const MEMBERS_SHOWN: usize = 6;

@@ -9,7 +9,7 @@ use crate::support::{assert_none, check, checker_of, file, project};
 const INTRODUCTION: &str = "\
 # Findings
 
-<!-- Written from crates/check/src/code.rs by `UPDATE_DOCS=1 cargo test -p stepcheck-check --test suites manual`. -->
+<!-- Written from crates/check/src/code and checks by `UPDATE_DOCS=1 cargo test -p stepcheck-check --test suites manual`. -->
 
 Each finding has one of these codes, whose names never change. `stepcheck explain CODE` prints its section of this page.
 

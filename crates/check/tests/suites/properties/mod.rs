@@ -93,8 +93,9 @@ fn one_planted_fault_gives_one_finding_at_its_place() {
 fn every_code_of_a_faulty_instance_is_planted() {
     use Code::{DraftItem, Header, HeaderValue, RuleNotEvaluated, SchemaApproximate};
     let is_planted = |code: &Code| FAULTS.iter().any(|(planted, ..)| planted == code);
-    let left: Vec<Code> =
-        Code::ALL.iter().copied().filter(|it| !is_planted(it) && !it.means_unchecked()).collect();
+    // The checks beyond the schema come after the last of these, and each has its own examples.
+    let of_the_schema = Code::ALL.iter().copied().filter(|&code| code <= Code::Unreadable);
+    let left: Vec<Code> = of_the_schema.filter(|it| !is_planted(it) && !it.means_unchecked()).collect();
     assert_eq!(left, [Header, HeaderValue, DraftItem, SchemaApproximate, RuleNotEvaluated]);
 }
 

@@ -1,25 +1,11 @@
-//! The finding codes, each with the documentation that `explain` and `docs/findings.md` show.
+//! The codes of the schema's own demands, each with the documentation that `explain` and
+//! `docs/findings.md` show. Those of the [checks](crate::checks) follow them.
 
-use crate::{Level, Severity};
-
-/// What a code means, for users. A test checks every example against the checker.
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub struct Explanation {
-    /// One sentence.
-    pub summary: &'static str,
-    /// The usual causes and what to do, as one paragraph of Markdown.
-    pub details: &'static str,
-    /// The EXPRESS declarations that the examples rest on; empty where they need none.
-    pub schema: &'static str,
-    /// Lines that give the finding.
-    pub wrong: &'static str,
-    /// The same lines, mended.
-    pub right: &'static str,
-}
+use crate::checks::{self, Check, with_checks};
+use crate::{Explanation, Level, Severity};
 
 macro_rules! codes {
-    ($($variant:ident $name:literal $severity:ident $level:ident {
+    ([$($check:ident $module:ident)*] $($variant:ident $name:literal $severity:ident $level:ident {
         $summary:literal, $details:literal,
         schema: $schema:literal, wrong: $wrong:literal, right: $right:literal $(,)?
     })*) => {
@@ -28,25 +14,38 @@ macro_rules! codes {
         #[non_exhaustive]
         pub enum Code {
             $(#[doc = $summary] $variant,)*
+            $(
+                /// A check beyond the schema: see its [`explanation`](Code::explanation).
+                $check,
+            )*
         }
 
         impl Code {
             /// Every code, in the order of the manual.
-            pub const ALL: &'static [Code] = &[$(Code::$variant,)*];
+            pub const ALL: &'static [Code] = &[$(Code::$variant,)* $(Code::$check,)*];
 
             /// The name in reports, such as `select-mismatch`.
             pub fn name(self) -> &'static str {
-                match self { $(Code::$variant => $name,)* }
+                match self {
+                    $(Code::$variant => $name,)*
+                    $(Code::$check => checks::$module::CHECK.name,)*
+                }
             }
 
             /// The severity that the code has unless a [`Policy`](crate::Policy) changes it.
             pub fn severity(self) -> Severity {
-                match self { $(Code::$variant => Severity::$severity,)* }
+                match self {
+                    $(Code::$variant => Severity::$severity,)*
+                    $(Code::$check => checks::$module::CHECK.severity,)*
+                }
             }
 
             /// The shallowest level that gives the code.
             pub fn level(self) -> Level {
-                match self { $(Code::$variant => Level::$level,)* }
+                match self {
+                    $(Code::$variant => Level::$level,)*
+                    $(Code::$check => Level::Rules,)*
+                }
             }
 
             /// What the code means, with a wrong and a right example.
@@ -59,31 +58,18 @@ macro_rules! codes {
                         wrong: $wrong,
                         right: $right,
                     },)*
+                    $(Code::$check => checks::$module::CHECK.explanation,)*
                 }
             }
+
+            /// The checks beyond the schema.
+            pub(crate) const CHECKS: &'static [(Code, Check)] = &[$((Code::$check, checks::$module::CHECK),)*];
         }
     };
 }
 
-impl Code {
-    /// The code of this name.
-    pub fn from_name(name: &str) -> Option<Code> {
-        Code::ALL.iter().copied().find(|code| code.name() == name)
-    }
-
-    /// Whether the code says that the file could not be checked. No policy changes such a finding.
-    pub fn means_unchecked(self) -> bool {
-        matches!(self, Code::SchemaUnavailable | Code::LimitExceeded | Code::Unreadable)
-    }
-}
-
-impl std::fmt::Display for Code {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.pad(self.name())
-    }
-}
-
-codes! {
+with_checks! {
+    codes:
     Syntax "syntax" Error Syntax {
         "The text breaks the grammar of ISO 10303-21.",
         "A comma, parenthesis, apostrophe or semicolon is missing or too many, the file is cut off, or it holds git conflict markers. Checking goes on with the next instance. The damaged one still counts as defined, so references to it give no further findings.",

@@ -1,0 +1,58 @@
+//! What a check is given, and what it gives back.
+
+use rayon::prelude::*;
+use stepcheck_express::AttributeId;
+use stepcheck_model::Instance;
+use stepcheck_model::internal::Population;
+
+use crate::wording::Wording;
+use crate::{Explanation, Severity};
+
+pub(crate) struct Check {
+    /// The finding code.
+    pub name: &'static str,
+    pub severity: Severity,
+    pub explanation: Explanation,
+    /// `None` where the schema lacks what it is about.
+    pub run: for<'p> fn(Input<'p>) -> Option<Vec<Problem<'p>>>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Input<'p> {
+    pub population: &'p Population<'p>,
+}
+
+impl<'p> Input<'p> {
+    /// The problems that `find` gives for each instance of `entity`, in file order. It uses all threads.
+    pub fn for_each<I: IntoIterator<Item = Problem<'p>>>(
+        self,
+        entity: &str,
+        find: impl Fn(Instance<'p>) -> I + Sync,
+    ) -> Option<Vec<Problem<'p>>> {
+        let population = self.population;
+        let rows = population.extent(population.schema.find_entity(entity)?);
+        let find = |&row: &u32| find(population.at(row));
+        Some(match population.typing.is_large() {
+            true => rows.par_iter().flat_map_iter(find).collect(),
+            false => rows.iter().flat_map(find).collect(),
+        })
+    }
+}
+
+/// A finding of a check. Its words are written only if it is shown.
+pub(crate) struct Problem<'p> {
+    pub row: Option<u32>,
+    pub attribute: Option<AttributeId>,
+    pub words: Box<dyn FnOnce() -> Wording + Send + 'p>,
+}
+
+impl<'p> Problem<'p> {
+    pub fn new(instance: Instance<'p>, words: impl FnOnce() -> Wording + Send + 'p) -> Problem<'p> {
+        Problem { row: Some(instance.row()), attribute: None, words: Box::new(words) }
+    }
+
+    /// Points at the value of one of the instance's attributes.
+    pub fn in_attribute(self, attribute: AttributeId) -> Problem<'p> {
+        Problem { attribute: Some(attribute), ..self }
+    }
+}
