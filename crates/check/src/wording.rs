@@ -25,7 +25,11 @@ impl Wording {
     }
 
     pub fn of_fault(fault: Fault) -> Wording {
-        Wording { span: fault.span, ..Wording::new(fault.message).help(fault.help.map(String::from)) }
+        Wording {
+            span: fault.span,
+            edits: fault.edits,
+            ..Wording::new(fault.message).help(fault.help.map(String::from))
+        }
     }
 
     pub fn at(mut self, span: Range<usize>) -> Wording {

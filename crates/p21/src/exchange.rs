@@ -177,6 +177,12 @@ impl Exchange {
         !self.frame.incomplete
     }
 
+    /// Whether no instance can be missing: the file is complete, or lacks only `END-ISO-10303-21;`.
+    #[inline]
+    pub fn has_all_instances(&self) -> bool {
+        !self.frame.incomplete || self.frame.lacks_only_the_end
+    }
+
     /// The text that spans refer to: the file's bytes, converted to UTF-8 if they were not.
     #[inline]
     pub fn text(&self) -> &[u8] {
@@ -243,7 +249,7 @@ impl Exchange {
     #[inline(always)]
     pub fn resolve(&self, name: u64) -> Target {
         match self.names.get(name) {
-            Target::Undefined if self.frame.incomplete => Target::Opaque,
+            Target::Undefined if !self.has_all_instances() => Target::Opaque,
             target => target,
         }
     }

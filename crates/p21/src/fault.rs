@@ -58,6 +58,8 @@ pub struct Fault {
     pub message: Cow<'static, str>,
     /// What to write instead.
     pub help: Option<Cow<'static, str>>,
+    /// Spans of the text in file order, each with what replaces it, if the fault has only one reading.
+    pub edits: Vec<(Range<usize>, String)>,
 }
 
 impl Fault {
@@ -66,7 +68,7 @@ impl Fault {
     }
 
     pub(crate) fn of_file(kind: FaultKind, message: impl Into<Cow<'static, str>>) -> Fault {
-        Fault { kind, span: None, instance: None, message: message.into(), help: None }
+        Fault { kind, span: None, instance: None, message: message.into(), help: None, edits: Vec::new() }
     }
 
     pub(crate) fn syntax(span: Range<usize>, message: impl Into<Cow<'static, str>>) -> Fault {

@@ -27,9 +27,10 @@ pub(crate) fn classify(token: &[u8]) -> Kind {
     }
 }
 
-/// The value of an integer or a real.
+/// The value of an integer, of a real, or of a malformed one that can be mended.
 pub fn real(token: &[u8]) -> f64 {
-    fast_float2::parse(token).ok().or_else(|| parse(token)).unwrap_or(f64::NAN)
+    let mended = || parse(token).or_else(|| mend(token)?.parse().ok());
+    fast_float2::parse(token).ok().or_else(mended).unwrap_or(f64::NAN)
 }
 
 pub(crate) fn parse<T: std::str::FromStr>(token: &[u8]) -> Option<T> {

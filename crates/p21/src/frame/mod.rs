@@ -49,6 +49,8 @@ pub(crate) struct Frame {
     pub scoped: HashMap<usize, usize>,
     /// Part of the file is lost or was not read.
     pub incomplete: bool,
+    /// What is lost is only the last line, or the end of it.
+    pub lacks_only_the_end: bool,
     /// Text was skipped, or a statement is evidently damaged.
     pub damaged: bool,
     /// Stretches that are no statement. They may hold references.
@@ -125,6 +127,7 @@ impl Walker<'_> {
             } else if self.at >= self.bytes.len() {
                 let due = if self.state == State::Between { "END-ISO-10303-21;" } else { "ENDSEC;" };
                 self.give_up(token_faults::cut_off(self.bytes, due));
+                self.frame.lacks_only_the_end = self.is_after_data();
             } else if let Some(span) = self.marker(END_MAGIC) {
                 self.enter(State::Between, span.clone());
                 if self.frame.sections.is_empty() && !self.is_edition_3() {
@@ -140,6 +143,10 @@ impl Walker<'_> {
     fn give_up(&mut self, fault: Fault) {
         self.report(fault);
         self.frame.incomplete = true;
+    }
+
+    fn is_after_data(&self) -> bool {
+        self.state == State::Between && !self.frame.sections.is_empty()
     }
 
     fn is_edition_3(&self) -> bool {
@@ -286,6 +293,7 @@ impl Walker<'_> {
         }
         self.frame.damaged = true;
         self.frame.incomplete |= at_end;
+        self.frame.lacks_only_the_end = self.is_after_data() && END_MAGIC.as_bytes().starts_with(rest);
         self.at = end.at.max(token.end);
     }
 
