@@ -162,6 +162,23 @@ impl Form {
         Form { ty, sort }
     }
 
+    /// Whether a redeclaration of this form keeps the sizes and the uniqueness that `wide` asks for.
+    pub fn implies(&self, wide: &Form) -> bool {
+        let within = |own: &Size, wide: &Size| wide.least <= own.least && own.most <= wide.most;
+        match (&self.sort, &wide.sort) {
+            (Sort::Aggregate(own), Sort::Aggregate(wide)) => {
+                within(&own.size, &wide.size)
+                    && (own.unique || !wide.unique)
+                    && (wide.optional || !own.optional)
+                    && own.element.implies(&wide.element)
+            }
+            (Sort::String(own), Sort::String(wide)) | (Sort::Binary(own), Sort::Binary(wide)) => {
+                within(own, wide)
+            }
+            _ => true,
+        }
+    }
+
     /// The form of a value that stands here with the keyword of the form `keyword`.
     pub fn of_keyword<'a>(&'a self, keyword: &'a Form) -> &'a Form {
         match &self.sort {

@@ -57,10 +57,9 @@ impl<'m> Instance<'m> {
         population.referrers(self.row, usize::MAX).into_iter().map(|row| population.at(row))
     }
 
-    /// Whether any of its values does not fit its attribute, or it could not be typed or read at all.
+    /// Whether it has a fault of syntax or structure, even one that most readers pass over.
     pub fn is_faulty(&self) -> bool {
-        let Some(plan) = self.population.plan(self.row) else { return true };
-        plan.slots.iter().any(|slot| self.value(slot.attribute).is_unknown())
+        self.population.is_faulty(self.row)
     }
 
     pub(crate) fn raw(&self) -> p21::Instance<'m> {
@@ -68,7 +67,7 @@ impl<'m> Instance<'m> {
     }
 
     pub(crate) fn layout(&self) -> Option<&'m Layout> {
-        self.population.typing.layout(self.row as usize)
+        self.population.typing.plan_as_written(self.row as usize).map(|plan| &plan.layout)
     }
 
     pub(crate) fn find_attribute(&self, layout: &Layout, name: &str) -> Result<AttributeId, Error> {
@@ -89,7 +88,11 @@ impl<'m> Instance<'m> {
     }
 
     fn explicit(&self, attribute: AttributeId) -> Result<Value<'m>, Error> {
-        if let Some(value) = Value::of_sound(&self.value(attribute)).filter(|value| *value != Value::Unset) {
+        // The population has what a faulty value evidently means, and this gives what is written.
+        if !self.is_faulty()
+            && let Some(value) =
+                Value::of_sound(&self.value(attribute)).filter(|value| *value != Value::Unset)
+        {
             return Ok(value);
         }
         let parsed = self.parse()?;

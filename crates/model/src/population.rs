@@ -10,7 +10,6 @@ use foldhash::HashSet;
 use stepcheck_express::{AttributeId, EntityId, Schema};
 use stepcheck_p21::Exchange;
 
-use crate::form::{Form, Sort};
 use crate::groups::Groups;
 use crate::layout::Untyped;
 use crate::plan::Plan;
@@ -42,12 +41,10 @@ pub struct Population<'a> {
     uses: Groups<Use>,
     /// The instances that some user refers to twice through one attribute.
     repeated: FixedBitSet,
-    /// The instances whose users are not all known, or that could not be read.
+    /// The instances that could not be read, or that are named in text which could not be placed.
     unsure: FixedBitSet,
-    /// The instances that nothing uses, but that a faulty value may have been meant for.
-    maybe_used: FixedBitSet,
-    /// The attributes that have a faulty value somewhere.
-    faulty_attributes: FixedBitSet,
+    /// The instances with a defect, in file order.
+    faulty: Vec<u32>,
     /// For each keyword set with a plan, its instances in this schema's sections.
     by_kind: Groups<u32>,
     /// The entities that may have other instances than are known; `None` for all.
@@ -82,59 +79,35 @@ impl<'a> Population<'a> {
         } else {
             rayon::join(index_uses, index_kinds)
         };
-        let mut faulty_attributes = FixedBitSet::with_capacity(schema.attribute_id_count());
-        faulty_attributes.extend(tape.gaps.attributes.iter().map(|attribute| attribute.index()));
         let mut population = Population {
             typing,
             exchange,
             schema,
             text: exchange.text(),
             is_whole: !tape.overflowed,
+            faulty: tape.faulty,
             cells: tape.cells,
             first: tape.first,
             uses,
             repeated,
             unsure,
-            maybe_used: FixedBitSet::with_capacity(rows),
-            faulty_attributes,
             by_kind,
             doubtful: None,
             extents: FrozenMap::new(),
         };
-        population.doubtful = population.doubtful_entities(&tape.gaps.redefinitions);
+        population.doubtful = population.doubtful_entities(&tape.redefinitions);
         population.mark_unsure();
         population
     }
 
     fn mark_unsure(&mut self) {
         let exchange = self.exchange;
-        if !exchange.is_complete() {
+        if !exchange.has_all_instances() {
             return self.unsure.insert_range(..);
         }
         let loose = exchange.loose_references().filter_map(|name| exchange.get(name));
         self.unsure.extend(loose.map(|instance| instance.index()));
         self.unsure.extend((0..exchange.len()).filter(|&row| self.first[row] == NO_CELLS));
-
-        let faulty = self
-            .faulty_attributes
-            .ones()
-            .map(|index| Form::new(self.schema, &self.schema[AttributeId::from_index(index)].ty));
-        let forms: Vec<Form> = faulty
-            .filter(|form| matches!(form.innermost().sort, Sort::Entity(_) | Sort::Select { .. }))
-            .collect();
-        for (kind, plan) in self.typing.plans.iter().enumerate() {
-            if plan.is_some_and(|plan| {
-                forms.iter().any(|form| form.innermost().admits_instance(self.schema, &plan.layout).is_some())
-            }) {
-                let unused = self
-                    .by_kind
-                    .get(kind)
-                    .iter()
-                    .map(|&row| row as usize)
-                    .filter(|&row| self.uses.get(row).is_empty());
-                self.maybe_used.extend(unused);
-            }
-        }
     }
 
     /// The entities that an instance without a plan has or is a misspelling of, and those of the
@@ -154,13 +127,14 @@ impl<'a> Population<'a> {
         let untyped: Vec<_> = untyped
             .filter_map(|(_, (untyped, keywords))| Some((&untyped.as_ref()?.reason, keywords)))
             .collect();
-        if !self.exchange.is_complete()
+        if !self.exchange.has_all_instances()
             || untyped.len() > MOST_GUESSES
             || untyped.iter().any(|(reason, _)| matches!(reason, Untyped::Unreadable))
         {
             return None;
         }
-        for name in untyped.iter().flat_map(|(_, keywords)| &keywords.names) {
+        let standard = untyped.iter().filter(|(reason, _)| !matches!(reason, Untyped::UserDefined));
+        for name in standard.flat_map(|(_, keywords)| &keywords.names) {
             let meant = schema.find_entity(name).or_else(|| schema.find_entity(typing.nearest_entity(name)?));
             doubtful.extend(meant.iter().flat_map(|&entity| &schema[entity].lineage));
         }
@@ -207,14 +181,13 @@ impl<'a> Population<'a> {
         if self.first[row as usize] == NO_CELLS { None } else { self.typing.plan(row as usize) }
     }
 
-    #[inline(always)]
-    pub fn is_unsure(&self, row: u32) -> bool {
-        self.unsure.contains(row as usize)
+    pub fn is_faulty(&self, row: u32) -> bool {
+        self.faulty.binary_search(&row).is_ok()
     }
 
     #[inline(always)]
-    pub fn knows_all_users(&self, row: u32) -> bool {
-        !self.is_unsure(row) && !self.maybe_used.contains(row as usize)
+    pub fn is_unsure(&self, row: u32) -> bool {
+        self.unsure.contains(row as usize)
     }
 
     #[inline(always)]
@@ -222,43 +195,45 @@ impl<'a> Population<'a> {
         self.uses.get(row as usize)
     }
 
-    /// The uses of an instance in a role, each user once for each attribute. `None` if in doubt.
+    /// The uses of an instance in a role, each user once for each attribute. `None` if some may be missing.
     #[inline(always)]
     pub fn users(&self, row: u32, role: Role) -> Option<Cow<'_, [Use]>> {
-        let mut uses = self.all_uses(row, role)?;
+        (role == Role::Never || !self.is_unsure(row)).then(|| self.known_users(row, role))
+    }
+
+    /// Likewise, whether or not some may be missing.
+    #[inline(always)]
+    pub fn known_users(&self, row: u32, role: Role) -> Cow<'_, [Use]> {
+        let mut uses = self.known_uses(row, role);
         if uses.len() > 1 && self.repeated.contains(row as usize) {
             uses.to_mut().dedup();
         }
-        Some(uses)
+        uses
     }
 
-    /// The uses of an instance in a role, as often as they occur.
+    /// The uses of an instance in a role, as often as they occur. Some may be missing.
     #[inline(always)]
-    pub fn all_uses(&self, row: u32, role: Role) -> Option<Cow<'_, [Use]>> {
+    pub fn known_uses(&self, row: u32, role: Role) -> Cow<'_, [Use]> {
         let uses = self.uses_of(row);
         let (entity, attribute) = match role {
-            Role::Never => return Some(Cow::Borrowed(&[])),
-            _ if self.is_unsure(row) => return None,
-            Role::Any => return self.knows_all_users(row).then_some(Cow::Borrowed(uses)),
+            Role::Never => return Cow::Borrowed(&[]),
+            Role::Any if self.is_unsure(row) => {
+                return Cow::Borrowed(&uses[..uses.partition_point(|one| one.attribute != Use::UNPLACED)]);
+            }
+            Role::Any => return Cow::Borrowed(uses),
             Role::Of(entity, attribute) => (entity, attribute),
         };
         let wanted = attribute.index() as u32;
         let uses = &uses[uses.partition_point(|one| one.attribute < wanted)..];
         if uses.first().is_none_or(|one| one.attribute != wanted) {
-            return (!self.is_faulty(attribute)).then_some(Cow::Borrowed(&[]));
+            return Cow::Borrowed(&[]);
         }
         let uses = &uses[..uses.partition_point(|one| one.attribute == wanted)];
         let is_of_entity = |one: &Use| self.plan(one.user).is_some_and(|plan| plan.layout.is_a(entity));
-        Some(match self.schema[attribute].entity == entity || uses.iter().all(is_of_entity) {
+        match self.schema[attribute].entity == entity || uses.iter().all(is_of_entity) {
             true => Cow::Borrowed(uses),
             false => uses.iter().copied().filter(is_of_entity).collect(),
-        })
-    }
-
-    /// Whether an attribute has a faulty value somewhere.
-    #[inline(always)]
-    pub fn is_faulty(&self, attribute: AttributeId) -> bool {
-        self.faulty_attributes.contains(attribute.index())
+        }
     }
 
     /// For each keyword set, whether it is of one of these entities.

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use stepcheck_express::{AttributeId, TypeId};
+use stepcheck_express::{ConstantId, TypeId};
 use stepcheck_p21::quick::Number;
 
 use crate::form::Sort;
@@ -14,7 +14,7 @@ use crate::form::Sort;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Stored {
     Unset,
-    /// It has a fault or lies in another file, so a rule that reads it is skipped.
+    /// It has a fault that leaves its meaning open, or lies in another file, so a rule that reads it is skipped.
     Unknown,
     Instance(u32),
     /// FALSE, UNKNOWN or TRUE as 0, 1 or 2.
@@ -29,6 +29,8 @@ pub enum Stored {
     /// Where any other string opens.
     String(usize),
     Binary(usize),
+    /// `@NAME` or `#NAME`
+    Constant(ConstantId),
     /// The cells of its members.
     List(Range<usize>),
     /// A type, and the cell of its value.
@@ -59,8 +61,8 @@ pub struct Cell(u64);
 
 const TEXT_SIZE_BITS: u32 = 22;
 const TAPE_SIZE_BITS: u32 = 28;
-const LIST: u64 = 10;
-const TYPED: u64 = 11;
+const LIST: u64 = 11;
+const TYPED: u64 = 12;
 
 /// The most values that a tape holds, and the most members of one list on it.
 pub const MAX_CELLS: usize = u32::MAX as usize - 1;
@@ -86,6 +88,7 @@ impl Cell {
             Stored::Plain(span) => pack(8, 0, 0, span.start - 1),
             Stored::String(open) => pack(8, 0, 0, open),
             Stored::Binary(open) => pack(9, 0, 0, open),
+            Stored::Constant(id) => pack(10, 0, 0, id.index()),
             Stored::List(cells) if cells.len() > MAX_MEMBERS => Cell(1),
             Stored::List(cells) => pack(LIST, cells.len(), TAPE_SIZE_BITS, cells.start),
             Stored::Typed(ty, cell) => pack(TYPED, ty.index(), TAPE_SIZE_BITS, cell),
@@ -107,6 +110,7 @@ impl Cell {
             7 => Stored::Plain(range(TEXT_SIZE_BITS)),
             8 => Stored::String(rest as usize),
             9 => Stored::Binary(rest as usize),
+            10 => Stored::Constant(ConstantId::from_index(rest as usize)),
             LIST => Stored::List(range(TAPE_SIZE_BITS)),
             TYPED => Stored::Typed(TypeId::from_index(split(TAPE_SIZE_BITS).0), split(TAPE_SIZE_BITS).1),
             _ => Stored::Unknown,
@@ -140,15 +144,6 @@ impl Use {
 /// In place of the first cell of an instance that has none.
 pub(crate) const NO_CELLS: u32 = u32::MAX;
 
-/// What is known to be missing from a tape.
-#[derive(Debug, Default, PartialEq, Eq)]
-pub(crate) struct Gaps {
-    /// Attributes that have a faulty value somewhere, which may have been meant for any instance.
-    pub attributes: Vec<AttributeId>,
-    /// Instances that repeat the name of an earlier one, and may be mere copies of it.
-    pub redefinitions: Vec<u32>,
-}
-
 /// The values of some instances that follow one another.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Block {
@@ -158,7 +153,10 @@ pub(crate) struct Block {
     first: Vec<u32>,
     /// Each reference, after the instance that it points to.
     pub uses: Vec<(u32, Use)>,
-    pub gaps: Gaps,
+    /// The instances with a defect.
+    pub faulty: Vec<u32>,
+    /// Instances that repeat the name of an earlier one, and may be mere copies of it.
+    pub redefinitions: Vec<u32>,
 }
 
 /// A state of a [`Block`] to go back to.
@@ -182,6 +180,11 @@ impl Block {
     #[inline(always)]
     pub fn mark(&self) -> Mark {
         Mark([self.cells.len(), self.open.len(), self.uses.len()])
+    }
+
+    /// Whether the last value that was pushed is unknown.
+    pub fn ends_unknown(&self) -> bool {
+        self.open.last() == Some(&Cell::new(Stored::Unknown))
     }
 
     pub fn restore(&mut self, Mark([cells, open, uses]): Mark) {
@@ -228,7 +231,8 @@ pub struct Tape {
     /// For each instance, the cell of its first slot; those of the others follow it.
     pub(crate) first: Vec<u32>,
     pub(crate) uses: Vec<(u32, Use)>,
-    pub(crate) gaps: Gaps,
+    pub(crate) faulty: Vec<u32>,
+    pub(crate) redefinitions: Vec<u32>,
     /// The file has more than [`MAX_CELLS`] values.
     pub overflowed: bool,
 }
@@ -251,7 +255,7 @@ impl Tape {
             *first = own.saturating_add(base as u32);
         }
         self.uses.append(&mut block.uses);
-        self.gaps.redefinitions.append(&mut block.gaps.redefinitions);
-        self.gaps.attributes.append(&mut block.gaps.attributes);
+        self.faulty.append(&mut block.faulty);
+        self.redefinitions.append(&mut block.redefinitions);
     }
 }

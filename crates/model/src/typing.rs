@@ -17,7 +17,7 @@ pub struct UntypedKeywords {
     pub reason: Untyped,
     /// The unknown keywords, or else all, joined by `+`.
     name: String,
-    layout: OnceLock<Option<Layout>>,
+    plan: OnceLock<Option<Plan>>,
 }
 
 pub struct Typing<'a> {
@@ -57,11 +57,7 @@ impl<'a> Typing<'a> {
                 };
                 (
                     None,
-                    Some(Box::new(UntypedKeywords {
-                        reason,
-                        name: names.join("+"),
-                        layout: OnceLock::new(),
-                    })),
+                    Some(Box::new(UntypedKeywords { reason, name: names.join("+"), plan: OnceLock::new() })),
                 )
             }
         };
@@ -104,17 +100,20 @@ impl<'a> Typing<'a> {
         self.plan(row).filter(|_| known.load(Relaxed) == READABLE)
     }
 
-    /// The layout of an instance whose keywords all name entities, even if these may not be combined.
-    pub fn layout(&self, row: usize) -> Option<&Layout> {
+    /// The plan of an instance whose keywords all name entities, even if these may not be combined.
+    pub fn plan_as_written(&self, row: usize) -> Option<&Plan> {
         let instance = self.exchange.at(row);
-        let Some(untyped) = &self.untyped[instance.keywords_index()] else {
-            return self.plan(row).map(|plan| &plan.layout);
-        };
-        let layout = || {
+        let Some(untyped) = &self.untyped[instance.keywords_index()] else { return self.plan(row) };
+        let plan = || {
             let records = Layout::record_entities(self.schema, instance.keywords()).ok()?;
-            Some(Layout::new(self.schema, &records, instance.keywords().complex))
+            Some(Plan::new(self.schema, &records, instance.keywords().complex))
         };
-        untyped.layout.get_or_init(layout).as_ref()
+        untyped.plan.get_or_init(plan).as_ref()
+    }
+
+    /// Why an instance has no plan.
+    pub fn why_untyped(&self, row: usize) -> Option<&Untyped> {
+        Some(&self.untyped[self.exchange.at(row).keywords_index()].as_ref()?.reason)
     }
 
     pub fn entity_name(&self, row: usize) -> &str {

@@ -68,7 +68,7 @@ impl<'m> Value<'m> {
             (Stored::List(_), _) => {
                 Value::List(value.list()?.map(|member| Value::of_sound(&member)).collect::<Option<_>>()?)
             }
-            (Stored::Unknown | Stored::Typed(..), _) => return None,
+            (Stored::Unknown | Stored::Constant(_) | Stored::Typed(..), _) => return None,
         };
         Some(match value.keyword {
             Some(ty) => Value::Typed(population.schema[ty].name.clone(), Box::new(bare)),

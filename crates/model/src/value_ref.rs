@@ -37,7 +37,7 @@ impl<'p> ValueRef<'p> {
 
     /// Whether it has a fault or lies in another file, so that nothing can be said of it.
     pub fn is_unknown(&self) -> bool {
-        self.stored == Stored::Unknown
+        matches!(self.stored, Stored::Unknown | Stored::Constant(_))
     }
 
     /// Whether it is `$`, derived, or of an attribute that the instance lacks.

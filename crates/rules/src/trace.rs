@@ -201,7 +201,7 @@ impl<'w> Tracer<'_, 'w> {
                     self.count(query, &selection.args);
                 }
             }
-            (Op::Builtin(Builtin::SizeOf), _) => match self.evaluator.eval(&node.args[0]) {
+            (Op::Builtin(Builtin::SizeOf), _) => match self.evaluator.known_members(&node.args[0]) {
                 Ok(value) if let Some(size @ 1..) = value.size() => {
                     self.state(Fact::Size(node.args[0].span, size, Seen::new(self.evaluator, &value)));
                 }
@@ -222,13 +222,14 @@ impl<'w> Tracer<'_, 'w> {
     }
 
     fn count(&mut self, query: &'w Query, args: &'w [Node]) {
-        let Ok(among) = self.evaluator.eval(&args[0]) else { return };
+        let Ok(among) = self.evaluator.known_members(&args[0]) else { return };
         let mut found = Vec::new();
         let collect = |member: &Value<'w>| {
             found.push(member.clone());
             true
         };
-        let Some(size) = self.evaluator.select(query, &among, &args[1], collect).ok().and(among.size())
+        let Some(size) =
+            self.evaluator.select::<true>(query, &among, &args[1], collect).ok().and(among.size())
         else {
             return;
         };

@@ -12,10 +12,6 @@ use crate::pending::{PendingFinding, Subject};
 use crate::wording::Wording;
 use crate::{Advice, Code};
 
-fn why_untyped<'a>(typing: &'a Typing<'_>, row: usize) -> Option<&'a Untyped> {
-    Some(&typing.untyped[typing.exchange.at(row).keywords_index()].as_ref()?.reason)
-}
-
 /// Where the keyword of an instance's record stands.
 fn keyword_span(typing: &Typing<'_>, row: usize, record: usize) -> Range<usize> {
     let instance = typing.exchange.at(row);
@@ -28,7 +24,7 @@ fn keyword_span(typing: &Typing<'_>, row: usize, record: usize) -> Range<usize> 
 
 /// The code for a readable instance that has no plan, unless it needs no finding of its own.
 pub(super) fn untyped_code(typing: &Typing<'_>, row: usize) -> Option<Code> {
-    match why_untyped(typing, row)? {
+    match typing.why_untyped(row)? {
         Untyped::Unknown(_) if !typing.approximate => Some(Code::UnknownEntity),
         Untyped::Combination(CombinationError::Abstract(_)) => Some(Code::AbstractEntity),
         Untyped::Repeated(_) | Untyped::Combination(_) => Some(Code::InvalidComplex),
@@ -38,7 +34,7 @@ pub(super) fn untyped_code(typing: &Typing<'_>, row: usize) -> Option<Code> {
 
 pub(super) fn untyped(typing: &Typing<'_>, row: usize) -> Wording {
     let (schema, keywords) = (typing.schema, &typing.exchange.at(row).keywords().names);
-    let (record, wording) = match why_untyped(typing, row) {
+    let (record, wording) = match typing.why_untyped(row) {
         Some(Untyped::Unknown(places)) => {
             (places[0], unknown(typing, places.iter().map(|&at| &*keywords[at]).collect()))
         }
@@ -114,7 +110,7 @@ pub(crate) fn approximation<'a>(typing: &'a Typing<'a>, reason: &'a str) -> Pend
     PendingFinding::new(Code::SchemaApproximate, Subject::default(), move || {
         let mut unknown: BTreeMap<&str, usize> = BTreeMap::new();
         for instance in typing.rows.iter().cloned().flatten().map(|row| typing.exchange.at(row)) {
-            if let Some(Untyped::Unknown(places)) = why_untyped(typing, instance.index()) {
+            if let Some(Untyped::Unknown(places)) = typing.why_untyped(instance.index()) {
                 places
                     .iter()
                     .for_each(|&at| *unknown.entry(&instance.keywords().names[at]).or_default() += 1);

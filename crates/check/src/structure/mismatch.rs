@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use stepcheck_express::AttributeId;
 use stepcheck_express::words::{a, counted, listed, nearest};
+use stepcheck_express::{AttributeId, ConstantId};
 use stepcheck_model::internal::{Form, Size, Sort, items};
 
 use super::written::{Token, Written};
@@ -66,6 +66,15 @@ pub(super) fn wrong_value(site: Site<'_>, span: Range<usize>, form: &Form) -> Wo
                 .map(|(_, value)| format!("a type's name is written only in a select: write {value}")),
         ),
     }
+}
+
+pub(super) fn wrong_constant(site: Site<'_>, id: ConstantId, form: &Form) -> Wording {
+    let (schema, constant) = (site.typing.schema, &site.typing.schema[id]);
+    let name = schema.ast().text(constant.declaration.name.span);
+    let ty = schema.resolve_type(constant.module, &constant.declaration.ty);
+    Wording::new(format!("{} takes {}, not the constant {name}", site.place(), wanted(site, form)))
+        .label(ty.map(|ty| format!("the schema declares it as {}", schema.type_text(&ty))))
+        .note(site.declared())
 }
 
 pub(super) fn missing(site: Site<'_>, form: &Form) -> Wording {

@@ -65,7 +65,9 @@ fn code_of_value(kind: DefectKind<'_>) -> Code {
         DefectKind::NotDerived(_) | DefectKind::UnsetForDerived(_) => Code::DerivedMarker,
         DefectKind::ValueForDerived(_) => Code::DerivedValue,
         DefectKind::UnknownConstant => Code::DanglingReference,
-        DefectKind::WrongValue(form) | DefectKind::WrongTarget(_, form) => match form.sort {
+        DefectKind::WrongValue(form)
+        | DefectKind::WrongTarget(_, form)
+        | DefectKind::WrongConstant(_, form) => match form.sort {
             Sort::Select { .. } | Sort::Tagged { .. } => Code::SelectMismatch,
             _ => Code::TypeMismatch,
         },
@@ -114,6 +116,7 @@ fn value_words<'a>(
             let name = quote(&site.typing.exchange.text()[span]).to_ascii_uppercase();
             Wording::new(format!("{name} is not a constant of the schema"))
         }
+        DefectKind::WrongConstant(id, form) => mismatch::wrong_constant(site, id, form),
         DefectKind::WrongValue(form) if code_of_value(kind) == Code::SelectMismatch => {
             select::wrong_value(site, span, form)
         }

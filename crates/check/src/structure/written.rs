@@ -43,8 +43,13 @@ impl Written {
             [b'"', ..] => Token::Binary,
             [b'#', ..] => Token::Reference,
             [b'(', ..] => Token::List,
+            [b'.', b'0'..=b'9', ..] => Token::Real,
             [b'.', ..] => Token::Item,
-            [b'0'..=b'9' | b'+' | b'-', ..] if text.contains(&b'.') => Token::Real,
+            [b'0'..=b'9' | b'+' | b'-', ..]
+                if !text[1..].iter().all(|byte| byte.is_ascii_digit() || byte.is_ascii_whitespace()) =>
+            {
+                Token::Real
+            }
             [b'0'..=b'9' | b'+' | b'-', ..] => Token::Integer,
             _ => Token::Typed,
         };

@@ -1,7 +1,9 @@
 //! The checker, through its public interface.
 
+mod certainty;
 mod corpus;
 mod expressions;
+mod letter;
 mod places;
 mod rules;
 mod short_cuts;

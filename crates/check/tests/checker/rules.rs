@@ -90,14 +90,12 @@ fn unique_inverse_and_global_rules() {
 #[test]
 fn a_rule_whose_inputs_are_faulty_is_skipped() {
     for (fault, data) in [
-        ("type-mismatch@1", "#1=PIPE('a',2,1.); #3=RUN((#1));"),
-        ("malformed-number@1", "#1=PIPE('a',2E0,1.); #3=RUN((#1));"),
+        ("type-mismatch@1", "#1=PIPE('a','2',1.); #3=RUN((#1));"),
+        ("malformed-number@1", "#1=PIPE('a',1.#INF,1.); #3=RUN((#1));"),
         ("syntax@3", "#1=PIPE('a',1.,$); #2=VALVE('b'); #3=RUN((#1,,#2));"),
         ("unknown-entity@3", "#1=PIPE('a',1.,$); #2=VALVE('b'); #3=RUNN((#1,#2));"),
         ("unknown-entity@1", "#1=PIPPE('a',1.,$); #3=RUN((#1));"),
-        ("attribute-count@3", "#2=VALVE('b'); #3=RUN((#2),1);"),
-        ("dangling-reference@3", "#2=VALVE('b'); #3=RUN((#9));"),
-        ("missing-value@3", "#2=VALVE('b'); #3=RUN($);"),
+        ("attribute-count@3", "#2=VALVE('b'); #3=RUN((#2),(#2));"),
         ("duplicate-id@3", "#2=VALVE('a'); #3=RUN((#2)); #3=RUN((#2));"),
         ("duplicate-id@2", "#2=VALVE('a'); #2=VALVE('a'); #3=RUN((#2));"),
         ("duplicate-id@2", "#2=VALVE('a'); #2=VALVE('b'); #3=RUN((#2));"),
@@ -112,7 +110,6 @@ fn a_rule_whose_inputs_are_faulty_is_skipped() {
 fn a_fault_hides_no_violation_elsewhere() {
     let report = plant("#1=PIPE($,1.,$); #2=PIPE('b',2.,1.); #3=RUN((#1)); #4=PIPE('c',1.,$); #5=RUN((#2));");
     assert_eq!(codes(&report), "missing-value@1 where-rule@2 global-rule@4");
-    // The faulty value could have been meant for the valve, but not as a part of a run.
     assert_eq!(codes(&plant("#1=GAUGE((),1); #2=VALVE('a');")), "select-mismatch@1 inverse-count@2");
 }
 

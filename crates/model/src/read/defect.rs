@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use stepcheck_express::{AttributeId, EntityId, TypeId};
+use stepcheck_express::{AttributeId, ConstantId, EntityId, TypeId};
 use stepcheck_p21::Fault;
 
 use crate::form::{Form, Size};
@@ -48,6 +48,7 @@ pub enum DefectKind<'a> {
     /// Likewise, any other value.
     ValueForDerived(AttributeId),
     UnknownConstant,
+    WrongConstant(ConstantId, &'a Form),
     WrongValue(&'a Form),
     /// A reference to the instance at this row.
     WrongTarget(usize, &'a Form),

@@ -1,14 +1,16 @@
-//! The thorough check of one parsed instance.
+//! The thorough reading of one parsed instance: its records, and which value stands in which slot.
 
 use std::ops::Range;
 
-use stepcheck_express::{AttributeId, Item, Named, TypeId};
+use stepcheck_express::{AttributeId, CombinationError};
 use stepcheck_p21::limits::MAX_FAULTS_AT_ONCE;
-use stepcheck_p21::{FaultKind, Parameter, Parameters, Parsed, Target, Value};
+use stepcheck_p21::{FaultKind, Parameter, Parsed, Value};
 
+use super::alignment::{MOST_UNMATCHED, align};
 use super::defect::{Defect, DefectKind, ValuePlace};
-use super::duplicates;
-use crate::form::{AggregateForm, Form, Size, Sort};
+use super::values::Diagnosis;
+use crate::form::Sort;
+use crate::layout::Untyped;
 use crate::plan::{Plan, SlotPlan};
 use crate::tape::{Block, Stored, Use};
 use crate::typing::Typing;
@@ -29,36 +31,53 @@ pub(super) fn instance<'a>(
         let attribute = slot.map(|(_, slot)| slot.declaration);
         defects.push(Defect::Syntax { row, attribute, fault: Box::new(fault.clone()) });
     }
-    let Some(plan) = plan.filter(|_| parsed.is_readable()) else {
-        if parsed.is_readable() {
-            defects.push(Defect::Untyped { row });
-        }
-        block.gaps.attributes.extend(plan.iter().flat_map(|plan| &plan.slots).map(|slot| slot.attribute));
+    if !parsed.is_readable() {
         return leave_out(typing, row, &parsed, block);
+    }
+    let readable_plan = match typing.why_untyped(row) {
+        None => plan,
+        Some(reason) => {
+            defects.push(Defect::Untyped { row });
+            // Its values are still judged, unless it is open which record should have which.
+            let is_laid_out = matches!(reason, Untyped::Combination(error) if !matches!(error, CombinationError::MissingSupertype { .. }));
+            is_laid_out.then(|| typing.plan_as_written(row)).flatten()
+        }
     };
-    defects.extend(plan.draft.map(|entity| Defect::DraftEntity { row, entity }));
-    let mark = block.mark();
+    let Some(readable_plan) = readable_plan else { return leave_out(typing, row, &parsed, block) };
+    defects.extend(plan.and_then(|plan| plan.draft).map(|entity| Defect::DraftEntity { row, entity }));
+    let (mark, start) = (block.mark(), defects.len());
     let place = ValuePlace { row, declaration: AttributeId::from_index(0), depth: 0, optional: false };
     let mut diagnosis =
         Diagnosis { typing, place, limit: defects.len() + MAX_FAULTS_AT_ONCE, block, defects };
-    for (record, (entity, slots)) in parsed.records().zip(&plan.layout.records) {
-        let slots = &plan.slots[slots.clone()];
-        let found = record.parameters().count();
+    for (record, (entity, slots)) in parsed.records().zip(&readable_plan.layout.records) {
+        let (slots, found) = (&readable_plan.slots[slots.clone()], record.parameters().count());
         if found == slots.len() {
             diagnosis.record(record.parameters(), slots);
         } else {
-            let span = record
-                .parameters()
-                .nth(slots.len())
-                .map_or_else(|| record.keyword_span(), |surplus| surplus.span());
+            let surplus = record.parameters().nth(slots.len());
+            let span = surplus.map_or_else(|| record.keyword_span(), |surplus| surplus.span());
             diagnosis.defects.push(Defect::AttributeCount { row, entity: *entity, slots, found, span });
-            record.parameters().for_each(|value| diagnosis.mention(value));
-            slots.iter().for_each(|slot| diagnosis.give_up(slot));
+            diagnosis.uneven_record(&record.parameters().collect::<Vec<_>>(), slots);
         }
     }
-    if parsed.faults().iter().any(|fault| fault.kind == FaultKind::DuplicateId) {
+    if plan.is_none() {
+        // What is derived depends on which of the entities were meant.
+        let about_derivation = |it: &mut Defect<'_>| {
+            matches!(
+                it.kind(),
+                Some(
+                    DefectKind::NotDerived(_)
+                        | DefectKind::UnsetForDerived(_)
+                        | DefectKind::ValueForDerived(_)
+                )
+            )
+        };
+        defects.extract_if(start.., about_derivation).for_each(drop);
+    }
+    let is_redefinition = parsed.faults().iter().any(|fault| fault.kind == FaultKind::DuplicateId);
+    if is_redefinition || plan.is_none() {
         block.restore(mark);
-        block.gaps.redefinitions.push(row as u32);
+        block.redefinitions.extend(is_redefinition.then_some(row as u32));
         return leave_out(typing, row, &parsed, block);
     }
     block.close_instance(mark);
@@ -96,40 +115,19 @@ fn for_each_target(typing: &Typing<'_>, value: Parameter<'_>, visit: &mut impl F
     }
 }
 
-/// The value has an error, which has been reported.
-struct Faulty;
-
-type Checked = Result<(), Faulty>;
-
-struct Diagnosis<'a, 'b> {
-    typing: &'a Typing<'a>,
-    place: ValuePlace,
-    block: &'b mut Block,
-    defects: &'b mut Vec<Defect<'a>>,
-    /// The length of `defects` at which this instance has had enough.
-    limit: usize,
-}
+/// What it costs to take a value for a slot when a record is aligned.
+const NEAR_MISS: u32 = 1;
+const MISSING: u32 = 2;
+const OTHER_SORT: u32 = 4;
 
 impl<'a> Diagnosis<'a, '_> {
-    fn report(&mut self, at: Parameter<'_>, kind: DefectKind<'a>) -> Faulty {
-        if self.defects.len() <= self.limit {
-            let kind = if self.defects.len() == self.limit { DefectKind::TooMany } else { kind };
-            self.defects.push(Defect::Value { place: self.place, span: at.span(), kind, swapped_with: None });
-        }
-        Faulty
-    }
-
+    /// Notes the references in a value whose slot is in doubt.
     fn mention(&mut self, value: Parameter<'_>) {
         let unplaced = Use::unplaced(self.place.row);
         for_each_target(self.typing, value, &mut |target| self.block.uses.push((target, unplaced)));
     }
 
-    fn give_up(&mut self, slot: &SlotPlan) {
-        self.block.push(Stored::Unknown);
-        self.block.gaps.attributes.push(slot.attribute);
-    }
-
-    fn record(&mut self, values: Parameters<'_>, slots: &'a [SlotPlan]) {
+    fn record<'p>(&mut self, values: impl Iterator<Item = Parameter<'p>>, slots: &'a [SlotPlan]) {
         let mut mismatched = Vec::new();
         for (value, slot) in values.zip(slots) {
             let before = self.defects.len();
@@ -139,10 +137,13 @@ impl<'a> Diagnosis<'a, '_> {
                 mismatched.push((before, value, slot));
             }
         }
+        if mismatched.len() > 1 {
+            mismatched.iter().for_each(|&(_, value, _)| self.mention(value));
+        }
         // Two values that have changed places are one fault.
         if let [(first, first_value, first_slot), (second, second_value, second_slot)] = mismatched[..]
-            && self.would_fit(first_value, second_slot)
-            && self.would_fit(second_value, first_slot)
+            && self.first_defect(first_value, second_slot).is_none()
+            && self.first_defect(second_value, first_slot).is_none()
         {
             self.defects.remove(second);
             if let Defect::Value { swapped_with, .. } = &mut self.defects[first] {
@@ -151,197 +152,111 @@ impl<'a> Diagnosis<'a, '_> {
         }
     }
 
-    fn would_fit(&self, value: Parameter<'_>, slot: &'a SlotPlan) -> bool {
+    /// Judges the values whose slots are certain, though there are too few or too many.
+    fn uneven_record(&mut self, values: &[Parameter<'_>], slots: &'a [SlotPlan]) {
+        let value_of = self.certain_values(values, slots);
+        for (slot, value) in slots.iter().zip(&value_of) {
+            match value {
+                Some(value) => self.slot(values[*value], slot),
+                None => self.block.push(Stored::Unknown),
+            }
+        }
+        let mut placed = value_of.into_iter().flatten().peekable();
+        for (index, &value) in values.iter().enumerate() {
+            if placed.next_if_eq(&index).is_none() {
+                self.mention(value);
+            }
+        }
+    }
+
+    /// For each slot, the place of its value.
+    fn certain_values(&self, values: &[Parameter<'_>], slots: &'a [SlotPlan]) -> Vec<Option<usize>> {
+        let mut value_of = vec![None; slots.len()];
+        if values.len().abs_diff(slots.len()) > MOST_UNMATCHED {
+            return value_of;
+        }
+        let cost = |value: usize, slot: usize| match self.first_defect(values[value], &slots[slot]) {
+            None => 0,
+            Some((0, DefectKind::WrongValue(form)))
+                if matches!(form.sort, Sort::Real | Sort::Integer)
+                    && values[value].text()[0].is_ascii_digit() =>
+            {
+                NEAR_MISS
+            }
+            Some((0, DefectKind::WrongValue(_) | DefectKind::NotDerived(_))) => OTHER_SORT,
+            Some((
+                0,
+                DefectKind::Missing(_) | DefectKind::UnsetForDerived(_) | DefectKind::ValueForDerived(_),
+            )) => MISSING,
+            Some(_) => NEAR_MISS,
+        };
+        if values.len() > slots.len() {
+            return align(slots.len(), values.len(), OTHER_SORT, |slot, value| cost(value, slot));
+        }
+        // What is left out is likelier to be optional.
+        let cost = |value, slot: usize| cost(value, slot) + u32::from(slots[slot].optional);
+        for (value, slot) in align(values.len(), slots.len(), OTHER_SORT, cost).into_iter().enumerate() {
+            slot.into_iter().for_each(|slot| value_of[slot] = Some(value));
+        }
+        value_of
+    }
+
+    /// What a value would first be faulted for in a slot, and inside how many lists.
+    fn first_defect(&self, value: Parameter<'_>, slot: &'a SlotPlan) -> Option<(usize, DefectKind<'a>)> {
         let mut trial =
             Diagnosis { block: &mut Block::default(), defects: &mut Vec::new(), limit: 1, ..*self };
-        trial.slot_value(value, slot).is_ok() && trial.defects.is_empty()
+        trial.slot(value, slot);
+        match trial.defects.first()? {
+            Defect::Value { place, kind, .. } => Some((place.depth, *kind)),
+            _ => None,
+        }
     }
 
     fn slot(&mut self, value: Parameter<'_>, slot: &'a SlotPlan) {
-        let mark = self.block.mark();
         self.place =
             ValuePlace { declaration: slot.declaration, depth: 0, optional: slot.optional, ..self.place };
-        if self.slot_value(value, slot).is_ok() {
-            let current = Use { user: self.place.row as u32, attribute: slot.attribute.index() as u32 };
-            for_each_target(self.typing, value, &mut |target| self.block.uses.push((target, current)));
-        } else {
-            self.block.restore(mark);
-            self.mention(value);
-            self.give_up(slot);
-        }
-    }
-
-    fn slot_value(&mut self, value: Parameter<'_>, slot: &'a SlotPlan) -> Checked {
         match (value.text(), slot.derived) {
-            (b"*", Some(_)) => {}
-            (b"$", None) if slot.optional => {}
-            // Rules compute a derived value, so neither of these keeps them from running.
-            (b"$", Some(by)) => _ = self.report(value, DefectKind::UnsetForDerived(by)),
-            (_, Some(by)) => _ = self.report(value, DefectKind::ValueForDerived(by)),
-            (_, None) => {
-                let mark = self.block.mark();
-                for (declaration, form) in &slot.also {
-                    self.place.declaration = *declaration;
-                    let before = self.defects.len();
-                    self.value(value, form)?;
-                    if self.defects[before..]
-                        .iter()
-                        .any(|defect| matches!(defect.kind(), Some(DefectKind::Duplicate(_))))
-                    {
-                        return Err(Faulty);
-                    }
-                    self.defects.truncate(before);
-                    self.block.restore(mark);
-                }
-                self.place.declaration = slot.declaration;
-                return self.value(value, &slot.form);
-            }
-        }
-        self.block.push(Stored::Unset);
-        Ok(())
-    }
-
-    /// Checks a value, and pushes its cell unless it is faulty.
-    fn value(&mut self, at: Parameter<'_>, form: &'a Form) -> Checked {
-        if !at.is_sound() {
-            return Err(Faulty);
-        }
-        let Typing { schema, tables, .. } = *self.typing;
-        let span = at.span();
-        let stored = match (at.value(), &form.sort) {
-            (Value::Unset, _) => return Err(self.report(at, DefectKind::Missing(form))),
-            (Value::Derived, _) => return Err(self.report(at, DefectKind::NotDerived(form))),
-            (Value::Reference(name), _) => self.reference(at, name, form)?,
-            (Value::Constant(name), _) => {
-                let item = schema
-                    .ast()
-                    .symbols
-                    .find(&name[1..])
-                    .and_then(|symbol| schema.lookup(schema.root(), symbol));
-                if !matches!(item, Some(Item::Constant(_))) {
-                    return Err(self.report(at, DefectKind::UnknownConstant));
-                }
-                Stored::Unknown
-            }
-            (Value::ValueReference(_) | Value::Resource(_), _) | (_, Sort::Any) => Stored::Unknown,
-            (Value::Integer(_) | Value::HugeInteger(_), Sort::Integer | Sort::Number | Sort::Whole) => {
-                Stored::Integer(span)
-            }
-            (Value::Real(_), Sort::Real | Sort::Number) => Stored::Real(span),
-            (Value::Real(number), Sort::Whole) if number.fract() == 0.0 => Stored::Real(span),
-            (Value::String(text), Sort::String(size)) => {
-                let length = self.width(at, text.chars().count(), size, DefectKind::StringWidth)?;
-                if span.len() == length + 2 {
-                    Stored::Plain(span.start + 1..span.end - 1)
-                } else {
-                    Stored::String(span.start)
-                }
-            }
-            (Value::Binary(bits), Sort::Binary(size)) => self
-                .width(at, bits.len(), size, DefectKind::BinaryWidth)
-                .map(|_| Stored::Binary(span.start))?,
-            (Value::Enumeration(item), Sort::Boolean | Sort::Logical) => {
-                Stored::logical(item.as_bytes(), &form.sort).ok_or_else(|| self.mismatch(at, form))?
-            }
-            (Value::Enumeration(item), Sort::Enumeration(ty)) => Stored::Item(
-                *tables
-                    .enumeration(schema, *ty)
-                    .places
-                    .get(item.as_bytes())
-                    .ok_or_else(|| self.mismatch(at, form))?,
-            ),
-            (Value::List(members), Sort::Aggregate(aggregate)) => return self.list(at, members, aggregate),
-            (Value::Typed(keyword, inner), Sort::Select { .. } | Sort::Tagged { .. }) => {
-                return self.typed(at, schema.find_type(&keyword), inner, form);
-            }
-            _ => return Err(self.mismatch(at, form)),
-        };
-        self.block.push(stored);
-        Ok(())
-    }
-
-    fn mismatch(&mut self, at: Parameter<'_>, form: &'a Form) -> Faulty {
-        self.report(at, DefectKind::WrongValue(form))
-    }
-
-    fn width(
-        &mut self,
-        at: Parameter<'_>,
-        length: usize,
-        size: &'a Size,
-        kind: fn(usize, Size) -> DefectKind<'a>,
-    ) -> Result<usize, Faulty> {
-        if size.admits(length) { Ok(length) } else { Err(self.report(at, kind(length, *size))) }
-    }
-
-    fn reference(&mut self, at: Parameter<'_>, name: u64, form: &'a Form) -> Result<Stored, Faulty> {
-        let typing = self.typing;
-        let takes_references = matches!(form.sort, Sort::Entity(_) | Sort::Select { .. } | Sort::Any);
-        let target = match typing.exchange.resolve(name) {
-            Target::Undefined => return Err(Faulty),
-            _ if !takes_references => return Err(self.mismatch(at, form)),
-            Target::Instance(target) => target,
-            _ => return Ok(Stored::Unknown),
-        };
-        match typing.plan(target).map(|plan| form.admits_instance(typing.schema, &plan.layout)) {
-            Some(Some(admission)) if admission.is_draft() => {
-                self.report(at, DefectKind::DraftTarget(target, form));
-            }
-            Some(None) if typing.certain_plan(target).is_some() => {
-                return Err(self.report(at, DefectKind::WrongTarget(target, form)));
-            }
-            _ => {}
-        }
-        Ok(Stored::Instance(target as u32))
-    }
-
-    fn typed(
-        &mut self,
-        at: Parameter<'_>,
-        ty: Option<TypeId>,
-        inner: Parameter<'_>,
-        form: &'a Form,
-    ) -> Checked {
-        let Typing { schema, tables, .. } = *self.typing;
-        let admission = ty.and_then(|ty| form.admits(schema, Named::Type(ty)));
-        let Some((Named::Type(ty), is_draft)) = admission.map(|it| (it.counts_as, it.is_draft())) else {
-            // The schema that this one stands in for may have the type.
-            return Err(if ty.is_none() && self.typing.approximate {
-                Faulty
-            } else {
-                self.mismatch(at, form)
-            });
-        };
-        if is_draft {
-            self.report(at, DefectKind::DraftType(ty));
-        }
-        let mark = self.block.mark();
-        self.value(inner, form.of_keyword(tables.form(schema, ty)))?;
-        self.block.close_typed(mark, ty);
-        Ok(())
-    }
-
-    fn list(&mut self, at: Parameter<'_>, members: Parameters<'_>, form: &'a AggregateForm) -> Checked {
-        let mark = self.block.mark();
-        let count = members.clone().count();
-        let mut checked = Ok(());
-        if !form.size.admits(count) {
-            checked = Err(self.report(at, DefectKind::Bounds(count, form.size)));
-        }
-        let mut seen = duplicates::Seen::default();
-        self.place.depth += 1;
-        for member in members {
-            if form.optional && member.text() == b"$" {
+            (b"*", Some(_)) => self.block.push(Stored::Unset),
+            (b"$", None) if slot.optional => self.block.push(Stored::Unset),
+            // Rules compute a derived value, so what is written does not keep them from running.
+            (text, Some(by)) => {
+                self.report(
+                    value,
+                    if text == b"$" {
+                        DefectKind::UnsetForDerived(by)
+                    } else {
+                        DefectKind::ValueForDerived(by)
+                    },
+                );
                 self.block.push(Stored::Unset);
-            } else if self.value(member, &form.element).is_err() {
-                checked = Err(Faulty);
-            } else if let Some(first) = form.unique.then(|| seen.earlier(member)).flatten() {
-                // Every member is still known, so the rules see the aggregate as it is written.
-                self.report(member, DefectKind::Duplicate(first));
+            }
+            (_, None) => self.under_every_declaration(value, slot),
+        }
+        // Even a reference that does not fit says which instance it names, and through which attribute.
+        let current = Use { user: self.place.row as u32, attribute: slot.attribute.index() as u32 };
+        for_each_target(self.typing, value, &mut |target| self.block.uses.push((target, current)));
+    }
+
+    /// One value is one fault, so it stops at the first declaration that the value breaks.
+    fn under_every_declaration(&mut self, value: Parameter<'_>, slot: &'a SlotPlan) {
+        let is_broken = |defects: &[Defect<'_>]| {
+            defects
+                .iter()
+                .any(|it| !matches!(it.kind(), Some(DefectKind::DraftTarget(..) | DefectKind::DraftType(_))))
+        };
+        let start = self.defects.len();
+        self.value(value, &slot.form);
+        for (declaration, form) in &slot.also {
+            if is_broken(&self.defects[start..]) {
+                return;
+            }
+            let (mark, before) = (self.block.mark(), self.defects.len());
+            self.place.declaration = *declaration;
+            self.value(value, form);
+            self.block.restore(mark);
+            if !is_broken(&self.defects[before..]) {
+                self.defects.truncate(before);
             }
         }
-        self.place.depth -= 1;
-        self.block.close_list(mark);
-        checked
     }
 }

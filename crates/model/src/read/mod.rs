@@ -4,9 +4,12 @@
 //! well. The few that it does not accept are parsed and go to [`diagnose`], which has the last word.
 
 mod accept;
+mod alignment;
+mod constants;
 mod defect;
 mod diagnose;
 mod duplicates;
+mod values;
 
 use std::ops::Range;
 
@@ -47,9 +50,12 @@ fn read_block<'a, const RECORD: bool>(
         let mark = acceptor.block.mark();
         if acceptor.instance(row).is_none() {
             acceptor.block.restore(mark);
+            let before = defects.len();
             diagnose::instance(typing, row, &mut acceptor.block, &mut defects);
             if !RECORD {
                 acceptor.block.restore(mark);
+            } else if defects.len() > before {
+                acceptor.block.faulty.push(row as u32);
             }
         }
     }

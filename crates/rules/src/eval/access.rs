@@ -83,7 +83,9 @@ impl<'w> Evaluator<'w> {
                 Some(value) => Value::Integer(value, ty),
                 None => Value::Real(parse_real(&text[span]), ty),
             },
-            (Stored::Real(span), Sort::Whole) => Value::Integer(parse_real(&text[span]) as i64, ty),
+            (Stored::Real(span), Sort::Whole | Sort::Integer) => {
+                Value::Integer(parse_real(&text[span]) as i64, ty)
+            }
             (Stored::Real(span), _) => Value::Real(parse_real(&text[span]), ty),
             (Stored::Item(place), Sort::Enumeration(enumeration)) => {
                 tables.enumeration(self.schema, *enumeration).symbols[place as usize]
@@ -93,6 +95,14 @@ impl<'w> Evaluator<'w> {
             (Stored::Binary(open), _) => Value::Binary(decode_binary(text, open).into(), ty),
             (Stored::Typed(ty, cell), _) => {
                 self.stored(cell, form.of_keyword(tables.form(self.schema, ty)))?.with_keyword()
+            }
+            (Stored::Constant(id), _) => {
+                let mut value = self.constant_in_file(id)?;
+                form.ty
+                    .filter(|_| !matches!(form.sort, Sort::Select { .. }))
+                    .into_iter()
+                    .for_each(|ty| value.name_type(ty));
+                value
             }
             _ => return Err(Abort::Skip),
         })
@@ -121,14 +131,18 @@ impl<'w> Evaluator<'w> {
         Ok(Value::Aggregate(aggregate))
     }
 
-    /// The users that an inverse attribute collects: in a BAG as often as they refer (9.2.1.3).
+    /// The users that an inverse attribute collects, unless some may be missing.
     pub fn inverse_users(&self, row: u32, id: AttributeId) -> Eval<Cow<'w, [Use]>> {
-        let AttributeKind::Inverse(inverse) = self.schema[id].kind else { return Ok(Cow::Borrowed(&[])) };
+        if self.population.is_unsure(row) { Err(Abort::Skip) } else { Ok(self.known_inverse_users(row, id)) }
+    }
+
+    /// In a BAG each is there as often as it refers (9.2.1.3).
+    pub fn known_inverse_users(&self, row: u32, id: AttributeId) -> Cow<'w, [Use]> {
+        let AttributeKind::Inverse(inverse) = self.schema[id].kind else { return Cow::Borrowed(&[]) };
         let role = Role::Of(inverse.entity, inverse.attribute);
         let is_bag =
             matches!(&self.schema[id].ty, Type::Aggregate(aggregate) if aggregate.kind == AggregateKind::Bag);
-        if is_bag { self.population.all_uses(row, role) } else { self.population.users(row, role) }
-            .ok_or(Abort::Skip)
+        if is_bag { self.population.known_uses(row, role) } else { self.population.known_users(row, role) }
     }
 
     #[inline(never)]
@@ -152,7 +166,6 @@ impl<'w> Evaluator<'w> {
                 self.users_value(self.population.users(row, role).ok_or(Abort::Skip)?, AggregateKind::Bag)
             }
             Value::Probe(_) => self.assume_unused(role).map(|()| Value::Users(&[], AggregateKind::Bag)),
-            Value::Unset => Ok(Value::Unset),
             _ => Ok(Value::Users(&[], AggregateKind::Bag)),
         }
     }
@@ -168,7 +181,7 @@ impl<'w> Evaluator<'w> {
     }
 
     #[inline(always)]
-    fn users_value(&mut self, users: Cow<'w, [Use]>, kind: AggregateKind) -> Eval<Value<'w>> {
+    pub fn users_value(&mut self, users: Cow<'w, [Use]>, kind: AggregateKind) -> Eval<Value<'w>> {
         match users {
             Cow::Borrowed(users) => Ok(Value::Users(users, kind)),
             Cow::Owned(users) => self.copied_users(&users, kind),

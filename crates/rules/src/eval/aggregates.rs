@@ -70,16 +70,16 @@ impl<'w> Evaluator<'w> {
             return Ok(found.into());
         }
         self.charge(size / 4)?;
-        let mut found = Logical::False;
+        let mut found = Ok(Logical::False);
         for place in 0..size {
-            let member = self.member(aggregate, place)?;
-            if member.is_unset() {
-                found = Logical::Unknown;
-            } else if self.same(&member, item)? == Logical::True {
-                return Ok(Logical::True);
+            match self.member(aggregate, place) {
+                Ok(Value::Unset) => found = found.and(Ok(Logical::Unknown)),
+                Ok(member) if self.same(&member, item)? == Logical::True => return Ok(Logical::True),
+                Ok(_) => {}
+                Err(abort) => found = Err(abort),
             }
         }
-        Ok(found)
+        found
     }
 
     fn holds_among_many(&mut self, aggregate: &Value<'w>, row: u32) -> Eval<bool> {

@@ -61,9 +61,10 @@ impl<'w> Evaluator<'w> {
             Builtin::SizeOf => first.size().map(Value::integer),
             Builtin::TypeOfKnown if first.is_unset() => None,
             Builtin::TypeOf | Builtin::TypeOfKnown => Some(self.type_of(&first)?),
-            Builtin::UsedIn => {
-                second.as_str().map(|role| self.used_in(&first, parse_role(self.schema, role))).transpose()?
-            }
+            Builtin::UsedIn => Some(self.used_in(
+                &first,
+                second.as_str().map_or(Role::Never, |role| parse_role(self.schema, role)),
+            )?),
             Builtin::Value => first.as_str().and_then(number),
             Builtin::ValueIn => Some(self.value_in(&first, &second)?.into()),
             Builtin::ValueUnique if first.size().is_none() => Some(Logical::Unknown.into()),
@@ -98,8 +99,7 @@ impl<'w> Evaluator<'w> {
 
     fn roles_of(&mut self, value: &Value<'w>) -> Eval<Value<'w>> {
         let uses = match *value {
-            Value::Unset => return Ok(Value::Unset),
-            Value::Instance(row) => self.population.all_uses(row, Role::Any).ok_or(Abort::Skip)?,
+            Value::Instance(row) => self.population.users(row, Role::Any).ok_or(Abort::Skip)?,
             _ => Default::default(),
         };
         self.charge(uses.len())?;

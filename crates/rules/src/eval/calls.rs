@@ -49,7 +49,7 @@ impl<'w> Evaluator<'w> {
     pub fn prepare(&mut self, callee: Callee, arguments: &'w [Node]) -> Eval<(&'w Function, usize)> {
         let base = self.stack.len();
         for argument in arguments {
-            let value = self.subject(argument)?;
+            let value = self.subject(argument).inspect_err(|_| self.stack.truncate(base))?;
             self.stack.push(value);
         }
         match self.program.function(self.schema, callee) {
@@ -88,6 +88,17 @@ impl<'w> Evaluator<'w> {
         let value = self.apply(function, Value::Unset)?;
         self.once.insert(function.id, value.clone());
         Ok(value)
+    }
+
+    /// A constant that the file names. Values are read without a step, so it gets an evaluator of its own.
+    #[cold]
+    pub fn constant_in_file(&self, id: ConstantId) -> Eval<Value<'w>> {
+        let Some(known) = &self.constants_in_file else { return Err(Abort::Skip) };
+        let evaluate = || {
+            let mut evaluator = Evaluator { constants_in_file: None, ..Evaluator::new(self.evaluation) };
+            evaluator.constant(id).map_err(|_| Abort::Skip)
+        };
+        known.borrow_mut().entry(id).or_insert_with(evaluate).clone()
     }
 
     pub fn call_procedure(

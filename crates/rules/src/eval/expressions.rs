@@ -236,6 +236,7 @@ impl<'w> Evaluator<'w> {
         let [left, right] = &*node.args else { return Ok(Logical::Unknown) };
         let left = match self.eval(left) {
             Ok(left) => left,
+            Err(Abort::Skip) => return self.compare_known(comparison, left, right),
             Err(abort) => return self.assume_other_text(node, abort),
         };
         match (&left, &right.op) {
@@ -247,7 +248,11 @@ impl<'w> Evaluator<'w> {
             }
             _ => {}
         }
-        match (left, self.eval(right)?) {
+        let other = match self.eval(right) {
+            Err(Abort::Skip) => return self.compare_known(comparison.mirrored(), right, &node.args[0]),
+            other => other?,
+        };
+        match (left, other) {
             (Value::Integer(left, _), Value::Integer(right, _)) => {
                 Ok(comparison.holds(left.cmp(&right)).into())
             }
@@ -274,18 +279,20 @@ impl<'w> Evaluator<'w> {
         Ok(self.eval(node)?.truth())
     }
 
-    /// AND or OR: the first operand that is `decisive` ends it.
+    /// AND or OR: the first operand that is `decisive` ends it, even after one that was skipped.
     #[inline(never)]
     fn fold(&mut self, operands: &'w [Node], decisive: Logical) -> Eval<Logical> {
-        let mut result = !decisive;
+        let mut result = Ok(!decisive);
         for operand in operands {
-            match self.test(operand)? {
-                value if value == decisive => return Ok(decisive),
-                Logical::Unknown => result = Logical::Unknown,
-                _ => {}
+            match self.test(operand) {
+                Ok(value) if value == decisive => return Ok(decisive),
+                Ok(Logical::Unknown) => result = result.and(Ok(Logical::Unknown)),
+                Ok(_) => {}
+                Err(Abort::Skip) => result = Err(Abort::Skip),
+                Err(abort) => return Err(abort),
             }
         }
-        Ok(result)
+        result
     }
 
     #[inline(never)]

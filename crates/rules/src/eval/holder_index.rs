@@ -45,7 +45,6 @@ impl HolderIndex {
                 && holder_index.set_of[only.user as usize] != UNSEEN
                 && passable[population.kind(only.user)]
                 && !population.is_unsure(root)
-                && !population.is_faulty(holding)
             {
                 holder_index.set_of[root as usize] = holder_index.set_of[only.user as usize];
                 continue;
@@ -80,7 +79,7 @@ impl HolderIndex {
         passable: &[bool],
         row: u32,
     ) -> u32 {
-        let Some(own) = population.users(row, search.role).filter(|_| population.knows_all_users(row)) else {
+        let Some(own) = population.users(row, search.role).filter(|_| !population.is_unsure(row)) else {
             return UNSURE;
         };
         let above = population.uses_of(row).iter().filter(|one| passable[population.kind(one.user)]);

@@ -15,6 +15,7 @@ mod evaluation;
 mod expressions;
 mod format;
 mod holder_index;
+mod known;
 mod like;
 mod native;
 mod plain;
@@ -24,10 +25,11 @@ mod statements;
 mod types;
 mod value;
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
-use stepcheck_express::{EntityId, Schema, TypeId};
+use stepcheck_express::{ConstantId, EntityId, Schema, TypeId};
 use stepcheck_model::internal::{Plan, Population};
 
 pub(crate) use self::evaluation::Evaluation;
@@ -106,6 +108,8 @@ pub(crate) struct Evaluator<'w> {
     memo: calls::Memo<'w>,
     /// Constants and other operands that read no variable, by id.
     once: HashMap<u32, Value<'w>>,
+    /// `None` while one of them is evaluated, which so cannot lead to itself.
+    constants_in_file: Option<RefCell<HashMap<ConstantId, Eval<Value<'w>>>>>,
     /// The instances in large borrowed aggregates, by address and size.
     instance_sets: HashMap<(usize, usize), HashSet<u32>>,
     assumed_equal: comparison::Assumptions,
@@ -141,6 +145,7 @@ impl<'w> Evaluator<'w> {
             reason: String::new(),
             memo: calls::Memo::default(),
             once: HashMap::default(),
+            constants_in_file: Some(RefCell::default()),
             instance_sets: HashMap::default(),
             assumed_equal: Default::default(),
             plans: HashMap::default(),

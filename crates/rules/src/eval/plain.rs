@@ -129,7 +129,7 @@ impl<'w> Evaluator<'w> {
             Stored::Integer(span) => {
                 parse_integer(&self.population.text[span]).map_or(Plain::Other, Plain::Integer)
             }
-            Stored::Real(span) if !matches!(form.sort, Sort::Whole) => {
+            Stored::Real(span) if !matches!(form.sort, Sort::Whole | Sort::Integer) => {
                 Plain::Real(parse_real(&self.population.text[span]).to_bits())
             }
             _ => Plain::Other,

@@ -59,11 +59,9 @@ impl<'w> Evaluator<'w> {
     #[cold]
     pub(super) fn assume_unused(&mut self, role: Role) -> Eval<()> {
         match role {
-            Role::Of(_, attribute) if !self.population.is_faulty(attribute) => {
-                self.premises.unused.push(attribute.index() as u32)
-            }
+            Role::Of(_, attribute) => self.premises.unused.push(attribute.index() as u32),
             Role::Never => {}
-            _ => return Err(Abort::Specific),
+            Role::Any => return Err(Abort::Specific),
         }
         Ok(())
     }

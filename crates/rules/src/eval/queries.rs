@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use stepcheck_express::AggregateKind;
 
 use super::value::FEW;
-use super::{Eval, Evaluator, Value};
+use super::{Abort, Eval, Evaluator, Value};
 use crate::ir::{Join, JoinMode, Logical, Lookup, Node, Query};
 
 /// The instances of a source by the hash of a join's key.
@@ -22,7 +22,7 @@ impl<'w> Evaluator<'w> {
         let Some(size) = source.size() else { return Ok(Value::Unset) };
         let mut count = 0;
         if size > 0 {
-            self.select(query, &source, &args[1], |_| {
+            self.select::<false>(query, &source, &args[1], |_| {
                 count += 1;
                 count < limit
             })?;
@@ -39,7 +39,7 @@ impl<'w> Evaluator<'w> {
             Some(kind) => kind,
         };
         let mut members = Vec::new();
-        self.select(query, &source, &args[1], |member| {
+        self.select::<false>(query, &source, &args[1], |member| {
             members.push(member.clone());
             true
         })?;
@@ -51,8 +51,9 @@ impl<'w> Evaluator<'w> {
     }
 
     /// Hands each member that meets the condition to `found`, until that returns false.
+    /// With `KNOWN_ONLY` it passes over the members of which that is not known.
     #[inline(always)]
-    pub fn select(
+    pub fn select<const KNOWN_ONLY: bool>(
         &mut self,
         query: &'w Query,
         source: &Value<'w>,
@@ -63,7 +64,10 @@ impl<'w> Evaluator<'w> {
         query.cached.iter().for_each(|&slot| self.set(slot, Value::Vacant));
         let candidates = match (&query.lookup, source) {
             (Some(lookup), Value::Rows(rows, true)) if rows.len() > FEW / 4 => {
-                self.candidates(query, lookup, rows)?
+                match self.candidates(query, lookup, rows) {
+                    Err(Abort::Skip) if KNOWN_ONLY => return Ok(()),
+                    candidates => candidates?,
+                }
             }
             _ => None,
         };
@@ -71,15 +75,18 @@ impl<'w> Evaluator<'w> {
             self.charge(1)?;
             let member = match &candidates {
                 Some(rows) => Value::Instance(rows[place]),
+                None if KNOWN_ONLY => self.member(source, place).unwrap_or_default(),
                 None => self.member(source, place)?,
             };
             if member.is_unset() {
                 continue;
             }
             self.set(query.variable, member);
-            if self.test(condition)? == Logical::True
-                && !found(&self.stack[self.base + query.variable as usize])
-            {
+            let truth = match self.test(condition) {
+                Err(Abort::Skip) if KNOWN_ONLY => continue,
+                truth => truth?,
+            };
+            if truth == Logical::True && !found(&self.stack[self.base + query.variable as usize]) {
                 break;
             }
         }
@@ -107,7 +114,7 @@ impl<'w> Evaluator<'w> {
                     .eval(&join.probe)
                     .and_then(|probe| self.hashes(&probe, join.mode == JoinMode::KeyInProbe, join));
                 let hashes = match probe {
-                    Err(super::Abort::Skip) => return Ok(None),
+                    Err(Abort::Skip) => return Ok(None),
                     hashes => hashes?,
                 };
                 let index = self.join_index(query, join, source);

@@ -143,6 +143,17 @@ pub(crate) enum Comparison {
 }
 
 impl Comparison {
+    /// The same comparison with its operands exchanged.
+    pub fn mirrored(self) -> Comparison {
+        match self {
+            Comparison::Less => Comparison::Greater,
+            Comparison::LessEqual => Comparison::GreaterEqual,
+            Comparison::Greater => Comparison::Less,
+            Comparison::GreaterEqual => Comparison::LessEqual,
+            Comparison::Equal | Comparison::NotEqual => self,
+        }
+    }
+
     #[inline(always)]
     pub fn holds(self, ordering: Ordering) -> bool {
         match self {

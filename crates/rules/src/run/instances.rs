@@ -118,8 +118,12 @@ impl<'w> Pass<'_, 'w> {
         } else {
             self.tally.counts.evaluated += work.general_rules;
         }
+        let mut broken = None;
         for (id, name) in &work.inverses {
-            check_inverse(self.evaluator, row, *id, name, &mut self.tally);
+            let original = Some(population.schema[*id].original);
+            if broken != original && !inverse_holds(self.evaluator, row, *id, name, &mut self.tally) {
+                broken = original;
+            }
         }
     }
 
@@ -190,13 +194,14 @@ pub(super) fn broken<'w>(
     OutcomeKind::Where { text: rule.text, cause: Box::new(|| with_stack_for_a_block(cause)) }
 }
 
-fn check_inverse<'w>(
+/// False if it is known to be broken.
+fn inverse_holds<'w>(
     evaluator: &mut Evaluator<'w>,
     row: u32,
     id: AttributeId,
     name: &'w str,
     tally: &mut Tally<'w>,
-) {
+) -> bool {
     let evaluation = evaluator.evaluation;
     let attribute = &evaluator.schema[id];
     let subject = || Subject { attribute: Some(id), ..Subject::new(name, row) };
@@ -208,16 +213,19 @@ fn check_inverse<'w>(
             }
             _ => Size { least: 1, most: 1, width: None },
         };
-        Ok::<_, Abort>((size, evaluator.inverse_users(row, id)?.len()))
+        let count = evaluator.known_inverse_users(row, id).len();
+        // Users that may be missing can only raise the count.
+        let is_decided = count > size.most || count >= size.least && size.most == usize::MAX;
+        if is_decided || !evaluator.population.is_unsure(row) { Ok((size, count)) } else { Err(Abort::Skip) }
     });
     let Some((size, count)) =
         tally.count(outcome, evaluator, subject).filter(|(size, count)| !size.admits(*count))
     else {
-        return;
+        return true;
     };
     let users = Box::new(move || {
         let evaluator = Evaluator::new(evaluation);
-        let users = evaluator.inverse_users(row, id).unwrap_or_default();
+        let users = evaluator.known_inverse_users(row, id);
         Seen::new(
             &evaluator,
             &Value::aggregate(
@@ -229,4 +237,5 @@ fn check_inverse<'w>(
     tally
         .outcomes
         .push(Outcome::new(subject(), OutcomeKind::Inverse { attribute: id, size, found: count, users }));
+    false
 }

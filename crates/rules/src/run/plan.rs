@@ -3,8 +3,8 @@
 //! Most rules give the same answer for all of them, unless one is used in some rare role or has
 //! some special name. Each rule is therefore tried once on a probe, and then only on the exceptions.
 
-use stepcheck_express::{AttributeId, Bound, Type};
-use stepcheck_model::internal::{AttributeSource, Plan};
+use stepcheck_express::{AttributeId, AttributeKind, Bound, Type};
+use stepcheck_model::internal::Plan;
 
 use super::global::ExtentQuery;
 use super::signature::Reads;
@@ -63,7 +63,8 @@ pub(super) struct EvaluationPlan<'w> {
     pub premises: Premises<'w>,
     /// The slots whose types have rules, or bounds that are expressions.
     pub slots: Vec<usize>,
-    /// The inverse attributes that have bounds, each with its name as a rule.
+    /// The inverse attributes that have bounds, each with its name as a rule. The redeclarations of one
+    /// attribute follow one another, the most specific first.
     pub inverses: Vec<(AttributeId, String)>,
 }
 
@@ -104,17 +105,20 @@ impl<'w> EvaluationPlan<'w> {
         }
 
         let constrained = |&index: &usize| {
-            plan.slots[index].derived.is_none() && constraints.apply_to(&plan.slots[index].form)
+            let slot = &plan.slots[index];
+            slot.derived.is_none() && slot.forms().any(|(_, form)| constraints.apply_to(form))
         };
         work.slots = (0..plan.slots.len()).filter(constrained).collect();
-        for member in plan.members(schema) {
-            if let AttributeSource::Inverse(id) = member.source
-                && !matches!(&schema[id].ty, Type::Aggregate(any) if (any.lower, any.upper) == (Bound::Constant(0), Bound::Unbounded))
-                && work.inverses.iter().all(|(other, _)| *other != id)
-            {
-                work.inverses.push((id, format!("{}.{}", schema[schema[id].entity].name, schema[id].name)));
-            }
-        }
+        let is_bounded_inverse = |id: &&AttributeId| {
+            matches!(schema[**id].kind, AttributeKind::Inverse(_))
+                && !matches!(&schema[**id].ty, Type::Aggregate(any) if (any.lower, any.upper) == (Bound::Constant(0), Bound::Unbounded))
+        };
+        let attributes = plan.layout.entities.iter().flat_map(|&entity| &schema[entity].attributes);
+        let named =
+            |&id: &AttributeId| (id, format!("{}.{}", schema[schema[id].entity].name, schema[id].name));
+        work.inverses = attributes.filter(is_bounded_inverse).map(named).collect();
+        work.inverses.reverse();
+        work.inverses.sort_by_key(|&(id, _)| schema[id].original);
         work
     }
 }

@@ -35,12 +35,18 @@ pub(super) fn check<'w>(
     tally: &mut Tally<'w>,
 ) {
     let slot = &plan.slots[index];
-    let place =
-        ValuePlace { row: row as usize, declaration: slot.declaration, depth: 0, optional: slot.optional };
     let constraints = evaluator.program.constrained_types(evaluator.schema);
     let value = evaluator.slot(&Value::Instance(row), plan, index);
-    Walk { constraints, evaluator, tally, place, plan, index, path: Vec::new(), breaches: 0 }
-        .value(value, &slot.form);
+    // A redeclaration only narrows, so the rules of every declared type hold.
+    for (declaration, form) in slot.forms().filter(|(_, form)| constraints.apply_to(form)) {
+        let place = ValuePlace { row: row as usize, declaration, depth: 0, optional: slot.optional };
+        let mut walk =
+            Walk { constraints, evaluator, tally, place, plan, index, path: Vec::new(), breaches: 0 };
+        walk.value(value.clone(), form);
+        if walk.breaches > 0 || value.is_err() {
+            return;
+        }
+    }
 }
 
 struct Walk<'a, 'w> {

@@ -144,12 +144,27 @@ fn walk(value: &mut Value, visit: &mut dyn FnMut(&mut Value)) {
     visit(value);
     match value {
         Value::List(members) => members.iter_mut().for_each(|member| walk(member, visit)),
-        Value::Typed(_, inner) => walk(inner, visit),
+        Value::Typed(_, inner) | Value::Marked(inner) => walk(inner, visit),
         _ => {}
     }
 }
 
 impl Population {
+    /// The ids of the instances that refer to one of these, or that one of these refers to.
+    pub fn neighbours(&mut self, ids: &[usize]) -> Vec<usize> {
+        let mut found = Vec::new();
+        for instance in &mut self.instances {
+            for value in instance.records.iter_mut().flat_map(|record| &mut record.values) {
+                walk(value, &mut |value| match *value {
+                    Value::Reference(target) if ids.contains(&instance.id) => found.push(target),
+                    Value::Reference(target) if ids.contains(&target) => found.push(instance.id),
+                    _ => {}
+                });
+            }
+        }
+        found
+    }
+
     /// A random instance with one of these keywords, or any.
     fn pick(&mut self, keywords: &[&str]) -> &mut Instance {
         let has = |instance: &Instance| {

@@ -6,7 +6,7 @@ mod population;
 
 use std::sync::LazyLock;
 
-use stepcheck_check::{Checker, Code, Level, Options, Report, Status};
+use stepcheck_check::{Binding, Candidate, Checker, Code, Level, Options, Policy, Report, Status};
 use stepcheck_express::{Schema, Source};
 use stepcheck_p21::Exchange;
 
@@ -82,11 +82,66 @@ fn one_planted_fault_gives_one_finding_at_its_place() {
                     && culprits.iter().any(|&id| finding.instance == Some(written.names[id]))
                     && written.mark.is_none_or(|mark| place == Some(position(&written.text, mark)))
             };
-            let holds = matches!(report.findings.as_slice(), [only] if is_right(only));
+            // A fault may take away the one reference to an instance, or change the size of a point. What the
+            // rules then say of other instances is true of the file as it stands.
+            let follows = |finding: &&stepcheck_check::Finding| {
+                code.level() < Level::Rules
+                    && finding.rule.is_some()
+                    && !culprits.iter().any(|&id| finding.instance == Some(written.names[id]))
+            };
+            let own: Vec<_> = report.findings.iter().filter(|finding| !follows(finding)).collect();
+            let holds = matches!(own.as_slice(), [only] if is_right(only));
             let path = || evidence(&format!("fault-{index}"), &written);
             (!holds).then(|| format!("{code} ({kind}), seed {seed}: {:?} in {}", codes(&report), path()))
         })
     }));
+}
+
+#[test]
+fn a_second_fault_is_found_when_the_first_is_allowed_or_baselined() {
+    let mut tried = 0;
+    let pairs = FAULTS.iter().flat_map(|first| FAULTS.iter().map(move |second| (first, second))).zip(0..);
+    assert_none(pairs.filter_map(|((first, second), seed)| {
+        let mut population = Population::new(seed, 6);
+        let layout = Layout { seed, ..Layout::default() };
+        let mut touched = first.2(&mut population);
+        let mut baseline = Vec::new();
+        with_policy(&layout.write(&population), &mut |it: &Candidate<'_>| {
+            baseline.push(it.fingerprint());
+            None
+        });
+        let culprits = second.2(&mut population);
+        touched.extend(population.neighbours(&touched));
+        if first.0 == second.0 || culprits.iter().any(|id| touched.contains(id)) {
+            return None;
+        }
+        tried += 1;
+        let written = layout.write(&population);
+        let allowing = with_policy(&written, &mut |it: &Candidate<'_>| {
+            (it.code != first.0).then_some(it.code.severity())
+        });
+        let baselined = with_policy(&written, &mut |it: &Candidate<'_>| {
+            let known = baseline.iter().position(|&known| known == it.fingerprint());
+            known.map(|place| baseline.remove(place)).is_none().then_some(it.code.severity())
+        });
+        let is_found = [allowing, baselined].iter().all(|report| report.counts.contains_key(&second.0));
+        (!is_found).then(|| {
+            format!(
+                "{} ({}) hides {} ({}): {}",
+                first.0,
+                first.1,
+                second.0,
+                second.1,
+                evidence(&format!("pair-{seed}"), &written)
+            )
+        })
+    }));
+    assert!(tried > 1000, "{tried}");
+}
+
+fn with_policy(written: &Written, policy: &mut dyn Policy) -> Report {
+    let exchange = Exchange::read(written.text.as_str());
+    stepcheck_check::check(&exchange, &[Some(Binding::new(&CHECKER))], &Options::default(), policy)
 }
 
 #[test]
