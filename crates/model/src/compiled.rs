@@ -39,6 +39,24 @@ impl CompiledSchema {
         self.value_plans.get(&entities).unwrap_or_else(|| self.value_plans.insert(entities.clone(), plan()))
     }
 
+    /// The plan for a complex instance that has some record twice, if all else is well with it.
+    pub(crate) fn plan_with_repeats(&self, schema: &Schema, key: &[u8]) -> Option<&Plan> {
+        let names = Keywords::of_key(key).names;
+        let records: Vec<EntityId> =
+            names.iter().map(|name| schema.find_entity(name)).collect::<Option<_>>()?;
+        let mut entities = records.clone();
+        entities.sort_unstable();
+        entities.dedup();
+        Layout::allowed(schema, &entities, true).ok()?;
+        // Without its keywords it never takes the fast walk.
+        let plan = || Arc::new(Plan { keywords: None, ..Plan::new(schema, &records, true) });
+        Some(
+            self.complex_plans
+                .get(&records)
+                .unwrap_or_else(|| self.complex_plans.insert(records.clone(), plan())),
+        )
+    }
+
     /// The plan for instances in a file. Only those that the schema allows are kept.
     pub(crate) fn plan_for(&self, schema: &Schema, key: &[u8]) -> Result<&Plan, Untyped> {
         if let Some(plan) = self.by_keywords.get(key) {

@@ -71,7 +71,8 @@ impl Layout {
         let entities: Vec<EntityId> = lineages.filter(|entity| !entity_set.put(entity.index())).collect();
         let is_leaf =
             |&entity: &EntityId| !records.iter().any(|&other| schema[other].ancestors().contains(&entity));
-        let leaves: Vec<EntityId> = records.iter().copied().filter(is_leaf).collect();
+        let mut leaves: Vec<EntityId> = records.iter().copied().filter(is_leaf).collect();
+        leaves.dedup();
         let mut slots = Vec::new();
         let record = |&entity: &EntityId| {
             let start = slots.len();

@@ -43,6 +43,8 @@ pub struct Population<'a> {
     repeated: FixedBitSet,
     /// The instances that could not be read, or that are named in text which could not be placed.
     unsure: FixedBitSet,
+    /// Those of them whose users are in doubt in every role.
+    unread: FixedBitSet,
     /// The instances with a defect, in file order.
     faulty: Vec<u32>,
     /// For each keyword set with a plan, its instances in this schema's sections.
@@ -67,7 +69,7 @@ impl<'a> Population<'a> {
                 repeated.set(row, uses.windows(2).any(|pair| pair[0] == pair[1]));
             });
             let mut unsure = FixedBitSet::with_capacity(rows);
-            unsure.extend(all_uses().filter(|(_, one)| one.attribute == Use::UNPLACED).map(|(row, _)| row));
+            unsure.extend(all_uses().filter(|(_, one)| !one.has_attribute()).map(|(row, _)| row));
             (uses, repeated, unsure)
         };
         let index_kinds = || {
@@ -91,23 +93,25 @@ impl<'a> Population<'a> {
             uses,
             repeated,
             unsure,
+            unread: FixedBitSet::with_capacity(rows),
             by_kind,
             doubtful: None,
             extents: FrozenMap::new(),
         };
         population.doubtful = population.doubtful_entities(&tape.redefinitions);
-        population.mark_unsure();
+        population.mark_unread();
+        population.unsure.union_with(&population.unread);
         population
     }
 
-    fn mark_unsure(&mut self) {
+    fn mark_unread(&mut self) {
         let exchange = self.exchange;
         if !exchange.has_all_instances() {
-            return self.unsure.insert_range(..);
+            return self.unread.insert_range(..);
         }
         let loose = exchange.loose_references().filter_map(|name| exchange.get(name));
-        self.unsure.extend(loose.map(|instance| instance.index()));
-        self.unsure.extend((0..exchange.len()).filter(|&row| self.first[row] == NO_CELLS));
+        self.unread.extend(loose.map(|instance| instance.index()));
+        self.unread.extend((0..exchange.len()).filter(|&row| self.first[row] == NO_CELLS));
     }
 
     /// The entities that an instance without a plan has or is a misspelling of, and those of the
@@ -123,7 +127,7 @@ impl<'a> Population<'a> {
             .iter()
             .zip(self.exchange.keywords())
             .enumerate()
-            .filter(|&(kind, _)| !self.by_kind.get(kind).is_empty());
+            .filter(|&(kind, _)| typing.plans[kind].is_none() && !self.by_kind.get(kind).is_empty());
         let untyped: Vec<_> = untyped
             .filter_map(|(_, (untyped, keywords))| Some((&untyped.as_ref()?.reason, keywords)))
             .collect();
@@ -198,7 +202,32 @@ impl<'a> Population<'a> {
     /// The uses of an instance in a role, each user once for each attribute. `None` if some may be missing.
     #[inline(always)]
     pub fn users(&self, row: u32, role: Role) -> Option<Cow<'_, [Use]>> {
-        (role == Role::Never || !self.is_unsure(row)).then(|| self.known_users(row, role))
+        self.knows_users(row, role).then(|| self.known_users(row, role))
+    }
+
+    #[inline(always)]
+    pub fn knows_users(&self, row: u32, role: Role) -> bool {
+        !self.is_unsure(row) || self.is_beside_the_point(row, role)
+    }
+
+    /// Whether the doubt about an instance's users cannot concern `role`.
+    ///
+    /// Under a schema without colours, `STYLED_ITEM('',(#1),#2)` may be of any entity. But if it were a
+    /// representation, its items would be its second value, so it does not hold #2 as one.
+    #[cold]
+    fn is_beside_the_point(&self, row: u32, role: Role) -> bool {
+        let uses = self.uses_of(row);
+        let has = |attribute: u32| uses.binary_search_by_key(&attribute, |one| one.attribute).is_ok();
+        match role {
+            Role::Never => true,
+            _ if self.unread.contains(row as usize) || has(Use::UNPLACED) => false,
+            // What the schema lacks is no user in its eyes, but keeps an instance from counting as unused.
+            Role::Any => uses.first().is_some_and(Use::has_attribute),
+            Role::Of(entity, attribute) => {
+                let place = self.schema.slots(entity).iter().position(|slot| slot.attribute == attribute);
+                place.is_some_and(|place| !has(Use::foreign(0, place).attribute))
+            }
+        }
     }
 
     /// Likewise, whether or not some may be missing.
@@ -218,7 +247,7 @@ impl<'a> Population<'a> {
         let (entity, attribute) = match role {
             Role::Never => return Cow::Borrowed(&[]),
             Role::Any if self.is_unsure(row) => {
-                return Cow::Borrowed(&uses[..uses.partition_point(|one| one.attribute != Use::UNPLACED)]);
+                return Cow::Borrowed(&uses[..uses.partition_point(Use::has_attribute)]);
             }
             Role::Any => return Cow::Borrowed(uses),
             Role::Of(entity, attribute) => (entity, attribute),

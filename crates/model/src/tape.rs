@@ -135,9 +135,20 @@ pub struct Use {
 impl Use {
     /// In place of an attribute, for a reference in faulty text.
     pub const UNPLACED: u32 = u32::MAX;
+    /// Plus the place of the value, for a reference in a record of an entity that the schema lacks.
+    pub const FOREIGN: u32 = u32::MAX - (1 << 16);
 
     pub(crate) fn unplaced(user: usize) -> Use {
         Use { user: user as u32, attribute: Use::UNPLACED }
+    }
+
+    pub(crate) fn foreign(user: usize, place: usize) -> Use {
+        Use { user: user as u32, attribute: Use::FOREIGN.saturating_add(place as u32) }
+    }
+
+    #[inline(always)]
+    pub fn has_attribute(&self) -> bool {
+        self.attribute < Use::FOREIGN
     }
 }
 

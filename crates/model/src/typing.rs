@@ -12,7 +12,7 @@ use crate::form::Tables;
 use crate::layout::{Layout, Untyped};
 use crate::plan::Plan;
 
-/// A keyword set without a plan.
+/// A keyword set that the schema does not allow. Only one that repeats a record may still have a plan.
 pub struct UntypedKeywords {
     pub reason: Untyped,
     /// The unknown keywords, or else all, joined by `+`.
@@ -55,8 +55,10 @@ impl<'a> Typing<'a> {
                     Untyped::Unknown(places) => places.iter().map(|&at| keywords.names[at].clone()).collect(),
                     _ => keywords.names.iter().map(spelt).collect(),
                 };
+                let plan =
+                    matches!(reason, Untyped::Repeated(_)).then(|| compiled.plan_with_repeats(schema, key));
                 (
-                    None,
+                    plan.flatten(),
                     Some(Box::new(UntypedKeywords { reason, name: names.join("+"), plan: OnceLock::new() })),
                 )
             }
@@ -111,7 +113,7 @@ impl<'a> Typing<'a> {
         untyped.plan.get_or_init(plan).as_ref()
     }
 
-    /// Why an instance has no plan.
+    /// Why the schema does not allow the keywords of an instance.
     pub fn why_untyped(&self, row: usize) -> Option<&Untyped> {
         Some(&self.untyped[self.exchange.at(row).keywords_index()].as_ref()?.reason)
     }

@@ -72,6 +72,21 @@ fn a_fault_leaves_only_the_users_of_what_it_names_in_doubt() {
 }
 
 #[test]
+fn an_entity_that_the_schema_lacks_leaves_only_the_roles_in_doubt_that_it_could_have() {
+    expect(
+        OWNED,
+        &[
+            ("#1=PART(); #2=LARGE_KIT((#1),'x');", "unknown-entity@2"),
+            ("#1=PART(); #2=COLOUR('red',#1);", "inverse-count@1 unknown-entity@2"),
+            ("#1=PART(); #2=!COLOUR('red',#1);", "inverse-count@1 user-defined@2"),
+            ("#1=PART(); #2=PART(); #3=(KIT((#1))KIT((#1)));", "inverse-count@2 invalid-complex@3"),
+        ],
+    );
+    let used = "ENTITY part; WHERE w: SIZEOF(USEDIN(SELF, '')) > 0; END_ENTITY;";
+    expect(used, &[("#1=PART(); #2=PART(); #3=COLOUR('red',#1);", "where-rule@2 unknown-entity@3")]);
+}
+
+#[test]
 fn a_missing_last_line_loses_no_instance() {
     let whole = file("#1=PART(); #2=KIT((#9));");
     let found = |end: &str| {

@@ -34,14 +34,19 @@ pub(super) fn instance<'a>(
     if !parsed.is_readable() {
         return leave_out(typing, row, &parsed, block);
     }
-    let readable_plan = match typing.why_untyped(row) {
-        None => plan,
-        Some(reason) => {
-            defects.push(Defect::Untyped { row });
-            // Its values are still judged, unless it is open which record should have which.
-            let is_laid_out = matches!(reason, Untyped::Combination(error) if !matches!(error, CombinationError::MissingSupertype { .. }));
-            is_laid_out.then(|| typing.plan_as_written(row)).flatten()
+    let reason = typing.why_untyped(row);
+    defects.extend(reason.map(|_| Defect::Untyped { row }));
+    let readable_plan = match reason {
+        Some(Untyped::Unknown(_) | Untyped::UserDefined) if !typing.exchange.at(row).keywords().complex => {
+            return leave_out_foreign(typing, row, &parsed, block);
         }
+        // Its values are still judged, unless it is open which record should have which.
+        Some(Untyped::Combination(CombinationError::MissingSupertype { .. })) => None,
+        Some(Untyped::Combination(_)) => typing.plan_as_written(row).filter(|plan| {
+            let mut records = parsed.records().zip(&plan.layout.records);
+            records.all(|(record, (_, slots))| record.parameters().count() == slots.len())
+        }),
+        _ => plan,
     };
     let Some(readable_plan) = readable_plan else { return leave_out(typing, row, &parsed, block) };
     defects.extend(plan.and_then(|plan| plan.draft).map(|entity| Defect::DraftEntity { row, entity }));
@@ -87,6 +92,14 @@ pub(super) fn instance<'a>(
 fn leave_out(typing: &Typing<'_>, row: usize, parsed: &Parsed<'_>, block: &mut Block) {
     let targets = parsed.references().into_iter().filter_map(|name| typing.exchange.get(name));
     block.uses.extend(targets.map(|target| (target.index() as u32, Use::unplaced(row))));
+    block.skip_instance();
+}
+
+/// Likewise a simple instance of an entity that the schema lacks, whose references at least have their places.
+fn leave_out_foreign(typing: &Typing<'_>, row: usize, parsed: &Parsed<'_>, block: &mut Block) {
+    for (place, value) in parsed.records().flat_map(|record| record.parameters()).enumerate() {
+        for_each_target(typing, value, &mut |target| block.uses.push((target, Use::foreign(row, place))));
+    }
     block.skip_instance();
 }
 

@@ -54,6 +54,10 @@ impl<'a> Diagnosis<'a, '_> {
             return Stored::Unknown;
         }
         match (value, &form.sort) {
+            (Value::Unset, Sort::String(_)) if self.place.depth == 0 => {
+                self.report(at, DefectKind::Missing(form));
+                Stored::Unset
+            }
             (Value::Unset, _) => self.report(at, DefectKind::Missing(form)),
             (Value::Derived, _) => self.report(at, DefectKind::NotDerived(form)),
             (Value::Reference(name), _) => self.reference(at, name, form),

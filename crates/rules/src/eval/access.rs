@@ -133,7 +133,12 @@ impl<'w> Evaluator<'w> {
 
     /// The users that an inverse attribute collects, unless some may be missing.
     pub fn inverse_users(&self, row: u32, id: AttributeId) -> Eval<Cow<'w, [Use]>> {
-        if self.population.is_unsure(row) { Err(Abort::Skip) } else { Ok(self.known_inverse_users(row, id)) }
+        self.knows_inverse_users(row, id).then(|| self.known_inverse_users(row, id)).ok_or(Abort::Skip)
+    }
+
+    pub fn knows_inverse_users(&self, row: u32, id: AttributeId) -> bool {
+        let AttributeKind::Inverse(inverse) = self.schema[id].kind else { return true };
+        self.population.knows_users(row, Role::Of(inverse.entity, inverse.attribute))
     }
 
     /// In a BAG each is there as often as it refers (9.2.1.3).

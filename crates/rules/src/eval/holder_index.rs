@@ -79,7 +79,8 @@ impl HolderIndex {
         passable: &[bool],
         row: u32,
     ) -> u32 {
-        let Some(own) = population.users(row, search.role).filter(|_| !population.is_unsure(row)) else {
+        let Some(own) = population.users(row, search.role).filter(|_| population.knows_users(row, Role::Any))
+        else {
             return UNSURE;
         };
         let above = population.uses_of(row).iter().filter(|one| passable[population.kind(one.user)]);

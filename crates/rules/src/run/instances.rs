@@ -216,7 +216,11 @@ fn inverse_holds<'w>(
         let count = evaluator.known_inverse_users(row, id).len();
         // Users that may be missing can only raise the count.
         let is_decided = count > size.most || count >= size.least && size.most == usize::MAX;
-        if is_decided || !evaluator.population.is_unsure(row) { Ok((size, count)) } else { Err(Abort::Skip) }
+        if is_decided || evaluator.knows_inverse_users(row, id) {
+            Ok((size, count))
+        } else {
+            Err(Abort::Skip)
+        }
     });
     let Some((size, count)) =
         tally.count(outcome, evaluator, subject).filter(|(size, count)| !size.admits(*count))
