@@ -61,14 +61,18 @@ pub struct BuiltIn {
     schema: OnceLock<Arc<Schema>>,
 }
 
-static ALL: [BuiltIn; 8] = [
+static ALL: [BuiltIn; 12] = [
     BuiltIn::new("Schedule_arm", 1437, Level::Arm),
     BuiltIn::new("Project_management_resource_information_arm", 1434, Level::Arm),
     BuiltIn::new("Project_breakdown_arm", 1436, Level::Arm),
+    BuiltIn::new("Work_structure_arm", 1438, Level::Arm),
+    BuiltIn::new("Organization_structure_arm", 1435, Level::Arm),
     BuiltIn::new("Project_management_arm", 1433, Level::Arm),
     BuiltIn::new("Schedule_mim", 1437, Level::Mim),
     BuiltIn::new("Project_management_resource_information_mim", 1434, Level::Mim),
     BuiltIn::new("Project_breakdown_mim", 1436, Level::Mim),
+    BuiltIn::new("Work_structure_mim", 1438, Level::Mim),
+    BuiltIn::new("Organization_structure_mim", 1435, Level::Mim),
     BuiltIn::new("Project_management_mim", 1433, Level::Mim),
 ];
 

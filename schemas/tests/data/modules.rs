@@ -44,10 +44,9 @@ fn the_arm_allows_as_many_assignments_as_the_standard() {
 }
 
 #[test]
-fn only_the_mim_says_that_it_lacks_rules() {
+fn no_schema_adds_a_note_to_its_reports() {
     for built_in in BuiltIn::all() {
-        let names_long_form = built_in.schema().notes().any(|note| note.contains("project-management-mim"));
-        assert_eq!(names_long_form, built_in.level == Level::Mim, "{}", built_in.name);
+        assert_eq!(built_in.schema().notes().next(), None, "{}", built_in.name);
     }
 }
 

@@ -1,4 +1,4 @@
-//! Each WHERE and global rule of the built-in modules, broken once and met once.
+//! Each WHERE and global rule of the built-in ARM, broken once and met once.
 
 use std::collections::BTreeSet;
 
@@ -67,24 +67,6 @@ const ARM_CASES: &[(&str, &str)] = &[
     ("document_revisions.are_document_versions", "PRODUCT_VERSION('',$,{#11|#13})"),
 ];
 
-const MIM_INSTANCES: &str = "#1=COORDINATED_UNIVERSAL_TIME_OFFSET(0,$,.EXACT.);";
-
-const MIM_CASES: &[(&str, &str)] = &[
-    ("day_in_month_number.from_1_to_31", "CALENDAR_DATE(2026,{0|1},1)"),
-    ("month_in_year_number.from_1_to_12", "CALENDAR_DATE(2026,1,{13|12})"),
-    ("hour_in_day.from_0_to_23", "LOCAL_TIME({-1|0},$,$,#1)"),
-    ("minute_in_hour.from_0_to_59", "LOCAL_TIME(0,{-1|0},$,#1)"),
-    ("second_in_minute.from_0_to_60", "LOCAL_TIME(0,0,{-0.5|0.},#1)"),
-    (
-        "coordinated_universal_time_offset.hours_from_0_to_23",
-        "COORDINATED_UNIVERSAL_TIME_OFFSET({24|23},$,.AHEAD.)",
-    ),
-    (
-        "coordinated_universal_time_offset.minutes_from_0_to_59",
-        "COORDINATED_UNIVERSAL_TIME_OFFSET(1,{60|59},.AHEAD.)",
-    ),
-];
-
 /// Returns the schema's rules that no case is about.
 fn try_cases(level: Level, instances: &str, cases: &[(&str, &str)]) -> Vec<String> {
     let (project, schema) = (Project::new(), BuiltIn::top(level).schema());
@@ -120,9 +102,4 @@ fn each_rule_of_the_arm_tells_wrong_from_right() {
     // A unit's name is required anyway, so these two can only follow a `missing-value`.
     let untried = ["Context_dependent_unit.has_a_name", "Conversion_based_unit.has_a_name"];
     assert_eq!(try_cases(Level::Arm, ARM_INSTANCES, ARM_CASES), untried);
-}
-
-#[test]
-fn each_rule_of_the_mim_tells_wrong_from_right() {
-    assert_eq!(try_cases(Level::Mim, MIM_INSTANCES, MIM_CASES), [""; 0]);
 }

@@ -25,7 +25,6 @@ fn the_header_picks_a_built_in_schema_without_a_flag() {
             assert_eq!(verdict(&project, "a.stp"), format!("valid {}", built_in.name));
         }
     }
-    assert_holds(&json(&project, "a.stp")["notes"], "--schema project-management-mim");
 }
 
 #[test]

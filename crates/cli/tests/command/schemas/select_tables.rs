@@ -1,4 +1,4 @@
-//! Every select-typed attribute against every concrete entity, in all eight built-in schemas.
+//! Every select-typed attribute against every concrete entity, in all built-in schemas.
 //!
 //! The expected verdicts come from the tables that the modules were written from, which lie beside
 //! the corpus. Nothing here uses the EXPRESS compiler to get them.
@@ -193,6 +193,8 @@ fn the_checker_judges_every_pair_as_the_tables_say() {
             ("Schedule", "base ss"),
             ("Project_management_resource_information", "base ss pmri"),
             ("Project_breakdown", "base ss pb draft"),
+            ("Work_structure", "base ss pmri ws"),
+            ("Organization_structure", "base ss pmri os"),
             ("Project_management", "base ss pmri pb draft ws os prjm"),
         ] {
             let counts = compare(name, level, layers);
