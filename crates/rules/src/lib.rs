@@ -30,4 +30,4 @@ pub use compile::{Audit, Program};
 pub use ir::Logical;
 pub use outcome::{Counts, Outcome, OutcomeKind, Subject, Unit};
 pub use run::evaluate;
-pub use trace::{Cause, Fact, MEMBERS_SEEN, Seen};
+pub use trace::{Cause, Fact, Operand, Seen};

@@ -1,111 +1,190 @@
 //! The words for a rule that is false.
 
-use stepcheck_express::ast::{Span, Symbol};
-use stepcheck_express::words::{counted, listed};
-use stepcheck_model::internal::Typing;
-use stepcheck_rules::{Cause, Fact, MEMBERS_SEEN, Seen};
+use stepcheck_express::Named;
+use stepcheck_express::ast::Span;
+use stepcheck_express::words::{a, counted, listed};
+use stepcheck_model::internal::{Role, Typing};
+use stepcheck_rules::{Cause, Fact, Operand, Seen};
 
 use super::quote::{one_line, shortened};
-use super::seen::{briefly, describe, truth};
+use super::seen::{briefly, describe, members, truth};
 use crate::wording::Wording;
 
-const MOST_CLAUSES: usize = 8;
+const MOST_CLAUSES: usize = 6;
 const LONGEST_PART: usize = 140;
-const LONGEST_HEADLINE: usize = 200;
+const LONGEST_HEADLINE: usize = 240;
 const LONGEST_RULE: usize = 480;
 
-pub(super) fn words(typing: &Typing<'_>, subject: &str, rule: &str, text: Span, cause: &Cause) -> Wording {
-    let mut clauses = Clauses { typing, all: Vec::new(), headline: None };
-    cause.facts.iter().for_each(|fact| clauses.add(fact));
-    let mut quoted = one_line(typing.schema.ast().text(text), usize::MAX);
-    let mut is_cut = false;
-    if quoted.len() > LONGEST_RULE {
-        is_cut = shortened(typing.schema, text, usize::MAX).chars().count() > LONGEST_RULE;
-        quoted = shortened(typing.schema, text, LONGEST_RULE);
-    }
-    let headline =
-        clauses.headline.filter(|&at| clauses.all.get(at).is_some_and(|it| it.len() <= LONGEST_HEADLINE));
-    let mut wording = Wording::new(match headline {
-        Some(at) => format!("{subject} breaks {rule}: {}", clauses.all.remove(at)),
-        None => format!("{subject} breaks {rule}"),
-    });
-    wording.notes.push(format!("the rule is {quoted}"));
-    let part = cause.part.filter(|part| part.end - part.start + 8 < text.end - text.start);
-    wording.notes.extend(part.map(|part| format!("the part that decides is {}", clauses.text(part))));
-    wording.notes.append(&mut clauses.all);
-    if cause.names_no_type {
-        let note =
+/// The rule that is broken, and by what.
+pub(super) struct Breach<'a> {
+    pub typing: &'a Typing<'a>,
+    /// Such as `a face`.
+    pub subject: &'a str,
+    /// The instance that messages call "it".
+    pub row: Option<u32>,
+    pub rule: &'a str,
+    pub text: Span,
+}
+
+impl Breach<'_> {
+    pub fn words(&self, cause: &Cause) -> Wording {
+        let Breach { subject, rule, text, .. } = *self;
+        let schema = self.typing.schema;
+        let mut clauses: Vec<String> = Vec::new();
+        for clause in cause.facts.iter().flat_map(|fact| self.clauses(fact)) {
+            if clauses.len() < MOST_CLAUSES && !clauses.contains(&clause) {
+                clauses.push(clause);
+            }
+        }
+        let mut wording = Wording::new(match clauses.first() {
+            Some(first) if first.len() <= LONGEST_HEADLINE => {
+                format!("{subject} breaks {rule}: {}", clauses.remove(0))
+            }
+            _ => format!("{subject} breaks {rule}"),
+        });
+        wording.notes = clauses;
+        let whole = one_line(schema.ast().text(text), usize::MAX);
+        let is_cut = shortened(schema, text, usize::MAX).chars().count() > LONGEST_RULE;
+        let quoted = if whole.len() > LONGEST_RULE { shortened(schema, text, LONGEST_RULE) } else { whole };
+        let part = cause.part.filter(|part| part.end - part.start + 8 < text.end - text.start);
+        let mistake =
             "the rule tests for a type that this schema does not have, which may be a mistake in the schema";
-        wording.notes.push(note.to_owned());
+        wording
+            .note(format!("the rule is {quoted}"))
+            .note(part.map(|part| format!("the part that decides is {}", self.quote(part))))
+            .note(cause.names_no_type.then(|| mistake.to_owned()))
+            .help(is_cut.then(|| format!("`stepcheck explain {rule}` prints the whole rule")))
     }
-    wording.advice(is_cut.then(|| crate::Advice::ExplainRule { rule: rule.to_string(), schema: None }))
-}
 
-/// Facts as clauses such as `size is 0.`
-struct Clauses<'a> {
-    typing: &'a Typing<'a>,
-    all: Vec<String>,
-    /// The last one outside any function. It says most, and speaks of no variable that the reader cannot see.
-    headline: Option<usize>,
-}
-
-impl Clauses<'_> {
-    fn text(&self, span: Span) -> String {
+    fn quote(&self, span: Span) -> String {
         shortened(self.typing.schema, span, LONGEST_PART)
     }
 
-    fn name(&self, variable: Symbol) -> String {
-        self.typing.schema.ast().symbols.text(variable).to_ascii_lowercase()
+    fn is_subject(&self, value: &Seen) -> bool {
+        matches!(value, Seen::Instance(row) if Some(*row) == self.row)
     }
 
-    fn state(&mut self, clause: String) {
-        if self.all.len() < MOST_CLAUSES && !self.all.contains(&clause) {
-            self.headline = Some(self.all.len());
-            self.all.push(clause);
+    fn name(&self, value: &Seen) -> String {
+        if self.is_subject(value) { "it".to_owned() } else { briefly(self.typing, value) }
+    }
+
+    /// An operand as a noun: `its name`, `the items of #5 (representation)`.
+    fn operand(&self, operand: &Operand) -> String {
+        let schema = self.typing.schema;
+        match *operand {
+            Operand::Attribute(row, symbol) => {
+                let plan = self.typing.plan(row as usize);
+                let member = plan.and_then(|plan| plan.members(schema).iter().find(|it| it.symbol == symbol));
+                let spelt = member.map(|member| &schema[member.original]).filter(|it| it.symbol == symbol);
+                let name = spelt.map_or_else(
+                    || schema.ast().symbols.text(symbol).to_ascii_lowercase(),
+                    |it| it.name.clone(),
+                );
+                if Some(row) == self.row {
+                    format!("its {name}")
+                } else {
+                    format!("the {name} of {}", self.name(&Seen::Instance(row)))
+                }
+            }
+            Operand::Users(row, role) => {
+                format!("what refers to {}{}", self.name(&Seen::Instance(row)), self.role(role))
+            }
+            Operand::Extent(entity) => format!("the file's instances of {}", schema[entity].name),
+            Operand::Text(span) => match self.quote(span) {
+                text if text.eq_ignore_ascii_case("SELF") => "the value".to_owned(),
+                text => text,
+            },
         }
     }
 
-    fn add(&mut self, fact: &Fact) {
-        let describe = |value: &Seen| describe(self.typing, value);
-        let clause = match fact {
-            Fact::Value(span, value) => format!("{} is {}", self.text(*span), describe(value)),
-            Fact::Size(span, size, value) => {
-                format!("{} has {} {}", self.text(*span), counted(*size, "member"), describe(value))
-            }
-            Fact::Selected { source, variable, first, count } => {
-                let shown = first.iter().map(|member| briefly(self.typing, member));
-                let members =
-                    listed(shown.chain(std::iter::repeat(String::new())).take(*count), MEMBERS_SEEN, "and");
-                format!("the query over {} finds {} = {members}", self.text(*source), self.name(*variable))
-            }
-            Fact::SelectedNone { source, variable, among } => {
-                let (source, variable) = (self.text(*source), self.name(*variable));
-                format!("the query over {source} finds no {variable} among {}", describe(among))
-            }
-            Fact::Operands(facts) => return self.add_operands(facts),
-            Fact::Inside { function, condition, facts } => {
-                let headline = self.headline;
-                if let Some((span, value)) = *condition {
-                    self.state(format!("in {function}, {} is {}", self.text(span), truth(value)));
-                }
-                facts.iter().for_each(|fact| self.add(fact));
-                return self.headline = headline;
-            }
-        };
-        self.state(clause);
+    fn role(&self, role: Role) -> String {
+        let Role::Of(entity, attribute) = role else { return String::new() };
+        format!(" as {}.{}", self.typing.schema[entity].name, self.typing.schema[attribute].name)
     }
 
-    /// The two sides of a comparison belong in one sentence.
-    fn add_operands(&mut self, facts: &[Fact]) {
-        let before = self.all.len();
-        facts.iter().for_each(|fact| self.add(fact));
-        if let [left, right] = &self.all[before..]
-            && left.len() + right.len() < LONGEST_PART
-            && !matches!(facts[0], Fact::Selected { .. } | Fact::SelectedNone { .. })
-        {
-            let both = format!("{left} and {right}");
-            self.all.truncate(before);
-            self.state(both);
+    fn types(&self, types: &[Named], conjunction: &str) -> String {
+        listed(types.iter().map(|&named| a(self.typing.schema.name_of(named))), 4, conjunction)
+    }
+
+    /// A fact as clauses such as `its size is 0.0`: none if it says nothing, several if one would be too long.
+    fn clauses(&self, fact: &Fact) -> Vec<String> {
+        let typing = self.typing;
+        vec![match fact {
+            Fact::Value(Operand::Text(_), value) if self.is_subject(value) => return Vec::new(),
+            Fact::Value(source, value @ Seen::Aggregate(0, _)) | Fact::Size(source, value) => {
+                self.size(source, value)
+            }
+            Fact::Value(source, value) => format!("{} is {}", self.operand(source), describe(typing, value)),
+            Fact::Type { value, found, asked } if found.is_empty() => {
+                format!("{} is not {}", self.name(value), self.types(asked, "or"))
+            }
+            Fact::Type { value, found, .. } => {
+                let clause = format!("{} is {}", self.name(value), self.types(found, "and"));
+                let own = |named: &Named| matches!(value, Seen::Instance(row) if typing.entity_name(*row as usize) == typing.schema.name_of(*named));
+                if found.iter().all(own) {
+                    return Vec::new();
+                }
+                clause
+            }
+            Fact::Selected { source, members: found } => {
+                format!("the rule finds {} in {}", members(typing, found), self.operand(source))
+            }
+            Fact::SelectedNone { source, among, condition } => {
+                format!(
+                    "nothing in {} {} meets {}",
+                    self.operand(source),
+                    describe(typing, among),
+                    self.quote(*condition)
+                )
+            }
+            Fact::Missed { source, members: missed, condition } => {
+                format!(
+                    "in {}, {} must also meet {}",
+                    self.operand(source),
+                    members(typing, missed),
+                    self.quote(*condition)
+                )
+            }
+            Fact::Repeated(value) => format!("{} occurs more than once", describe(typing, value)),
+            Fact::Condition { function, condition, truth: value } => {
+                format!("in {function}, {} is {}", self.quote(*condition), truth(*value))
+            }
+            Fact::Together(facts) => {
+                let clauses: Vec<String> = facts.iter().flat_map(|fact| self.clauses(fact)).collect();
+                let joined = clauses.join(", and ");
+                if clauses.len() < 2 || joined.len() > LONGEST_HEADLINE {
+                    return clauses;
+                }
+                joined
+            }
+        }]
+    }
+
+    fn size(&self, source: &Operand, value: &Seen) -> String {
+        let size = if let Seen::Aggregate(size, _) = value { *size } else { 0 };
+        match (source, size) {
+            (&Operand::Users(row, role), 0) => {
+                format!("nothing refers to {}{}", self.name(&Seen::Instance(row)), self.role(role))
+            }
+            (&Operand::Users(row, role), _) => {
+                format!(
+                    "{} is referred to{} by {}",
+                    self.name(&Seen::Instance(row)),
+                    self.role(role),
+                    members(self.typing, value)
+                )
+            }
+            (&Operand::Extent(entity), 0) => format!("the file has no {}", self.typing.schema[entity].name),
+            (&Operand::Extent(entity), _) => {
+                format!("the file has {} of {}", counted(size, "instance"), self.typing.schema[entity].name)
+            }
+            (_, 0) => format!("{} is empty", self.operand(source)),
+            _ => format!(
+                "{} has {} {}",
+                self.operand(source),
+                counted(size, "member"),
+                describe(self.typing, value)
+            ),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The `rules` level: from the outcomes of the evaluator to findings.
 
 mod cause;
+mod leftovers;
 mod quote;
 mod seen;
 
@@ -9,6 +10,8 @@ use stepcheck_express::{AttributeId, AttributeKind, UniqueRule};
 use stepcheck_model::internal::{Population, Size, Typing};
 use stepcheck_rules::{Outcome, OutcomeKind, Program, Seen, Unit, evaluate};
 
+use self::cause::Breach;
+use self::leftovers::Leftovers;
 use self::quote::one_line;
 use self::seen::describe;
 use crate::Code;
@@ -20,6 +23,7 @@ use crate::wording::Wording;
 
 pub(crate) fn check(population: &Population<'_>, program: &Program, collector: &mut Collector<'_>) {
     let typing = &*population.typing;
+    let mut leftovers = Leftovers::new(population);
     let counts = evaluate(population, program, &mut |outcome| {
         let about = outcome.subject;
         let subject = Subject {
@@ -28,6 +32,11 @@ pub(crate) fn check(population: &Population<'_>, program: &Program, collector: &
             ..about.row.map(|row| Subject::of_instance(typing, row as usize)).unwrap_or_default()
         };
         let code = code_of(&outcome.kind);
+        if code == Code::WhereRule
+            && about.rule.zip(about.row).is_some_and(|(rule, row)| leftovers.is_consequence(rule, row))
+        {
+            return;
+        }
         if let Some(severity) = collector.count(code, subject) {
             collector.keep(code, severity, subject, words(typing, subject, outcome));
         }
@@ -58,7 +67,8 @@ fn words(typing: &Typing<'_>, subject: Subject<'_>, outcome: Outcome<'_>) -> Wor
     let wording = match (outcome.kind, site) {
         (OutcomeKind::NotEvaluated(reason), _) => Wording::new(format!("{name} was not evaluated: {reason}")),
         (OutcomeKind::Where { text, cause } | OutcomeKind::Global { text, cause }, _) => {
-            cause::words(typing, &this, name, text, &cause())
+            let row = outcome.subject.row.filter(|_| site.is_none());
+            Breach { typing, subject: &this, row, rule: name, text }.words(&cause())
         }
         (OutcomeKind::Size { size, found, unit }, Some(site)) => match unit {
             Unit::Member => bounds(site, found, &size),

@@ -1,6 +1,6 @@
 //! The values that a rule saw, as the file would have them.
 
-use stepcheck_express::words::a;
+use stepcheck_express::words::{a, listed};
 use stepcheck_model::internal::Typing;
 use stepcheck_rules::{Logical, Seen};
 
@@ -45,6 +45,13 @@ pub(super) fn briefly(typing: &Typing<'_>, value: &Seen) -> String {
             more => format!("({} and {more} more)", joined(typing, first)),
         },
     }
+}
+
+/// The members of an aggregate as a phrase: `#1 (point) and #2 (line)`.
+pub(super) fn members(typing: &Typing<'_>, aggregate: &Seen) -> String {
+    let Seen::Aggregate(size, first) = aggregate else { return briefly(typing, aggregate) };
+    let more = (*size > first.len()).then(|| format!("{} more", size - first.len()));
+    listed(first.iter().map(|member| briefly(typing, member)).chain(more), usize::MAX, "and")
 }
 
 fn joined(typing: &Typing<'_>, values: &[Seen]) -> String {

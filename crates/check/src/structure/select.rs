@@ -100,20 +100,33 @@ fn neighbour(site: Site<'_>, population: &Population<'_>, target: usize, form: &
     };
     // The likeliest is named most like the target: a Person_in_organization for a Person.
     let target_name = site.typing.entity_name(target);
-    let unlikeness = |row: usize| {
+    let likeness = |row: usize| {
         let name = site.typing.entity_name(row);
-        let shared =
-            name.bytes().zip(target_name.bytes()).take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count();
-        (std::cmp::Reverse(if shared < 4 { 0 } else { shared }), name.len())
+        (name_likeness(name, target_name), std::cmp::Reverse(name.len()), std::cmp::Reverse(row))
     };
-    let candidates = users.chain(used).filter(|&(row, _)| row != site.row && fits(row));
-    let (row, refers) = candidates.min_by_key(|&(row, _)| unlikeness(row))?;
+    let candidates: Vec<_> = users.chain(used).filter(|&(row, _)| row != site.row && fits(row)).collect();
+    let &(row, refers) = candidates.iter().max_by_key(|&&(row, _)| likeness(row))?;
+    // Where nearly anything fits, a neighbour that happens to would be a guess.
+    let is_wide = matches!(form.sort, Sort::Entity(entity) if site.typing.schema[entity].subtypes.len() > MEMBERS_SHOWN);
+    if likeness(row).0 == 0 && (candidates.len() > 1 || is_wide) {
+        return None;
+    }
     Some(Advice::OtherInstance {
         instance: exchange.at(row).name(),
         entity: site.typing.entity_name(row).to_owned(),
         written: exchange.at(target).name(),
         refers_to_written: refers,
     })
+}
+
+/// The letters with which two names start alike, or else 1 if they share a word, as `brep` in
+/// `advanced_brep_shape_representation` and `manifold_solid_brep`.
+fn name_likeness(one: &str, other: &str) -> usize {
+    let [one, other] = [one, other].map(|name| name.strip_prefix("Ifc").unwrap_or(name).to_ascii_lowercase());
+    let shared = one.bytes().zip(other.bytes()).take_while(|(a, b)| a == b).count();
+    let shares_word =
+        || one.split('_').any(|word| word.len() > 3 && other.split('_').any(|other| other == word));
+    if shared >= 4 { shared } else { usize::from(shares_word()) }
 }
 
 pub(super) fn wrong_value(site: Site<'_>, span: Range<usize>, form: &Form) -> Wording {

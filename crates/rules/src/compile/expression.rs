@@ -130,7 +130,7 @@ impl Compiler<'_> {
         let condition = self.node(condition);
         self.scope.pop();
         let over_population = matches!(source.op, Op::Extent(_) | Op::Selection(_));
-        let query = Query { variable, name, cached: Vec::new(), lookup: None };
+        let query = Query { variable, cached: Vec::new(), lookup: None };
         let node = self.rewriter.plan_query(&mut self.slots, query, source, condition, span);
         if !over_population || node.free != 0 || self.selecting != Some(self.owner) {
             return (node, known);

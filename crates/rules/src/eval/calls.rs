@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use stepcheck_express::ConstantId;
 
-use super::{Abort, Eval, Evaluator, Value};
+use super::{Abort, Eval, Evaluator, Observer, Value};
 use crate::ir::{Callee, Coercion, Function, Node, Place, Slot, Statement};
 
 /// A call that took fewer steps is cheaper to repeat than to remember.
@@ -152,19 +152,33 @@ impl<'w> Evaluator<'w> {
 
     /// Runs a function on the arguments at `base`, and leaves its frame there.
     pub fn run(&mut self, function: &'w Function, base: usize) -> Eval<Value<'w>> {
+        self.run_observed(function, base, &mut ())
+    }
+
+    pub fn drop_frame(&mut self, base: usize) {
+        self.stack.truncate(base);
+    }
+
+    #[inline(always)]
+    pub fn run_observed(
+        &mut self,
+        function: &'w Function,
+        base: usize,
+        observer: &mut impl Observer<'w>,
+    ) -> Eval<Value<'w>> {
         self.reserve(base + function.frame);
         let outer = (std::mem::replace(&mut self.base, base), self.enclosing.len());
         if function.encloses {
             self.enclosing.push((function.id, base));
         }
-        let result = self.deeper(|evaluator| evaluator.body(function));
+        let result = self.deeper(|evaluator| evaluator.body(function, observer));
         self.base = outer.0;
         self.enclosing.truncate(outer.1);
         result
     }
 
     #[inline(always)]
-    fn body(&mut self, function: &'w Function) -> Eval<Value<'w>> {
+    fn body(&mut self, function: &'w Function, observer: &mut impl Observer<'w>) -> Eval<Value<'w>> {
         for (slot, coercion) in (self.base..).zip(&function.parameters) {
             match coercion {
                 Coercion::None => {}
@@ -174,10 +188,11 @@ impl<'w> Evaluator<'w> {
                 _ => self.stack[slot] = self.coerce(self.stack[slot].clone(), coercion)?,
             }
         }
-        let value = if let [Statement::Return(value)] = &*function.body {
+        let value = if let [only @ Statement::Return(value)] = &*function.body {
+            observer.before(self, only);
             self.eval(value)?
         } else {
-            self.execute(&function.body)?;
+            self.execute(&function.body, observer)?;
             std::mem::take(&mut self.returned)
         };
         self.coerce(value, &function.result)
@@ -201,10 +216,5 @@ impl<'w> Evaluator<'w> {
             None => Some(self.base),
             Some(owner) => self.enclosing.iter().rev().find(|(id, _)| *id == owner).map(|&(_, base)| base),
         }
-    }
-
-    /// The depth at which the next call's statements will run.
-    pub fn next_depth(&self) -> usize {
-        self.depth + 1
     }
 }

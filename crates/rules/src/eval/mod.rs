@@ -36,9 +36,10 @@ pub(crate) use self::evaluation::Evaluation;
 use self::holder_index::HolderIndex;
 pub(crate) use self::probing::Premises;
 use self::queries::JoinIndex;
+pub(crate) use self::statements::Observer;
 pub(crate) use self::value::Value;
 use crate::compile::Program;
-use crate::ir::{Node, Slot};
+use crate::ir::Slot;
 use crate::limits::{MAX_RULE_DEPTH, MAX_RULE_VALUE_SIZE};
 use crate::stack::with_stack_for_a_call;
 
@@ -123,8 +124,6 @@ pub(crate) struct Evaluator<'w> {
     /// For a select and a value's plan or type: its members that hold the value.
     pub ways: HashMap<(TypeId, usize), Rc<[Option<TypeId>]>>,
     pub selections: &'w [Selected],
-    /// For explanations: the depth of a function to watch, and the last condition that held in it.
-    pub watched: (usize, Option<&'w Node>),
 }
 
 impl<'w> Evaluator<'w> {
@@ -156,7 +155,6 @@ impl<'w> Evaluator<'w> {
             premises: Premises::default(),
             ways: HashMap::default(),
             selections: &[],
-            watched: (usize::MAX, None),
         }
     }
 
@@ -166,6 +164,10 @@ impl<'w> Evaluator<'w> {
         if self.stack.len() < frame {
             self.stack.resize(frame, Value::Unset);
         }
+    }
+
+    pub fn get(&self, slot: Slot) -> &Value<'w> {
+        &self.stack[self.base + slot as usize]
     }
 
     #[inline(always)]

@@ -50,6 +50,12 @@ impl<'w> Evaluator<'w> {
         })
     }
 
+    /// What the query cached in an earlier run no longer holds.
+    #[inline(always)]
+    pub fn forget_cached(&mut self, query: &Query) {
+        query.cached.iter().for_each(|&slot| self.set(slot, Value::Vacant));
+    }
+
     /// Hands each member that meets the condition to `found`, until that returns false.
     /// With `KNOWN_ONLY` it passes over the members of which that is not known.
     #[inline(always)]
@@ -60,8 +66,7 @@ impl<'w> Evaluator<'w> {
         condition: &'w Node,
         mut found: impl FnMut(&Value<'w>) -> bool,
     ) -> Eval<()> {
-        // What the query cached in an earlier run no longer holds.
-        query.cached.iter().for_each(|&slot| self.set(slot, Value::Vacant));
+        self.forget_cached(query);
         let candidates = match (&query.lookup, source) {
             (Some(lookup), Value::Rows(rows, true)) if rows.len() > FEW / 4 => {
                 match self.candidates(query, lookup, rows) {

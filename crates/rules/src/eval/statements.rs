@@ -2,7 +2,7 @@
 
 use super::value::Ty;
 use super::{Eval, Evaluator, Value};
-use crate::ir::{Arithmetic, Comparison, Logical, Loop, Node, Op, Statement};
+use crate::ir::{Arithmetic, Comparison, Logical, Loop, Node, Statement};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Flow {
@@ -12,19 +12,35 @@ pub(crate) enum Flow {
     Return,
 }
 
+/// Sees the statements of one function as they run. `()` sees nothing, and costs nothing.
+pub(crate) trait Observer<'w> {
+    fn before(&mut self, _: &mut Evaluator<'w>, _: &'w Statement) {}
+    /// A branch of an IF starts.
+    fn enter(&mut self, _condition: &'w Node, _: Logical) {}
+    fn leave(&mut self) {}
+}
+
+impl Observer<'_> for () {}
+
 impl<'w> Evaluator<'w> {
-    pub(super) fn execute(&mut self, statements: &'w [Statement]) -> Eval<Flow> {
+    pub(super) fn execute(
+        &mut self,
+        statements: &'w [Statement],
+        observer: &mut impl Observer<'w>,
+    ) -> Eval<Flow> {
         for statement in statements {
+            observer.before(self, statement);
             let flow = match statement {
                 Statement::If(condition, then, otherwise) => {
-                    if self.test(condition)? == Logical::True {
-                        self.watch(condition);
-                        self.execute(then)?
-                    } else if otherwise.is_empty() {
+                    let truth = self.test(condition)?;
+                    let branch = if truth == Logical::True { then } else { otherwise };
+                    if branch.is_empty() {
                         continue;
-                    } else {
-                        self.execute(otherwise)?
                     }
+                    observer.enter(condition, truth);
+                    let flow = self.execute(branch, observer)?;
+                    observer.leave();
+                    flow
                 }
                 Statement::Assign(place, value) => {
                     let value = self.eval(value)?;
@@ -33,15 +49,12 @@ impl<'w> Evaluator<'w> {
                 }
                 Statement::Return(value) => {
                     self.returned = self.eval(value)?;
-                    if !matches!(value.op, Op::Logical(_) | Op::Local(_)) {
-                        self.watch(value);
-                    }
                     Flow::Return
                 }
-                Statement::Repeat(repeat) => self.repeat(repeat)?,
+                Statement::Repeat(repeat) => self.repeat(repeat, observer)?,
                 Statement::Case(selector, arms, otherwise) => {
                     let body = self.case(selector, arms)?;
-                    self.execute(body.unwrap_or(otherwise))?
+                    self.execute(body.unwrap_or(otherwise), observer)?
                 }
                 Statement::Call(callee, arguments, changed) => {
                     self.call_procedure(*callee, arguments, changed)?;
@@ -55,13 +68,6 @@ impl<'w> Evaluator<'w> {
             }
         }
         Ok(Flow::Next)
-    }
-
-    #[inline(always)]
-    fn watch(&mut self, node: &'w Node) {
-        if self.depth == self.watched.0 {
-            self.watched.1 = Some(node);
-        }
     }
 
     #[inline(never)]
@@ -83,10 +89,10 @@ impl<'w> Evaluator<'w> {
     }
 
     #[inline(never)]
-    fn repeat(&mut self, repeat: &'w Loop) -> Eval<Flow> {
+    fn repeat(&mut self, repeat: &'w Loop, observer: &mut impl Observer<'w>) -> Eval<Flow> {
         let Some((slot, [first, last, step])) = &repeat.counter else {
             loop {
-                if let Some(flow) = self.turn(repeat)? {
+                if let Some(flow) = self.turn(repeat, observer)? {
                     return Ok(flow);
                 }
             }
@@ -103,7 +109,7 @@ impl<'w> Evaluator<'w> {
         {
             for counter in first..=last {
                 self.set(*slot, Value::Integer(counter, if counter == first { ty } else { Ty::NONE }));
-                if let Some(flow) = self.turn(repeat)? {
+                if let Some(flow) = self.turn(repeat, observer)? {
                     return Ok(flow);
                 }
             }
@@ -115,7 +121,7 @@ impl<'w> Evaluator<'w> {
             .is_some_and(|(counter, last)| direction.holds((counter + 0.0).total_cmp(&(last + 0.0))))
         {
             self.set(*slot, counter.clone());
-            if let Some(flow) = self.turn(repeat)? {
+            if let Some(flow) = self.turn(repeat, observer)? {
                 return Ok(flow);
             }
             counter = self.arithmetic(Arithmetic::Add, counter, Value::clone(&step))?;
@@ -125,14 +131,14 @@ impl<'w> Evaluator<'w> {
 
     /// One turn of a loop. Returns how to go on after the loop, if it ends.
     #[inline(always)]
-    fn turn(&mut self, repeat: &'w Loop) -> Eval<Option<Flow>> {
+    fn turn(&mut self, repeat: &'w Loop, observer: &mut impl Observer<'w>) -> Eval<Option<Flow>> {
         self.charge(1)?;
         if let Some(condition) = &repeat.while_condition
             && self.test(condition)? != Logical::True
         {
             return Ok(Some(Flow::Next));
         }
-        Ok(match (self.execute(&repeat.body)?, &repeat.until_condition) {
+        Ok(match (self.execute(&repeat.body, observer)?, &repeat.until_condition) {
             (Flow::Return, _) => Some(Flow::Return),
             (Flow::Escape, _) => Some(Flow::Next),
             (_, Some(condition)) if self.test(condition)? == Logical::True => Some(Flow::Next),

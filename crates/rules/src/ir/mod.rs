@@ -217,7 +217,6 @@ pub(crate) enum Callee {
 #[derive(Debug, Clone)]
 pub(crate) struct Query {
     pub variable: Slot,
-    pub name: Symbol,
     /// The slots to empty when the query starts.
     pub cached: Vec<Slot>,
     pub lookup: Option<Lookup>,
