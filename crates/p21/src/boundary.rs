@@ -3,6 +3,7 @@
 //! The answer depends on nothing but the text from the statement on, so the scan that builds the
 //! index and the parser that reads an instance later agree on it.
 
+use crate::grouping;
 use crate::lexer::{Kind, Lexer, after, is_break, is_word, skip_breaks, skip_space};
 
 /// How far recovery looks for the next token. Bounded, since a comment on the way need not close.
@@ -23,10 +24,13 @@ pub(crate) struct End {
     pub ending: Ending,
 }
 
-/// Whether `#12=` stands at `at`.
+/// Whether `#12=` or `#1,012=` stands at `at`.
 pub(crate) fn starts_instance(bytes: &[u8], at: usize) -> bool {
     let mut lexer = Lexer::new(bytes, at);
-    bytes.get(at) == Some(&b'#') && lexer.next().kind == Kind::Name && lexer.eat(b'=')
+    bytes.get(at) == Some(&b'#') && {
+        let name = lexer.next();
+        name.kind == Kind::Name && (lexer.eat(b'=') || grouping::defined_name(bytes, name).is_some())
+    }
 }
 
 /// The offset after `word`, if it stands at `at` and no letter follows on its line.

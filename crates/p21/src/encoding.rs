@@ -1,12 +1,9 @@
-//! Brings a file to UTF-8, whatever it was saved as.
+//! What a file was saved as, and the way from UTF-16 and UTF-32 to UTF-8.
 
-use std::ops::Range;
-
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::Encoding;
 
+use crate::code_page::Guess;
 use crate::fault::{Fault, FaultKind};
-use crate::lexer::{is_break, joined};
 use crate::origin::Origin;
 
 pub(crate) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
@@ -19,32 +16,36 @@ pub(crate) enum Charset {
     /// As UTF-8 in edition 3, or in an encoding that has its one warning already.
     Allowed,
     /// In a code page, from which the text was converted.
-    CodePage(&'static Encoding),
+    CodePage(Guess),
 }
 
 impl Charset {
     pub fn allows(self, raw_byte: u8) -> bool {
-        self == Charset::Allowed && !raw_byte.is_ascii()
+        matches!(self, Charset::Allowed) && !raw_byte.is_ascii()
     }
 
-    pub fn describe(self, character: char) -> String {
-        match self {
-            _ if character.is_ascii() => {
-                format!("this string holds the raw control character U+{:04X}", u32::from(character))
-            }
-            Charset::CodePage(encoding) => {
-                format!(
-                    "this string is in a legacy code page, probably {}, where `{character}` is not escaped",
-                    encoding.name()
-                )
-            }
-            _ => format!("this string holds `{character}` as raw UTF-8, which only edition 3 allows"),
-        }
+    /// Whether the characters are known to be those that were meant.
+    pub fn is_sure(self) -> bool {
+        !matches!(self, Charset::CodePage(guess) if !guess.is_sure)
     }
 }
 
+/// How the bytes of a file relate to its [text](crate::Exchange::text), and so how to apply edits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SavedAs {
+    /// ASCII or UTF-8: the text is the file.
+    Utf8,
+    /// A code page. Replacements are ASCII, and go at the [original offsets](crate::Exchange::original_offset).
+    CodePage,
+    /// UTF-16 or UTF-32. No replacement fits these bytes: write the text instead, and mend that.
+    Wide,
+    /// The same, but the text has U+FFFD, perhaps for bytes that are no character. To write it may lose them.
+    DamagedWide,
+}
+
 /// A file in UTF-16 or UTF-32 as UTF-8, with the warning for it.
-pub(crate) fn from_wide(bytes: &[u8]) -> Option<(Vec<u8>, Origin, Fault)> {
+pub(crate) fn from_wide(bytes: &[u8]) -> Option<(Vec<u8>, Origin, SavedAs, Fault)> {
     let utf16 = |encoding: &'static Encoding| encoding.decode_with_bom_removal(bytes).0.into_owned();
     let utf32 = |unit: fn([u8; 4]) -> u32| -> String {
         let character = |bytes: &[u8; 4]| char::from_u32(unit(*bytes)).unwrap_or(char::REPLACEMENT_CHARACTER);
@@ -70,81 +71,19 @@ pub(crate) fn from_wide(bytes: &[u8]) -> Option<(Vec<u8>, Origin, Fault)> {
     }
     let fault =
         Fault::of_file(FaultKind::Encoding, format!("the file is in {name}, which most readers refuse"));
-    Some((text.into_bytes(), origin, fault.help("save it as ASCII, or as UTF-8 without a byte order mark")))
+    let is_whole = bytes.len().is_multiple_of(unit) && !text.contains(char::REPLACEMENT_CHARACTER);
+    let saved_as = if is_whole { SavedAs::Wide } else { SavedAs::DamagedWide };
+    Some((
+        text.into_bytes(),
+        origin,
+        saved_as,
+        fault.help("save it as ASCII, or as UTF-8 without a byte order mark"),
+    ))
 }
 
-pub(crate) fn byte_order_mark() -> Fault {
+/// The warning for the marks in the first `length` bytes.
+pub(crate) fn byte_order_mark(length: usize) -> Fault {
     Fault::of_file(FaultKind::Encoding, "the file starts with a byte order mark, which many readers refuse")
         .help("save it as ASCII, or as UTF-8 without a byte order mark")
-}
-
-/// The stretches from a byte outside ASCII to the next apostrophe that are not UTF-8.
-///
-/// Exporters mix encodings in one file, so each string is judged alone.
-fn legacy_runs(bytes: &[u8]) -> impl Iterator<Item = Range<usize>> {
-    let mut at = 0;
-    std::iter::from_fn(move || {
-        loop {
-            let start = at + Encoding::ascii_valid_up_to(&bytes[at..]);
-            if start == bytes.len() {
-                return None;
-            }
-            at = memchr::memchr(b'\'', &bytes[start..]).map_or(bytes.len(), |length| start + length);
-            if str::from_utf8(&joined(&bytes[start..at])).is_err() {
-                return Some(start..at);
-            }
-        }
-    })
-}
-
-/// A file with text in a code page as UTF-8, and the code page that fits it best.
-///
-/// It must be converted before it is read: in GBK and Shift-JIS a second byte can be `\`.
-pub(crate) fn from_code_page(bytes: &[u8]) -> Option<(Vec<u8>, Origin, &'static Encoding)> {
-    const SAMPLE: usize = 64 << 10;
-    let mut sample = Vec::new();
-    for run in legacy_runs(bytes) {
-        // The letters before the first odd one tell Latin alphabets from others.
-        let letters = bytes[..run.start].iter().rev().take(16).take_while(|byte| byte.is_ascii_alphabetic());
-        sample
-            .extend_from_slice(&joined(&bytes[run.start - letters.count()..run.end.min(run.start + SAMPLE)]));
-        sample.push(b' ');
-        if sample.len() > SAMPLE {
-            break;
-        }
-    }
-    if sample.is_empty() {
-        return None;
-    }
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(&sample, false);
-    let encoding = detector.guess(None, Utf8Detection::Deny);
-
-    let mut text = Vec::with_capacity(bytes.len() + bytes.len() / 8);
-    let (mut copied, mut origin) = (0, Origin::new(0, 1));
-    let mut decoded = String::with_capacity(32);
-    for run in legacy_runs(bytes) {
-        text.extend_from_slice(&bytes[copied..run.start]);
-        origin.copied(&bytes[copied..run.start]);
-        copied = run.end;
-        let mut decoder = encoding.new_decoder_without_bom_handling();
-        let mut width = 0;
-        for byte in bytes[run].chunks(1).chain([&[][..]]) {
-            // A line break may split a character; it is kept, so that line numbers hold.
-            if byte.iter().copied().any(is_break) {
-                text.extend_from_slice(byte);
-                continue;
-            }
-            decoded.clear();
-            let _ = decoder.decode_to_string(byte, &mut decoded, byte.is_empty());
-            width += byte.len();
-            if !decoded.is_empty() {
-                text.extend_from_slice(decoded.as_bytes());
-                origin.decoded(&decoded, std::mem::take(&mut width));
-            }
-        }
-    }
-    text.extend_from_slice(&bytes[copied..]);
-    origin.copied(&bytes[copied..]);
-    Some((text, origin, encoding))
+        .edits([(0..length, String::new())])
 }

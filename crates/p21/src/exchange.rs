@@ -6,20 +6,22 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 use crate::buffer::Buffer;
-use crate::encoding::{self, BYTE_ORDER_MARK, Charset};
+use crate::encoding::{self, BYTE_ORDER_MARK, Charset, SavedAs};
 use crate::fault::{Fault, FaultKind};
 use crate::frame::{self, Frame};
 use crate::header::Header;
 use crate::instance::{self, Instance};
 use crate::kinds::{Keywords, Kinds};
-use crate::lexer::skip_space;
+use crate::lexer::{after, skip_space};
 use crate::limits::MAX_FILE_BYTES;
 use crate::lines::{Lines, Position};
+use crate::links::Links;
 use crate::names::{Names, Target};
 use crate::origin::Origin;
 use crate::rows::{self, Place};
 use crate::schema_name::SchemaName;
-use crate::sniff;
+use crate::simd::Unusual;
+use crate::{code_page, control, sniff};
 
 /// The bytes that one thread scans at a time.
 const PIECE_SIZE: usize = 256 << 10;
@@ -47,12 +49,15 @@ pub struct Exchange {
     text: Buffer,
     /// Set if the text was converted.
     origin: Option<Origin>,
+    saved_as: SavedAs,
     pub(crate) charset: Charset,
     pub(crate) frame: Frame,
     places: Vec<u64>,
     pub(crate) names: Names,
     kinds: Kinds,
     keywords: OnceLock<Vec<Keywords>>,
+    /// The index of the first instance with a constant. It is sought only if one has any.
+    pub(crate) first_with_constant: OnceLock<Option<usize>>,
     refused: bool,
     /// Of the start of the text, and of all of it. The findings that are shown often lie near the start.
     lines: [OnceLock<Lines>; 2],
@@ -72,12 +77,17 @@ impl Exchange {
         let mut text: Buffer = bytes.into();
         if text.len() as u64 > MAX_FILE_BYTES {
             let message = format!("the file is past the limit of {MAX_FILE_BYTES} bytes");
-            return Exchange::refused(text, None, Fault::of_file(FaultKind::LimitExceeded, message));
+            return Exchange::refused(
+                text,
+                None,
+                SavedAs::Utf8,
+                Fault::of_file(FaultKind::LimitExceeded, message),
+            );
         }
         let mut charset = Charset::Utf8;
-        let (mut faults, mut origin) = (Vec::new(), None);
-        if let Some((converted, widths, fault)) = encoding::from_wide(&text) {
-            (text, origin, charset) = (converted.into(), Some(widths), Charset::Allowed);
+        let (mut faults, mut origin, mut saved_as) = (Vec::new(), None, SavedAs::Utf8);
+        if let Some((converted, widths, wide, fault)) = encoding::from_wide(&text) {
+            (text, origin, saved_as, charset) = (converted.into(), Some(widths), wide, Charset::Allowed);
             faults.push(fault);
         }
         let first = text
@@ -86,49 +96,63 @@ impl Exchange {
             .flatten()
             .count();
         if first > 0 {
-            faults.push(encoding::byte_order_mark());
+            faults.push(encoding::byte_order_mark(first));
         }
         let mut start = sniff::start(&text, first);
-        if start.is_ok()
-            && !text.par_chunks(4 << 20).all(<[u8]>::is_ascii)
-            && let Some((converted, widths, code_page)) = encoding::from_code_page(&text)
+        let unusual = match start {
+            Ok(_) => text[first..].par_chunks(4 << 20).map(Unusual::of).reduce(Unusual::default, Unusual::or),
+            Err(_) => Unusual::default(),
+        };
+        if unusual.not_ascii
+            && let Some((converted, widths, guess)) = code_page::convert(&text)
         {
-            (text, origin, charset) = (converted.into(), Some(widths), Charset::CodePage(code_page));
+            (text, origin, charset) = (converted.into(), Some(widths), Charset::CodePage(guess));
+            saved_as = SavedAs::CodePage;
             start = sniff::start(&text, first);
         }
         let start = match start {
             Ok(start) => start,
             Err(fault) => {
                 let fault = sniff::conflict(&text, first).unwrap_or(fault);
-                return Exchange::refused(text, origin, fault);
+                return Exchange::refused(text, origin, saved_as, fault);
             }
         };
         let preamble = skip_space(&text, first)..start;
         let mut frame = frame::read(&text, start, charset, piece_size.max(1));
-        if !preamble.is_empty() {
+        if unusual.control {
+            faults.extend(control::warning(&text[..frame.end.unwrap_or(text.len())], first));
+        }
+        // Without the marker, the text before the header is a damaged one, which has its fault.
+        if !preamble.is_empty() && after(&text, start, sniff::MAGIC.as_bytes()).is_some() {
             faults.push(Fault::syntax(preamble, "text stands before ISO-10303-21;").help("remove it"));
             frame.damaged = true;
         }
         if let Some(fault) = frame.damaged.then(|| sniff::conflict(&text, first)).flatten() {
-            return Exchange::refused(text, origin, fault);
+            return Exchange::refused(text, origin, saved_as, fault);
         }
         let names = Names::new(&frame.runs);
-        let Some((places, kinds)) = rows::join(std::mem::take(&mut frame.runs)) else {
-            return Exchange::refused(text, origin, frame::too_many_kinds());
+        let Some((mut places, kinds)) = rows::join(std::mem::take(&mut frame.runs)) else {
+            return Exchange::refused(text, origin, saved_as, frame::too_many_kinds());
         };
+        if !frame.grouped_names.is_empty() {
+            // The quick cursor would take `#1,001` for two values.
+            places.iter_mut().for_each(|place| *place = Place(*place).without_head().0);
+        }
         frame.faults.splice(..0, faults);
-        if charset == Charset::Utf8 && frame.header.header.implementation_level.starts_with('4') {
+        if charset == Charset::Utf8 && frame.header.header.is_edition_3() {
             charset = Charset::Allowed;
         }
         let mut exchange = Exchange {
             text,
             origin,
+            saved_as,
             charset,
             frame,
             places,
             names,
             kinds,
             keywords: OnceLock::new(),
+            first_with_constant: OnceLock::new(),
             refused: false,
             lines: Default::default(),
         };
@@ -136,16 +160,18 @@ impl Exchange {
         exchange
     }
 
-    fn refused(text: Buffer, origin: Option<Origin>, fault: Fault) -> Exchange {
+    fn refused(text: Buffer, origin: Option<Origin>, saved_as: SavedAs, fault: Fault) -> Exchange {
         Exchange {
             text,
             origin,
+            saved_as,
             charset: Charset::Utf8,
             frame: Frame { faults: vec![fault], incomplete: true, ..Frame::default() },
             places: Vec::new(),
             names: Names::default(),
             kinds: Kinds::default(),
             keywords: OnceLock::new(),
+            first_with_constant: OnceLock::new(),
             refused: true,
             lines: Default::default(),
         }
@@ -156,6 +182,13 @@ impl Exchange {
             if !self.names.define_external(name) {
                 let fault = Fault::new(FaultKind::DuplicateId, span, format!("#{name} is defined twice"));
                 self.frame.faults.push(Fault { instance: Some(name), ..fault });
+            }
+        }
+        for (name, span) in std::mem::take(&mut self.frame.external_values) {
+            if self.names.get(name) != Target::Undefined {
+                let fault =
+                    Fault::new(FaultKind::HeaderValue, span, format!("@{name} and #{name} share a number"));
+                self.frame.faults.push(fault.help("some readers refuse that: give one of them another"));
             }
         }
         for (name, span) in &self.frame.references {
@@ -290,6 +323,24 @@ impl Exchange {
     pub fn original_offset(&self, offset: usize) -> u64 {
         let offset = offset.min(self.text.len());
         self.origin.as_ref().map_or(offset, |origin| origin.offset(&self.text, offset)) as u64
+    }
+
+    /// Not part of the stable interface: the encoding of the bytes that were read.
+    #[doc(hidden)]
+    pub fn saved_as(&self) -> SavedAs {
+        self.saved_as
+    }
+
+    /// Not part of the stable interface: whether a signature follows the data, which any edit would break.
+    #[doc(hidden)]
+    pub fn is_signed(&self) -> bool {
+        self.frame.is_signed
+    }
+
+    /// Not part of the stable interface: the entries of the ANCHOR and REFERENCE sections.
+    #[doc(hidden)]
+    pub fn links(&self) -> &Links {
+        &self.frame.links
     }
 
     /// Not part of the stable interface: the names that skipped text mentions and those that are

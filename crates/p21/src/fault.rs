@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use crate::edits::Edit;
+
 /// The kind of a [`Fault`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -19,11 +21,11 @@ pub enum FaultKind {
     DuplicateId,
     /// A reference names nothing.
     DanglingReference,
-    /// A byte order mark, UTF-16, or a raw character where an escape is due.
+    /// A byte order mark, UTF-16, a raw character where an escape is due, or a control octet between tokens.
     Encoding,
     /// A keyword or an enumeration item is not in upper case.
     LetterCase,
-    /// A header value is not well formed.
+    /// A header value, or an ANCHOR or REFERENCE section, is not well formed.
     HeaderValue,
     /// The records of a complex instance are out of order.
     RecordOrder,
@@ -59,6 +61,7 @@ pub struct Fault {
     /// What to write instead.
     pub help: Option<Cow<'static, str>>,
     /// Spans of the text in file order, each with what replaces it, if the fault has only one reading.
+    /// Those of two faults may overlap: apply one fault's, and read the file again.
     pub edits: Vec<(Range<usize>, String)>,
 }
 
@@ -81,6 +84,11 @@ impl Fault {
 
     pub(crate) fn help(mut self, help: impl Into<Cow<'static, str>>) -> Fault {
         self.help = Some(help.into());
+        self
+    }
+
+    pub(crate) fn edits(mut self, edits: impl IntoIterator<Item = Edit>) -> Fault {
+        self.edits.extend(edits);
         self
     }
 

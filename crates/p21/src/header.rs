@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::edits::{self, Edit};
+use crate::encoding::Charset;
 use crate::fault::{Fault, FaultKind, quote};
 use crate::schema_name::SchemaName;
 use crate::tree::{Parameter, Record, Tag};
@@ -32,6 +34,22 @@ pub struct Header {
     pub schemas: Vec<SchemaName>,
 }
 
+impl Header {
+    pub(crate) fn is_edition_3(&self) -> bool {
+        self.implementation_level.starts_with('4')
+    }
+}
+
+/// The warning for `what`, in a file that claims an earlier edition.
+pub(crate) fn needs_edition_3(span: Range<usize>, what: &str) -> Fault {
+    Fault::new(
+        FaultKind::HeaderValue,
+        span,
+        format!("{what} needs edition 3, which the header does not name"),
+    )
+    .help("the implementation level in FILE_DESCRIPTION is then '4;1', '4;2' or '4;3'")
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Type {
     Text,
@@ -45,6 +63,8 @@ enum Type {
 use Type::{Any, OptionalText, OptionalTexts, Text, Texts};
 
 const REQUIRED: usize = 3;
+/// The characters that a string of each required record may have (clause 8.2).
+const WIDTHS: [usize; REQUIRED] = [256, 256, 1024];
 const ENTITIES: [(&str, &[(&str, Type)]); 7] = [
     ("FILE_DESCRIPTION", &[("description", Texts), ("implementation_level", Text)]),
     (
@@ -74,7 +94,10 @@ const ENTITIES: [(&str, &[(&str, Type)]); 7] = [
 pub(crate) struct HeaderReader {
     pub header: Header,
     seen: [bool; ENTITIES.len()],
-    out_of_order: bool,
+    /// The keyword of the first record that came too late.
+    late: Option<Range<usize>>,
+    /// Each record with the place that it should have, or `None` for one that cannot be read.
+    records: Vec<Option<(usize, Range<usize>)>>,
     /// A record could not be told apart; it may be the one that seems to be missing.
     unknown: bool,
 }
@@ -83,6 +106,7 @@ impl HeaderReader {
     /// Takes a record; `record` is `None` if only its keyword could be read.
     pub fn add(
         &mut self,
+        bytes: &[u8],
         keyword: &str,
         span: Range<usize>,
         record: Option<Record<'_>>,
@@ -91,7 +115,10 @@ impl HeaderReader {
         let mut fault = |message: String, help: &'static str| {
             faults.push(Fault::new(FaultKind::Header, span.clone(), message).help(help));
         };
-        let Some(index) = ENTITIES.iter().position(|(name, _)| *name == keyword) else {
+        let index = ENTITIES.iter().position(|(name, _)| *name == keyword);
+        let place = index.filter(|&index| index < REQUIRED).unwrap_or(REQUIRED + self.records.len());
+        self.records.push(record.map(|record| (place, record.span())));
+        let Some(index) = index else {
             if !keyword.starts_with('!') {
                 self.unknown |= self.seen[..REQUIRED].contains(&false);
                 if record.is_some() {
@@ -104,10 +131,8 @@ impl HeaderReader {
         if index < REQUIRED && self.seen[index] {
             return fault(format!("the header has {keyword} twice"), "remove one of them");
         }
-        if index < REQUIRED
-            && self.seen[index..].contains(&true)
-            && !std::mem::replace(&mut self.out_of_order, true)
-        {
+        if index < REQUIRED && self.seen[index..].contains(&true) && self.late.is_none() {
+            self.late = Some(span.clone());
             fault(
                 format!("{keyword} comes too late"),
                 "a header starts with FILE_DESCRIPTION, FILE_NAME and FILE_SCHEMA, in that order",
@@ -116,20 +141,21 @@ impl HeaderReader {
         self.seen[index] = true;
         if let Some(record) = record {
             let values: Vec<Parameter<'_>> = record.parameters().collect();
-            let sound = check_types(index, &values, span, faults);
-            self.read(keyword, &values, if sound { Some(faults) } else { None });
+            let sound = check_values(bytes, index, &values, span, faults);
+            self.read(keyword, &values, &sound, faults);
         }
     }
 
-    fn read(&mut self, keyword: &str, values: &[Parameter<'_>], faults: Option<&mut Vec<Fault>>) {
+    /// Keeps the values, and warns of the form of those that are `sound`.
+    fn read(&mut self, keyword: &str, values: &[Parameter<'_>], sound: &[bool], faults: &mut Vec<Fault>) {
+        let is_sound = |index: usize| sound.get(index) == Some(&true);
         let each = |index: usize| values.get(index).into_iter().flat_map(texts).map(decoded);
         let list = |index: usize| each(index).collect();
         let text = |index: usize| each(index).next().unwrap_or_default();
-        let mut warnings = Vec::new();
         let mut warn = |index: usize, what: &str, help: &'static str| {
-            if let Some(value) = values.get(index) {
+            if let Some(value) = values.get(index).filter(|_| is_sound(index)) {
                 let message = format!("{} is not {what}", quote(value.text()));
-                warnings.push(Fault::new(FaultKind::HeaderValue, value.span(), message).help(help));
+                faults.push(Fault::new(FaultKind::HeaderValue, value.span(), message).help(help));
             }
         };
         let header = &mut self.header;
@@ -158,18 +184,24 @@ impl HeaderReader {
                 }
             }
             "FILE_SCHEMA" => {
+                let mut warnings = Vec::new();
                 header.schemas =
                     SchemaName::read_all(values.first().map(strings).unwrap_or_default(), &mut warnings);
+                faults.extend(warnings.into_iter().filter(|_| is_sound(0)));
             }
             _ => {}
         }
-        if let Some(faults) = faults {
-            faults.append(&mut warnings);
-        }
     }
 
-    /// Reports the records that never came. `span` is where the header ends.
-    pub fn finish(&self, span: Range<usize>, faults: &mut Vec<Fault>) {
+    /// Reports the records that never came, and puts late ones in order. `span` is where the header ends.
+    pub fn finish(&self, bytes: &[u8], charset: Charset, span: Range<usize>, faults: &mut Vec<Fault>) {
+        if self.late.is_some()
+            && let Some(records) = self.records.iter().cloned().collect::<Option<Vec<_>>>()
+            && let Some(fault) =
+                faults.iter_mut().find(|it| it.kind == FaultKind::Header && it.span == self.late)
+        {
+            fault.edits = edits::sort(bytes, charset, &records).unwrap_or_default();
+        }
         let missing: Vec<&str> =
             (0..REQUIRED).filter(|&index| !self.seen[index]).map(|index| ENTITIES[index].0).collect();
         if missing.len() > usize::from(self.unknown) {
@@ -199,10 +231,15 @@ fn decoded(text: Parameter<'_>) -> String {
     crate::string::decode(text.text(), 0).into_owned()
 }
 
-/// Returns whether the values are of the entity's types.
-fn check_types(entity: usize, values: &[Parameter<'_>], span: Range<usize>, faults: &mut Vec<Fault>) -> bool {
+/// Checks the values by the entity's attributes. Returns for each whether it has no fault.
+fn check_values(
+    bytes: &[u8],
+    entity: usize,
+    values: &[Parameter<'_>],
+    span: Range<usize>,
+    faults: &mut Vec<Fault>,
+) -> Vec<bool> {
     let (keyword, attributes) = ENTITIES[entity];
-    let before = faults.len();
     if values.len() != attributes.len() {
         let names: Vec<&str> = attributes.iter().map(|(name, _)| *name).collect();
         let message = format!("{keyword} takes {} values, not {}", attributes.len(), values.len());
@@ -210,32 +247,79 @@ fn check_types(entity: usize, values: &[Parameter<'_>], span: Range<usize>, faul
             Fault::new(FaultKind::Header, span, message)
                 .help(format!("write {keyword}({})", names.join(", "))),
         );
-        return false;
+        return Vec::new();
     }
-    for (value, &(name, wanted)) in values.iter().zip(attributes) {
-        let fits = match (wanted, value.tag()) {
-            (Any, _) | (OptionalText | OptionalTexts, Tag::Unset) | (Text | OptionalText, Tag::String) => {
-                true
-            }
-            (Texts | OptionalTexts, Tag::List) => {
-                value.children().next().is_some()
-                    && value.children().all(|member| member.tag() == Tag::String)
-            }
-            _ => false,
-        };
-        if !fits {
+    let check = |(value, &(name, wanted)): (&Parameter<'_>, &(&str, Type))| {
+        let before = faults.len();
+        if value.has_bad_token() {
+            return false;
+        }
+        if !fits(value, wanted) {
             let (what, blank) = match wanted {
                 Text | OptionalText => ("a string", "''"),
                 _ => ("a list of one or more strings", "('')"),
             };
+            // A blank schema or implementation level would be the next fault.
+            let may_be_blank =
+                entity < REQUIRED && !matches!(name, "schema_identifiers" | "implementation_level");
+            let edits = mend(bytes, value, wanted, may_be_blank).unwrap_or_default();
+            let help = match name {
+                _ if value.tag() == Tag::String => format!("write ({})", quote(value.text())),
+                "schema_identifiers" => "write the name of the schema, like ('IFC4')".to_owned(),
+                "implementation_level" => "most files are '2;1'".to_owned(),
+                _ => format!("write {blank} if it is not known"),
+            };
             let message = format!("{keyword}.{name} takes {what}, not {}", quote(value.text()));
-            faults.push(
-                Fault::new(FaultKind::Header, value.span(), message)
-                    .help(format!("write {blank} if it is not known")),
-            );
+            faults.push(Fault::new(FaultKind::Header, value.span(), message).help(help).edits(edits));
         }
+        for (text, &width) in
+            WIDTHS.get(entity).into_iter().flat_map(|width| texts(value).map(move |it| (it, width)))
+        {
+            let length = decoded(text).chars().count();
+            if length > width {
+                let message = format!("{keyword}.{name} has {length} characters, but takes at most {width}");
+                let help = match wanted {
+                    Texts if name != "schema_identifiers" => "shorten it, or split it into several strings",
+                    _ => "shorten it",
+                };
+                faults.push(Fault::new(FaultKind::HeaderValue, text.span(), message).help(help));
+            }
+        }
+        faults.len() == before
+    };
+    values.iter().zip(attributes).map(check).collect()
+}
+
+fn fits(value: &Parameter<'_>, wanted: Type) -> bool {
+    match (wanted, value.tag()) {
+        (Any, _) | (OptionalText | OptionalTexts, Tag::Unset) | (Text | OptionalText, Tag::String) => true,
+        (Texts | OptionalTexts, Tag::List) => {
+            value.children().next().is_some() && value.children().all(|member| member.tag() == Tag::String)
+        }
+        _ => false,
     }
-    faults.len() == before
+}
+
+/// The edits that make `value` fit, if it is blank or lacks only the parentheses of its list.
+fn mend(bytes: &[u8], value: &Parameter<'_>, wanted: Type, may_be_blank: bool) -> Option<Vec<Edit>> {
+    let Range { start, end } = value.span();
+    let edit = |at: usize, text: &str| edits::replace(bytes, at..at + 1, text);
+    let is_empty = value.children().next().is_none();
+    Some(match (wanted, value.tag()) {
+        (Texts | OptionalTexts, Tag::String) => vec![edit(start, "('"), edit(end - 1, "')")],
+        _ if !may_be_blank => return None,
+        (Text, Tag::Unset) => vec![edit(start, "''")],
+        (Text, Tag::List) if is_empty => vec![edit(start, "''"), edit(end - 1, "")],
+        (Texts, Tag::Unset) => vec![edit(start, "('')")],
+        (Texts, Tag::List) if is_empty => vec![edit(start, "(''")],
+        (Texts, Tag::List) => {
+            let others = value.children().filter(|member| member.tag() != Tag::String);
+            others
+                .map(|it| (it.tag() == Tag::Unset).then(|| edit(it.span().start, "''")))
+                .collect::<Option<_>>()?
+        }
+        _ => return None,
+    })
 }
 
 /// Whether `text` is a date of ISO 8601, with or without a time and a zone.

@@ -4,15 +4,17 @@ use std::ops::Range;
 
 use crate::boundary::statement_end;
 use crate::exchange::Exchange;
-use crate::fault::{Fault, FaultKind};
+use crate::fault::{Fault, FaultKind, quote};
+use crate::header::needs_edition_3;
 use crate::kinds::Keywords;
-use crate::lexer::{Kind, Lexer};
+use crate::lexer::{Kind, Lexer, Token};
+use crate::links::LocalName;
 use crate::names::Target;
 use crate::parser::Parser;
 use crate::quick::Quick;
 use crate::rows::Place;
 use crate::tree::{Parsed, Tag};
-use crate::{number, simd};
+use crate::{grouping, number, simd};
 
 /// An entity instance, such as `#7=PERSON('Ada');`.
 #[derive(Clone, Copy)]
@@ -55,44 +57,70 @@ impl<'a> Instance<'a> {
 
     /// Where its name stands.
     pub fn name_span(&self) -> Range<usize> {
-        Lexer::new(self.exchange.text(), self.offset()).next().span()
+        let (first, whole) = self.name_tokens();
+        whole.unwrap_or(first).span()
+    }
+
+    /// Its first token, and its whole name if that has digit grouping.
+    fn name_tokens(&self) -> (Token, Option<Token>) {
+        let first = Lexer::new(self.exchange.text(), self.offset()).next();
+        (first, grouping::defined_name(self.exchange.text(), first))
+    }
+
+    /// Reads what follows its name.
+    fn read_records(&self) -> Parsed<'a> {
+        let Exchange { frame, charset, .. } = self.exchange;
+        let bytes = self.exchange.text();
+        let (first, grouped) = self.name_tokens();
+        let token = grouped.unwrap_or(first);
+        let mut lexer = Lexer::new(bytes, token.end);
+        let has_equals = lexer.eat(b'=');
+        let body = frame.scoped.get(&token.start).copied().unwrap_or(lexer.at);
+        Parser::new(bytes, body, statement_end(bytes, body, false), *charset).run(|parser| {
+            parser.grouped_names = Some(&frame.grouped_names).filter(|names| !names.is_empty());
+            if let Some(name) = grouped {
+                parser.report_grouping(name);
+            }
+            let next = parser.lexer.peek();
+            if !has_equals {
+                if next.kind != Kind::Keyword && !next.is(b'(') {
+                    return parser.unexpected(next, "`=`");
+                }
+                parser.report(Fault::syntax(token.span(), "a `=` is missing after this name"));
+            }
+            parser.records()
+        })
+    }
+
+    /// Whether it is the first instance that has a constant for a value.
+    fn has_the_first_constant(&self) -> bool {
+        let has_one = |instance: &Instance<'_>| {
+            !instance.is_plainly_sound() && instance.read_records().all(Tag::Constant).next().is_some()
+        };
+        let find = || self.exchange.instances().find(has_one).map(|instance| instance.index);
+        *self.exchange.first_with_constant.get_or_init(find) == Some(self.index)
     }
 
     /// Reads its records and finds its faults, those of its name and its references included.
     pub fn parse(&self) -> Parsed<'a> {
         let (exchange, name) = (self.exchange, self.name());
-        let bytes = exchange.text();
-        let mut lexer = Lexer::new(bytes, self.offset());
-        let token = lexer.next();
-        let has_equals = lexer.eat(b'=');
-        let body = exchange.frame.scoped.get(&token.start).copied().unwrap_or(lexer.at);
-        let mut parsed =
-            Parser::new(bytes, body, statement_end(bytes, body, false), exchange.charset).run(|parser| {
-                let next = parser.lexer.peek();
-                if !has_equals {
-                    if next.kind != Kind::Keyword && !next.is(b'(') {
-                        return parser.unexpected(next, "`=`");
-                    }
-                    parser.report(Fault::syntax(token.span(), "a `=` is missing after this name"));
-                }
-                parser.records()
-            });
+        let mut parsed = self.read_records();
         let mut faults = std::mem::take(&mut parsed.faults);
-        if token.kind != Kind::Name {
+        if exchange.text()[self.offset()] != b'#' {
             faults.push(
-                Fault::syntax(token.span(), "an instance name starts with `#`")
+                Fault::syntax(self.name_span(), "an instance name starts with `#`")
                     .help(format!("write #{name}")),
             );
         } else if name == 0 {
             faults.push(
-                Fault::syntax(token.span(), "#0 is not a legal instance name").help("names start at #1"),
+                Fault::syntax(self.name_span(), "#0 is not a legal instance name").help("names start at #1"),
             );
         }
         if let Some(first) = self.earlier_namesake() {
             let message =
                 format!("#{name} is already defined, on line {}", exchange.position(first.offset()).line);
             faults.push(
-                Fault::new(FaultKind::DuplicateId, token.span(), message)
+                Fault::new(FaultKind::DuplicateId, self.name_span(), message)
                     .help("give one of them another number"),
             );
         }
@@ -103,11 +131,21 @@ impl<'a> Instance<'a> {
         }
         for reference in parsed.all(Tag::ValueReference) {
             if let Some(target) = number::name(reference.text())
-                .filter(|target| !exchange.frame.external_values.contains(target))
+                .filter(|&target| !exchange.links().defines(LocalName::Value(target)))
             {
                 let message = format!("@{target} is not defined in a REFERENCE section");
                 faults.push(Fault::new(FaultKind::DanglingReference, reference.span(), message));
             }
+        }
+        if !exchange.frame.warned_of_edition
+            && !exchange.header().is_edition_3()
+            && let Some(constant) = parsed.all(Tag::Constant).next()
+            && self.has_the_first_constant()
+        {
+            faults.push(needs_edition_3(
+                constant.span(),
+                &format!("a constant such as {}", quote(constant.text())),
+            ));
         }
         faults.iter_mut().for_each(|fault| fault.instance = Some(name));
         faults.sort_by_key(Fault::start);

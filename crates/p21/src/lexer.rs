@@ -57,6 +57,11 @@ pub(crate) fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }
 
+/// A control octet that is no blank.
+pub(crate) fn is_control(byte: u8) -> bool {
+    byte.is_ascii_control() && !is_blank(byte)
+}
+
 #[inline(always)]
 pub(crate) fn is_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
@@ -89,6 +94,11 @@ pub(crate) fn upper_case(token: &[u8]) -> Cow<'_, str> {
     }
 }
 
+/// What stands between the brackets of `<uri>`.
+pub(crate) fn address(token: &[u8]) -> String {
+    String::from_utf8_lossy(&joined(&token[1..token.len() - 1])).into_owned()
+}
+
 /// [`String::from_utf8_lossy`], which is slow on text that needs no mending.
 pub(crate) fn lossy(bytes: &[u8]) -> Cow<'_, str> {
     str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::Borrowed)
@@ -113,25 +123,30 @@ pub(crate) fn comment_end(bytes: &[u8], at: usize) -> Option<usize> {
     memchr::memchr_iter(b'*', &bytes[at..]).find_map(|star| after(bytes, at + star, b"*/"))
 }
 
-/// Skips blanks, comments and print control directives. It stops at a comment that never closes.
+/// Skips blanks, control octets, comments and print control directives. It stops at a comment that
+/// never closes.
 #[inline]
 pub(crate) fn skip_space(bytes: &[u8], at: usize) -> usize {
-    let starts_token = bytes.get(at).is_some_and(|&byte| byte > b' ' && byte != b'/' && byte != b'\\');
+    let starts_token =
+        bytes.get(at).is_some_and(|&byte| byte.is_ascii_graphic() && byte != b'/' && byte != b'\\');
     if starts_token { at } else { skip_some_space(bytes, at) }
 }
 
 fn skip_some_space(bytes: &[u8], mut at: usize) -> usize {
-    loop {
-        let next = match bytes.get(at) {
-            Some(&byte) if is_blank(byte) => Some(at + 1),
-            Some(b'/') => after(bytes, at, b"/*").and_then(|text| comment_end(bytes, text)),
-            Some(b'\\') => after(bytes, at, b"\\N\\").or_else(|| after(bytes, at, b"\\F\\")),
-            _ => None,
-        };
-        match next {
-            Some(next) => at = next,
-            None => return at,
-        }
+    while let Some(next) = after_one_space(bytes, at) {
+        at = next;
+    }
+    at
+}
+
+/// The offset after the one blank, control octet, comment or directive at `at`.
+#[inline(always)]
+pub(crate) fn after_one_space(bytes: &[u8], at: usize) -> Option<usize> {
+    match bytes.get(at)? {
+        ..=b' ' | 0x7f => Some(at + 1),
+        b'/' => comment_end(bytes, after(bytes, at, b"/*")?),
+        b'\\' => after(bytes, at, b"\\N\\").or_else(|| after(bytes, at, b"\\F\\")),
+        _ => None,
     }
 }
 

@@ -20,18 +20,26 @@
 
 mod boundary;
 mod buffer;
+mod code_page;
+mod control;
+mod edits;
 mod encoding;
 mod exchange;
 mod fault;
 mod frame;
+mod grouping;
 mod header;
 mod instance;
 mod kinds;
 mod lexer;
 pub mod limits;
 mod lines;
+/// Not part of the stable interface: for the other stepcheck crates.
+#[doc(hidden)]
+pub mod links;
 mod names;
 mod number;
+mod number_faults;
 mod origin;
 mod parser;
 /// Not part of the stable interface: for the other stepcheck crates.
@@ -43,10 +51,13 @@ mod schema_name;
 mod simd;
 mod sniff;
 mod string;
+mod string_faults;
 mod token_faults;
 mod tree;
 
 pub use buffer::Buffer;
+#[doc(hidden)]
+pub use encoding::SavedAs;
 pub use exchange::{Exchange, Section};
 pub use fault::{Fault, FaultKind};
 pub use header::Header;

@@ -52,7 +52,8 @@ pub(crate) fn mend(token: &[u8]) -> Option<String> {
     (classify(mended.as_bytes()) == Kind::Real).then_some(mended)
 }
 
-/// The number in a token such as `#12` or `@12`. One that is too large is `None`.
+/// The number in a token such as `#12`, `@12` or `#1,012`. One that is too large is `None`.
 pub(crate) fn name(token: &[u8]) -> Option<u64> {
-    parse(token.strip_prefix(b"#").or_else(|| token.strip_prefix(b"@")).unwrap_or(token))
+    let digits = token.strip_prefix(b"#").or_else(|| token.strip_prefix(b"@")).unwrap_or(token);
+    parse(digits).or_else(|| parse(&digits.iter().copied().filter(u8::is_ascii_digit).collect::<Vec<_>>()))
 }

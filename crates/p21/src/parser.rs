@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use foldhash::HashSet;
+
 use crate::boundary::{End, Ending};
 use crate::encoding::Charset;
 use crate::fault::{Fault, FaultKind, quote};
@@ -9,6 +11,7 @@ use crate::lexer::{Kind, Lexer, Token, upper_case};
 use crate::limits::{MAX_FAULTS_AT_ONCE, MAX_INSTANCE_BYTES, MAX_NESTING, MAX_RECORDS};
 use crate::token_faults::{self, Once};
 use crate::tree::{Node, Parsed, Tag};
+use crate::{edits, grouping, number, number_faults};
 
 const USUAL_NODES: usize = 16;
 
@@ -17,6 +20,10 @@ pub(crate) struct Stop;
 
 pub(crate) struct Parser<'a> {
     pub lexer: Lexer<'a>,
+    /// Whether `<uri>` is a value.
+    pub allows_addresses: bool,
+    /// The names that the file defines with digit grouping. `#1,001` is one reference only if it is among them.
+    pub grouped_names: Option<&'a HashSet<u64>>,
     end: End,
     charset: Charset,
     once: Once,
@@ -33,7 +40,15 @@ impl<'a> Parser<'a> {
             faults: Vec::new(),
             readable: false,
         };
-        Parser { lexer: Lexer::new(&bytes[..end.at], from), end, charset, once: Once::default(), parsed }
+        Parser {
+            lexer: Lexer::new(&bytes[..end.at], from),
+            allows_addresses: false,
+            grouped_names: None,
+            end,
+            charset,
+            once: Once::default(),
+            parsed,
+        }
     }
 
     /// Runs `body`, which reads up to the semicolon.
@@ -47,12 +62,20 @@ impl<'a> Parser<'a> {
         self.parsed.readable = outcome.is_ok();
         if outcome.is_err() {
             self.parsed.nodes = Vec::new();
+            // Apostrophes may be out of step, so that what seems a keyword is text.
+            self.parsed.faults.iter_mut().for_each(|fault| fault.edits = Vec::new());
         }
         self.parsed
     }
 
     pub fn report(&mut self, fault: Fault) {
         self.parsed.faults.push(fault);
+    }
+
+    /// Reports the first name of the statement that has digit grouping.
+    pub fn report_grouping(&mut self, name: Token) {
+        let fault = || grouping::name_fault(self.lexer.bytes, name.span());
+        self.once.grouping.report(&mut self.parsed.faults, fault, None);
     }
 
     fn stop<T>(&mut self, fault: Fault) -> Result<T, Stop> {
@@ -90,16 +113,19 @@ impl<'a> Parser<'a> {
             return self.record().map(drop);
         }
         let mut previous = self.record()?;
-        let mut ordered = true;
+        let mut disorder = None;
         for _ in 0..MAX_RECORDS {
             if self.lexer.eat(b')') {
+                if let Some(index) = disorder {
+                    self.sort_records(index);
+                }
                 return Ok(());
             }
             let keyword = self.record()?;
             let (before, this) =
                 (upper_case(self.lexer.text(previous)), upper_case(self.lexer.text(keyword)));
-            if ordered && this < before && !this.starts_with('!') {
-                ordered = false;
+            if disorder.is_none() && this < before && !this.starts_with('!') {
+                disorder = Some(self.parsed.faults.len());
                 let message =
                     format!("{} must come before {}", quote(this.as_bytes()), quote(before.as_bytes()));
                 let help =
@@ -111,13 +137,20 @@ impl<'a> Parser<'a> {
         self.stop(Fault::limit(previous.span(), "this complex instance is", MAX_RECORDS, "records"))
     }
 
+    /// Gives the fault at `index` the edits that put the records in order.
+    fn sort_records(&mut self, index: usize) {
+        let records: Vec<_> = self.parsed.records().map(|record| (record.keyword(), record.span())).collect();
+        let edits = edits::sort(self.lexer.bytes, self.charset, &records);
+        self.parsed.faults[index].edits = edits.unwrap_or_default();
+    }
+
     /// `KEYWORD(…)`. Returns the keyword.
     pub fn record(&mut self) -> Result<Token, Stop> {
         let keyword = self.lexer.next();
         if keyword.kind != Kind::Keyword {
             return self.unexpected(keyword, "an entity's name");
         }
-        self.inspect(keyword)?;
+        self.inspect(keyword, 0)?;
         let node = self.open(Tag::Record, keyword.start);
         let open = self.expect(b'(')?;
         self.list(open, 1)?;
@@ -147,16 +180,15 @@ impl<'a> Parser<'a> {
         if depth > MAX_NESTING {
             return self.stop(Fault::limit(token.span(), "parentheses are nested", MAX_NESTING, "levels"));
         }
-        if token.kind == Kind::Keyword
-            && token_faults::is_not_a_number(self.lexer.text(token))
-            && !self.lexer.peek().is(b'(')
+        if let Some(whole) =
+            self.grouped_name(token).or_else(|| number_faults::whole(self.lexer.bytes, token))
         {
-            token.kind = Kind::BadNumber;
+            (token, self.lexer.at) = (whole, whole.end);
         }
         let tag = match token.kind {
             Kind::Mark(b'(') => return self.list(token, depth + 1),
             Kind::Keyword if self.lexer.eat(b'(') => {
-                self.inspect(token)?;
+                self.inspect(token, depth)?;
                 let node = self.open(Tag::Typed, token.start);
                 self.value(depth + 1)?;
                 self.expect(b')')?;
@@ -178,17 +210,37 @@ impl<'a> Parser<'a> {
             _ => return self.unexpected(token, "a value"),
         };
         // A token that the end of the file cuts short is no second fault.
-        let sound = token.end == self.end.at || self.inspect(token)?;
+        let sound = token.end == self.end.at || self.inspect(token, depth)?;
         let node = self.open(tag, token.start);
         self.close(node);
         self.parsed.nodes[node].sound = sound;
         Ok(())
     }
 
+    /// The whole name, if `token` starts one that has digit grouping.
+    fn grouped_name(&mut self, token: Token) -> Option<Token> {
+        let (bytes, defined) = (self.lexer.bytes, self.grouped_names?);
+        let is_defined =
+            |name: &Token| number::name(&bytes[name.span()]).is_some_and(|it| defined.contains(&it));
+        let name = grouping::longer_names(bytes, token).filter(is_defined).last()?;
+        self.report_grouping(name);
+        Some(name)
+    }
+
     /// Reports the faults inside a token. Returns whether its value can be trusted.
-    fn inspect(&mut self, token: Token) -> Result<bool, Stop> {
+    fn inspect(&mut self, token: Token, depth: usize) -> Result<bool, Stop> {
         let before = self.parsed.faults.len();
-        token_faults::inspect(self.lexer.bytes, token, self.charset, &mut self.once, &mut self.parsed.faults);
+        if token.kind == Kind::Resource && !self.allows_addresses {
+            self.report(token_faults::misplaced_address(self.lexer.bytes, token));
+        }
+        token_faults::inspect(
+            self.lexer.bytes,
+            token,
+            depth > 1,
+            self.charset,
+            &mut self.once,
+            &mut self.parsed.faults,
+        );
         let new = &self.parsed.faults[before..];
         if new.iter().any(|fault| fault.kind == FaultKind::LimitExceeded) {
             return Err(Stop);
@@ -220,6 +272,6 @@ pub(crate) fn references_in(bytes: &[u8], span: Range<usize>) -> impl Iterator<I
     memchr::memchr_iter(b'#', &bytes[span.clone()]).filter_map(move |offset| {
         lexer.at = span.start + offset;
         let token = lexer.next();
-        crate::number::name(lexer.text(token)).filter(|_| token.kind == Kind::Name)
+        (token.kind == Kind::Name).then(|| number::name(lexer.text(token)))?
     })
 }

@@ -48,7 +48,7 @@ pub enum Number {
 impl<'a> Quick<'a> {
     #[inline(always)]
     pub(crate) fn new(bytes: &'a [u8], at: usize, charset: Charset) -> Quick<'a> {
-        Quick { bytes, at, raw_utf8: charset == Charset::Allowed }
+        Quick { bytes, at, raw_utf8: matches!(charset, Charset::Allowed) }
     }
 
     #[inline(always)]

@@ -22,6 +22,11 @@ impl Place {
         Place(start as u64 | (head as u64) << OFFSET_BITS).with_kind(kind)
     }
 
+    /// The same place, for an instance that only the parser may read.
+    pub fn without_head(self) -> Place {
+        Place::new(self.start(), 0, self.kind())
+    }
+
     #[inline]
     fn with_kind(self, kind: u32) -> Place {
         const SHIFT: u32 = OFFSET_BITS + HEAD_BITS;

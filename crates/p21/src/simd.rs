@@ -64,6 +64,38 @@ pub(crate) fn keyword_end(bytes: &[u8], mut at: usize) -> usize {
     at + rest.iter().take_while(|byte| matches!(byte, b'A'..=b'Z' | b'0'..=b'9' | b'_')).count()
 }
 
+/// What a text holds besides printable ASCII and blanks.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Unusual {
+    pub not_ascii: bool,
+    /// A control octet that is no blank.
+    pub control: bool,
+}
+
+impl Unusual {
+    pub fn of(bytes: &[u8]) -> Unusual {
+        let (windows, rest) = bytes.as_chunks::<16>();
+        let mut last = [b' '; 16];
+        last[..rest.len()].copy_from_slice(rest);
+        // Blanks lie between the two ranges of control octets, so each range has its own minimum.
+        let extremes = |[low, past_blanks, high]: [u8x16; 3], window: &[u8; 16]| {
+            let window = u8x16::from_array(*window);
+            [low.min(window), past_blanks.min(window - u8x16::splat(b'\r' + 1)), high.max(window)]
+        };
+        let start = extremes([u8::MAX, u8::MAX, 0].map(u8x16::splat), &last);
+        let [low, past_blanks, high] = windows.iter().fold(start, extremes).map(u8x16::to_array);
+        Unusual {
+            not_ascii: !high.is_ascii(),
+            control: (0..16).any(|at| low[at] < b'\t' || past_blanks[at] < b' ' - b'\r' - 1)
+                || high.iter().any(|&byte| byte >= 0x7f) && bytes.contains(&0x7f),
+        }
+    }
+
+    pub fn or(self, other: Unusual) -> Unusual {
+        Unusual { not_ascii: self.not_ascii || other.not_ascii, control: self.control || other.control }
+    }
+}
+
 /// A bit for each of the 32 bytes that is a digit.
 #[inline(always)]
 pub(crate) fn digit_mask(window: &[u8; 32]) -> u32 {
@@ -105,6 +137,16 @@ pub(crate) fn decimal(bytes: &[u8], at: usize) -> Option<(u64, usize)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_unusual_byte_is_seen_at_every_place() {
+        for (byte, at) in (0..=u8::MAX).flat_map(|byte| [0, 15, 16, 39].map(|at| (byte, at))) {
+            let mut text = *b"#1=A('a long text',\r\n\t1.);#2=B('~',#1);\n";
+            text[at] = byte;
+            let expected = Unusual { not_ascii: !byte.is_ascii(), control: crate::lexer::is_control(byte) };
+            assert_eq!(Unusual::of(&text), expected, "{byte} at {at}");
+        }
+    }
 
     #[test]
     fn decimals_of_every_length_are_read() {

@@ -21,6 +21,17 @@ pub(crate) enum Piece {
 }
 
 pub(crate) const LONE_BACKSLASH: &str = "this backslash starts no escape";
+pub(crate) const LOWER_CASE_HEX: &str = "the hex digits of an escape must be in upper case";
+pub(crate) const LONE_SURROGATE: &str =
+    "this escape holds half of a UTF-16 surrogate pair, which is no character";
+
+/// What the escapes so far mean for the next.
+struct State {
+    /// The letter of the last `\PA\`.
+    page: u8,
+    /// The last `\X2\` ended inside a surrogate pair, which the next completes.
+    in_pair: bool,
+}
 
 /// Reads bytes, with line breaks dropped.
 #[derive(Clone, Copy)]
@@ -63,7 +74,7 @@ impl Reader<'_> {
 /// Walks the string that opens at `open`. Returns the offset after its closing apostrophe.
 pub(crate) fn walk(bytes: &[u8], open: usize, mut visit: impl FnMut(Piece)) -> Option<usize> {
     let mut reader = Reader { bytes, at: open + 1 };
-    let mut page = b'A';
+    let mut state = State { page: b'A', in_pair: false };
     loop {
         let special = simd::find_string_special(bytes, reader.at)?;
         if special > reader.at {
@@ -73,7 +84,7 @@ pub(crate) fn walk(bytes: &[u8], open: usize, mut visit: impl FnMut(Piece)) -> O
         match bytes[special] {
             b'\'' if reader.eat(b"'") => visit(Piece::Escaped('\'')),
             b'\'' => return Some(reader.at),
-            b'\\' => escape(&mut reader, &mut page, &mut visit),
+            b'\\' => escape(&mut reader, &mut state, &mut visit),
             b'\r' | b'\n' => {}
             _ => visit(Piece::Raw(special)),
         }
@@ -81,7 +92,7 @@ pub(crate) fn walk(bytes: &[u8], open: usize, mut visit: impl FnMut(Piece)) -> O
 }
 
 /// Reads what follows a backslash.
-fn escape(reader: &mut Reader<'_>, page: &mut u8, visit: &mut impl FnMut(Piece)) {
+fn escape(reader: &mut Reader<'_>, state: &mut State, visit: &mut impl FnMut(Piece)) {
     let after_backslash = *reader;
     let start = reader.at - 1;
     let mut lower_case = false;
@@ -92,20 +103,20 @@ fn escape(reader: &mut Reader<'_>, page: &mut u8, visit: &mut impl FnMut(Piece))
     } else if reader.eat(b"S\\") {
         reason = "\\S\\ needs a printable character after it";
         let byte = reader.next().filter(|byte| (0x20..0x7f).contains(byte));
-        byte.map(|byte| visit(Piece::Escaped(upper_half(*page, byte + 0x80)))).is_some()
+        byte.map(|byte| visit(Piece::Escaped(upper_half(state.page, byte + 0x80)))).is_some()
     } else if reader.eat(b"X\\") {
         reason = "\\X\\ needs two hex digits after it";
         let value = reader.hex(2, &mut lower_case).and_then(char::from_u32);
         value.map(|value| visit(Piece::Escaped(value))).is_some()
     } else if reader.eat(b"X2\\") {
         reason = "\\X2\\ needs groups of four hex digits, and then \\X0\\";
-        wide_run(reader, 4, &mut lower_case, visit)
+        wide_run(reader, 4, state, &mut lower_case, visit)
     } else if reader.eat(b"X4\\") {
         reason = "\\X4\\ needs characters of eight hex digits each, and then \\X0\\";
-        wide_run(reader, 8, &mut lower_case, visit)
+        wide_run(reader, 8, state, &mut lower_case, visit)
     } else if reader.eat(b"P") {
         let letter = reader.next().filter(|letter| (b'A'..=b'I').contains(letter));
-        letter.filter(|_| reader.eat(b"\\")).map(|letter| *page = letter).is_some()
+        letter.filter(|_| reader.eat(b"\\")).map(|letter| state.page = letter).is_some()
     } else {
         // Print control directives are no part of the value.
         reader.eat(b"N\\") || reader.eat(b"F\\")
@@ -115,7 +126,7 @@ fn escape(reader: &mut Reader<'_>, page: &mut u8, visit: &mut impl FnMut(Piece))
         visit(Piece::Bad(start..start + 1, reason));
         visit(Piece::Escaped('\\'));
     } else if lower_case {
-        visit(Piece::Bad(start..reader.at, "the hex digits of an escape must be in upper case"));
+        visit(Piece::Bad(start..reader.at, LOWER_CASE_HEX));
     }
 }
 
@@ -123,6 +134,7 @@ fn escape(reader: &mut Reader<'_>, page: &mut u8, visit: &mut impl FnMut(Piece))
 fn wide_run(
     reader: &mut Reader<'_>,
     digits: usize,
+    state: &mut State,
     lower_case: &mut bool,
     visit: &mut impl FnMut(Piece),
 ) -> bool {
@@ -134,12 +146,27 @@ fn wide_run(
     if count == 0 || !ahead.eat(b"\\X0\\") {
         return false;
     }
+    let start = skip_breaks(reader.bytes, reader.at);
     let values = (0..count).filter_map(|_| reader.hex(digits, lower_case));
-    let mut emit = |value: Option<char>| visit(Piece::Escaped(value.unwrap_or(char::REPLACEMENT_CHARACTER)));
+    let (mut halves, mut ends_in_high) = (0, false);
+    let mut emit = |value: Result<char, u32>| {
+        (halves, ends_in_high) = (halves + usize::from(value.is_err()), matches!(value, Err(..0xdc00)));
+        visit(Piece::Escaped(value.unwrap_or(char::REPLACEMENT_CHARACTER)));
+    };
     if digits == 4 {
-        char::decode_utf16(values.map(|value| value as u16)).for_each(|value| emit(value.ok()));
+        let characters = char::decode_utf16(values.map(|value| value as u16));
+        characters.for_each(|value| emit(value.map_err(|half| half.unpaired_surrogate().into())));
     } else {
-        values.for_each(|value| emit(char::from_u32(value)));
+        values.for_each(|value| emit(char::from_u32(value).ok_or(value)));
+    }
+    // Some exporters give each half an escape of its own. Whether pairs are legal at all is unsure.
+    let mut next = ahead;
+    let pair_goes_on = ends_in_high
+        && digits == 4
+        && next.eat(b"\\X2\\")
+        && matches!(next.hex(4, &mut false), Some(0xdc00..0xe000));
+    if halves > usize::from(std::mem::replace(&mut state.in_pair, pair_goes_on)) + usize::from(pair_goes_on) {
+        visit(Piece::Bad(start..reader.at, LONE_SURROGATE));
     }
     *reader = ahead;
     true
@@ -186,13 +213,4 @@ pub fn decode(bytes: &[u8], open: usize) -> Cow<'_, str> {
         String::from_utf8(value)
             .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()),
     )
-}
-
-/// The escape that stands for `character`.
-pub(crate) fn escape_for(character: char) -> String {
-    match u32::from(character) {
-        value @ ..0x80 => format!("\\X\\{value:02X}"),
-        value @ ..0x1_0000 => format!("\\X2\\{value:04X}\\X0\\"),
-        value => format!("\\X4\\{value:08X}\\X0\\"),
-    }
 }

@@ -1,21 +1,58 @@
 //! The messages for a token that is malformed, or stands in the wrong place.
 
+use std::ops::Range;
+
+use crate::edits::{self, Edit};
 use crate::encoding::Charset;
 use crate::fault::{Fault, FaultKind, quote};
 use crate::lexer::{Kind, Token, joined, upper_case};
 use crate::limits::{MAX_STRING_BYTES, MAX_TOKEN_BYTES};
-use crate::number;
-use crate::string::{self, Piece};
+use crate::{grouping, number, number_faults, string_faults};
 
-/// The warnings that a statement has had. Their cause is the exporter's habit, so one is enough.
+/// The faults that a statement has had. Their cause is the exporter's habit, so one is enough.
 #[derive(Default)]
 pub(crate) struct Once {
-    letter_case: bool,
-    encoding: bool,
+    pub letter_case: Habit,
+    pub encoding: Habit,
+    pub grouping: Habit,
 }
 
-pub(crate) fn is_not_a_number(keyword: &[u8]) -> bool {
-    ["NAN", "INF", "INFINITY"].iter().any(|word| keyword.eq_ignore_ascii_case(word.as_bytes()))
+/// One fault that stands for several places. Its edits mend them all, or it has none.
+#[derive(Default)]
+pub(crate) struct Habit {
+    /// Its place among the faults.
+    index: Option<usize>,
+    cannot_be_mended: bool,
+}
+
+impl Habit {
+    /// Notes one place, with its edits if it can be mended.
+    pub fn report(
+        &mut self,
+        faults: &mut Vec<Fault>,
+        fault: impl FnOnce() -> Fault,
+        edits: Option<Vec<Edit>>,
+    ) {
+        let index = *self.index.get_or_insert_with(|| {
+            faults.push(fault());
+            faults.len() - 1
+        });
+        match edits {
+            Some(edits) if !self.cannot_be_mended => faults[index].edits.extend(edits),
+            _ => self.give_up(faults),
+        }
+        if edits::are_too_many(&faults[index].edits) {
+            self.give_up(faults);
+        }
+    }
+
+    /// Takes its edits away.
+    pub fn give_up(&mut self, faults: &mut [Fault]) {
+        self.cannot_be_mended = true;
+        if let Some(index) = self.index {
+            faults[index].edits = Vec::new();
+        }
+    }
 }
 
 pub(crate) fn missing_semicolon(after: usize) -> Fault {
@@ -31,9 +68,25 @@ pub(crate) fn cut_off(bytes: &[u8], expected: &str) -> Fault {
     .help("export or copy it again; a whole file ends with END-ISO-10303-21;")
 }
 
-pub(crate) fn wrong_case(span: std::ops::Range<usize>, text: &[u8]) -> Fault {
-    Fault::new(FaultKind::LetterCase, span, format!("{} is not in upper case", quote(text)))
-        .help(format!("write {}", quote(upper_case(text).as_bytes())))
+/// Reports the word at `span` if it is not in upper case.
+pub(crate) fn check_case(bytes: &[u8], span: Range<usize>, habit: &mut Habit, faults: &mut Vec<Fault>) {
+    let text = &bytes[span.clone()];
+    if text.iter().any(u8::is_ascii_lowercase) {
+        let edit = edits::upper_case(bytes, span.clone());
+        let fault = || {
+            Fault::new(FaultKind::LetterCase, span, format!("{} is not in upper case", quote(text)))
+                .help(format!("write {}", quote(upper_case(text).as_bytes())))
+        };
+        habit.report(faults, fault, Some(vec![edit]));
+    }
+}
+
+pub(crate) fn misplaced_address(bytes: &[u8], token: Token) -> Fault {
+    let message =
+        format!("{} is a value only in an ANCHOR or REFERENCE section", quote(&bytes[token.span()]));
+    Fault::syntax(token.span(), message).help(
+        "if it is a placeholder, fill it in; an item in another file needs an entry in the REFERENCE section",
+    )
 }
 
 /// The fault for `token`, which stands where `expected` is due.
@@ -41,7 +94,8 @@ pub(crate) fn unexpected(bytes: &[u8], token: Token, expected: &str, at_end_of_f
     let text = &bytes[token.span()];
     let after_string = bytes[..token.start].ends_with(b"'");
     let fault = |message: String| Fault::syntax(token.span(), message);
-    match token.kind {
+    let regional = grouping::help(bytes, token.start, expected).filter(|_| !at_end_of_file);
+    let fault = match token.kind {
         Kind::OpenString if text.len() > MAX_STRING_BYTES => {
             Fault::limit(token.span(), "this string never closes, and is", MAX_STRING_BYTES, "bytes")
         }
@@ -85,13 +139,15 @@ pub(crate) fn unexpected(bytes: &[u8], token: Token, expected: &str, at_end_of_f
                 _ => fault,
             }
         }
-    }
+    };
+    Fault { help: regional.map(Into::into).or(fault.help), ..fault }
 }
 
 /// Reports what is wrong inside a token.
 pub(crate) fn inspect(
     bytes: &[u8],
     token: Token,
+    in_list: bool,
     charset: Charset,
     once: &mut Once,
     faults: &mut Vec<Fault>,
@@ -108,23 +164,14 @@ pub(crate) fn inspect(
     }
     match token.kind {
         Kind::Keyword | Kind::Enumeration | Kind::Constant => {
-            if text.iter().any(u8::is_ascii_lowercase) && !std::mem::replace(&mut once.letter_case, true) {
-                faults.push(wrong_case(token.span(), text));
-            }
+            check_case(bytes, token.span(), &mut once.letter_case, faults);
             if text.starts_with(b"!") {
                 let message = format!("{} is user-defined, so only its references are checked", quote(text));
                 faults.push(Fault::new(FaultKind::UserDefined, token.span(), message));
             }
         }
         Kind::Name | Kind::ValueName if number::name(text).is_none() => faults.push(huge_name(token)),
-        Kind::BadNumber => {
-            let message = format!("{} is not a number in ISO 10303-21", quote(text));
-            let help = match number::mend(text) {
-                Some(mended) => format!("write {}", quote(mended.as_bytes())),
-                None => "a real is like 1., -2.5 or 1.E-6; there is no infinity and no NaN".into(),
-            };
-            faults.push(Fault::new(FaultKind::MalformedNumber, token.span(), message).help(help));
-        }
+        Kind::BadNumber => faults.push(number_faults::fault(bytes, token, in_list)),
         Kind::Binary if !is_binary(&joined(text)) => {
             let help = if text.get(1).is_some_and(u8::is_ascii_digit) {
                 "a binary is a digit from 0 to 3 that counts the padding bits, then upper-case hex digits"
@@ -133,7 +180,7 @@ pub(crate) fn inspect(
             };
             faults.push(Fault::syntax(token.span(), format!("{} is not a binary", quote(text))).help(help));
         }
-        Kind::String => inspect_string(bytes, token.start, charset, once, faults),
+        Kind::String => string_faults::inspect(bytes, token.span(), charset, once, faults),
         _ => {}
     }
 }
@@ -150,25 +197,4 @@ pub(crate) fn is_binary(token: &[u8]) -> bool {
         }
         _ => false,
     }
-}
-
-fn inspect_string(bytes: &[u8], open: usize, charset: Charset, once: &mut Once, faults: &mut Vec<Fault>) {
-    let mut bad_escape = false;
-    string::walk(bytes, open, |piece| match piece {
-        Piece::Bad(span, reason) if !std::mem::replace(&mut bad_escape, true) => {
-            let fault = Fault::new(FaultKind::BadEscape, span, reason);
-            faults.push(match reason {
-                string::LONE_BACKSLASH => fault.help("write each backslash of the text twice: \\\\"),
-                _ => fault,
-            });
-        }
-        Piece::Raw(at) if !charset.allows(bytes[at]) && !std::mem::replace(&mut once.encoding, true) => {
-            let near = joined(&bytes[at..bytes.len().min(at + 8)]);
-            let character = String::from_utf8_lossy(&near).chars().next().unwrap_or_default();
-            let span = at..at + character.len_utf8().min(near.len());
-            let fault = Fault::new(FaultKind::Encoding, span, charset.describe(character));
-            faults.push(fault.help(format!("write {} for it", string::escape_for(character))));
-        }
-        _ => {}
-    });
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::fault::Fault;
-use crate::lexer::{Lexer, joined, upper_case};
+use crate::lexer::{Lexer, address, joined, upper_case};
 use crate::{number, string};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -157,7 +157,7 @@ impl<'a> Parameter<'a> {
             Tag::Reference => Value::Reference(number::name(text).unwrap_or(0)),
             Tag::ValueReference => Value::ValueReference(number::name(text).unwrap_or(0)),
             Tag::Constant => Value::Constant(upper_case(text)),
-            Tag::Resource => Value::Resource(String::from_utf8_lossy(&joined(inside())).into_owned()),
+            Tag::Resource => Value::Resource(address(text)),
             Tag::List => Value::List(self.children()),
             Tag::Typed | Tag::Record => Value::Typed(self.keyword(), self.inner()),
         }
@@ -177,6 +177,11 @@ impl<'a> Parameter<'a> {
 
     pub(crate) fn tag(&self) -> Tag {
         self.nodes[0].tag
+    }
+
+    /// Whether a token in it has an error that leaves even its type unknown.
+    pub(crate) fn has_bad_token(&self) -> bool {
+        self.nodes.iter().any(|node| !node.sound && node.tag != Tag::String)
     }
 
     /// The value itself or, for a list, the members of it and of the lists in it.

@@ -6,7 +6,7 @@ use crate::fault::Fault;
 use crate::lexer::{Kind, Lexer, Token, skip_space, upper_case};
 use crate::limits::{MAX_KINDS, MAX_NESTING, MAX_RECORDS, MAX_TOKEN_BYTES};
 use crate::rows::Place;
-use crate::{number, scan, token_faults};
+use crate::{grouping, number, scan, token_faults};
 
 impl Walker<'_> {
     /// Takes ordinary instances for as long as they last.
@@ -29,12 +29,15 @@ impl Walker<'_> {
     }
 
     /// Indexes an instance that the scan left. Its faults are found when it is parsed.
-    pub(super) fn instance(&mut self, token: Token) {
+    pub(super) fn instance(&mut self, first: Token) {
+        let grouped = grouping::defined_name(self.bytes, first);
+        let token = grouped.unwrap_or(first);
         let Some(name) = number::name(&self.bytes[token.span()]) else {
             self.report(token_faults::huge_name(token));
             self.at = statement_end(self.bytes, token.end, false).at;
             return;
         };
+        self.frame.grouped_names.extend(grouped.map(|_| name));
         let mut lexer = Lexer::new(self.bytes, token.end);
         lexer.eat(b'=');
         self.at = skip_space(self.bytes, lexer.at);

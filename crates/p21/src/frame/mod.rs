@@ -1,6 +1,8 @@
 //! Walks the sections of a file, and indexes the instances of its DATA sections.
 
+mod data_sections;
 mod instances;
+mod links;
 mod statements;
 
 use std::collections::VecDeque;
@@ -15,11 +17,12 @@ use crate::fault::Fault;
 use crate::header::HeaderReader;
 use crate::lexer::{Kind, Lexer, Token, after, skip_space};
 use crate::limits::{MAX_FAULTS_AT_ONCE, MAX_INSTANCES, MAX_KINDS};
+use crate::links::Links;
 use crate::rows::Run;
 use crate::scan::{self, Piece};
 use crate::schema_name::SchemaName;
 use crate::sniff::MAGIC;
-use crate::token_faults;
+use crate::token_faults::{self, Habit};
 
 const END_MAGIC: &str = "END-ISO-10303-21";
 
@@ -42,7 +45,15 @@ pub(crate) struct Frame {
     pub faults: Vec<Fault>,
     /// Instances that the REFERENCE section finds in other files, and values likewise.
     pub external: Vec<(u64, Range<usize>)>,
-    pub external_values: HashSet<u64>,
+    pub external_values: Vec<(u64, Range<usize>)>,
+    pub links: Links,
+    /// A section of edition 3 has had the warning that the header names another.
+    pub warned_of_edition: bool,
+    /// The names that are defined with digit grouping, like `#1,001`.
+    pub grouped_names: HashSet<u64>,
+    /// The offset after the end marker, if there is one.
+    pub end: Option<usize>,
+    pub is_signed: bool,
     /// References in anchors and export lists.
     pub references: Vec<(u64, Range<usize>)>,
     /// For the start of an instance with a scope, the start of its records.
@@ -68,8 +79,10 @@ struct Walker<'a> {
     /// The instances in `frame.runs`.
     rows: usize,
     scopes: Vec<(u64, usize)>,
-    anchors: HashSet<Vec<u8>>,
-    warned_of_case: bool,
+    seen: data_sections::Seen,
+    letter_case: Habit,
+    /// The first line is missing. That fault stands for the other lines of the header's frame too.
+    lacks_start: bool,
     /// The end of the text that was last skipped. Seeking it again after each marker would be quadratic.
     skipped_until: Option<End>,
 }
@@ -86,15 +99,24 @@ pub(crate) fn read(bytes: &[u8], start: usize, charset: Charset, piece_size: usi
         run: Run::with_room(bytes.len().min(piece_size)),
         rows: 0,
         scopes: Vec::new(),
-        anchors: HashSet::default(),
-        warned_of_case: false,
+        seen: data_sections::Seen::default(),
+        letter_case: Habit::default(),
+        lacks_start: false,
         skipped_until: None,
     };
     if walker.marker(MAGIC).is_none() {
-        walker.report(Fault::syntax(start..start + 1, "the file does not start with ISO-10303-21;"));
+        walker.lacks_start = true;
+        let help = "a file starts with ISO-10303-21; HEADER; the header's records, ENDSEC; and DATA;";
+        walker
+            .report(Fault::syntax(start..start + 1, "the file does not start with ISO-10303-21;").help(help));
     }
     walker.walk();
     walker.close_section();
+    walker.finish_sections();
+    if walker.frame.damaged {
+        // What seemed a word of the frame may be part of the damaged text.
+        walker.letter_case.give_up(&mut walker.frame.faults);
+    }
     walker.frame.runs.push(walker.run);
     walker.frame
 }
@@ -133,6 +155,7 @@ impl Walker<'_> {
                 if self.frame.sections.is_empty() && !self.is_edition_3() {
                     self.report(Fault::syntax(span, "the file has no DATA section"));
                 }
+                self.frame.end = Some(self.at);
                 return self.trailer();
             } else {
                 self.statement();
@@ -150,16 +173,13 @@ impl Walker<'_> {
     }
 
     fn is_edition_3(&self) -> bool {
-        self.frame.header.header.implementation_level.starts_with('4')
+        self.frame.header.header.is_edition_3()
     }
 
     /// Takes `word` if it is next.
     fn word(&mut self, word: &str) -> Option<Range<usize>> {
         let span = self.at..after_word(self.bytes, self.at, word)?;
-        let text = &self.bytes[span.clone()];
-        if text.iter().any(u8::is_ascii_lowercase) && !std::mem::replace(&mut self.warned_of_case, true) {
-            self.report(token_faults::wrong_case(span.clone(), text));
-        }
+        token_faults::check_case(self.bytes, span.clone(), &mut self.letter_case, &mut self.frame.faults);
         self.at = span.end;
         Some(span)
     }
@@ -190,9 +210,9 @@ impl Walker<'_> {
                 self.report(Fault::syntax(span, "a file has one header, before all other sections"));
             }
         } else if let Some(span) = self.marker("ANCHOR") {
-            self.enter(State::Anchor, span);
+            self.open_links(State::Anchor, "ANCHOR", span);
         } else if let Some(span) = self.marker("REFERENCE") {
-            self.enter(State::Reference, span);
+            self.open_links(State::Reference, "REFERENCE", span);
         } else if after_word(self.bytes, self.at, "DATA").is_some() {
             self.data(token);
         } else if !self.scopes.is_empty() && self.word("ENDSCOPE").is_some() {
@@ -207,11 +227,13 @@ impl Walker<'_> {
                 }
                 (_, Kind::Name) if starts_instance(self.bytes, token.start) => {
                     // One fault, whether or not the ENDSEC before it is missing too.
+                    let is_reported = self.lacks_start && self.state == State::BeforeHeader;
                     self.leave(token.span());
-                    self.report(
-                        Fault::syntax(token.span(), "this instance stands outside a DATA section")
-                            .help("write DATA; before it"),
-                    );
+                    if !is_reported {
+                        let fault =
+                            Fault::syntax(token.span(), "this instance stands outside a DATA section");
+                        self.report(fault.help("write DATA; before it"));
+                    }
                     self.open_section(None, Vec::new());
                 }
                 (State::BeforeHeader | State::Header, Kind::Keyword) if token.end < self.bytes.len() => {
@@ -224,15 +246,16 @@ impl Walker<'_> {
 
     /// Ends the open section at `span`.
     fn leave(&mut self, span: Range<usize>) {
-        if matches!(self.state, State::BeforeHeader | State::Header) {
-            self.frame.header.finish(span, &mut self.frame.faults);
+        if self.state == State::Header || self.state == State::BeforeHeader && !self.lacks_start {
+            self.frame.header.finish(self.bytes, self.charset, span, &mut self.frame.faults);
         }
         self.close_section();
         self.state = State::Between;
     }
 
     fn enter(&mut self, state: State, span: Range<usize>) {
-        if !matches!(self.state, State::Between | State::BeforeHeader) {
+        let is_reported = self.lacks_start && self.state == State::Header;
+        if !matches!(self.state, State::Between | State::BeforeHeader) && !is_reported {
             self.report(Fault::syntax(span.clone(), "ENDSEC; is missing before this"));
         }
         self.leave(span);
@@ -315,7 +338,7 @@ impl Walker<'_> {
         loop {
             self.at = skip_space(self.bytes, self.at);
             let rest = &self.bytes[self.at..];
-            if rest.iter().all(|byte| matches!(byte, 0 | 0x1a) || byte.is_ascii_whitespace()) {
+            if rest.is_empty() {
                 return;
             }
             let Some(content) = after(self.bytes, self.at, b"SIGNATURE") else {
@@ -326,6 +349,7 @@ impl Walker<'_> {
                     "remove it; if it is a second exchange structure, save that as a file of its own",
                 ));
             };
+            self.frame.is_signed = true;
             let mut ends = memchr::memchr2_iter(b'E', b'e', &self.bytes[content..]).filter_map(|offset| {
                 let mut lexer = Lexer::new(self.bytes, after(self.bytes, content + offset, b"ENDSEC")?);
                 lexer.eat(b';').then_some(lexer.at)

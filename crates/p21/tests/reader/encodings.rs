@@ -62,3 +62,22 @@ fn line_ends_change_no_finding() {
         assert_eq!(faults(clean.replace('\n', line_end)), faults(&clean));
     }
 }
+
+#[test]
+fn an_unsure_code_page_gets_no_text_as_help() {
+    let found = faults(encoding_rs::GBK.encode(&file("#1=A('任何');")).0);
+    assert!(
+        matches!(&found[..], [only] if only.contains("unsure") && only.is_ascii() && !only.contains("X2")),
+        "{found:?}"
+    );
+}
+
+#[test]
+fn a_second_byte_is_no_backslash_however_short_the_text() {
+    for text in ["表", "ソ", "能", "表A"] {
+        let source = file(&format!("#1=A('{text}');"));
+        let bytes = encoding_rs::SHIFT_JIS.encode(&source).0;
+        assert!(matches!(&faults(&bytes)[..], [only] if only.contains("Shift_JIS")), "{text}");
+        assert_eq!(first_string(&bytes), text);
+    }
+}

@@ -1,19 +1,6 @@
-use std::fmt::Write;
-
 use stepcheck_p21::{Exchange, FaultKind};
 
-use crate::{faults, file};
-
-fn listing(files: impl IntoIterator<Item = (String, String)>) -> String {
-    let mut listing = String::new();
-    for (title, text) in files {
-        let faults = faults(text);
-        assert_eq!(faults.len(), 1, "{title}: {faults:#?}");
-        writeln!(listing, "{}\n    {}", title.escape_debug().to_string().replace("\\'", "'"), faults[0])
-            .unwrap();
-    }
-    listing
-}
+use crate::{faults, file, listing};
 
 #[test]
 fn one_fault_in_an_instance_gives_one_finding_and_loses_no_neighbour() {
@@ -104,8 +91,6 @@ fn one_fault_in_the_frame_gives_one_finding() {
         ("DATA;\n#1=A();\nENDSEC;", ""),
         ("ENDSEC;\nEND", "END"),
         ("ENDSEC;\nEND", "ENDSEC;ENDSEC;END"),
-        ("DATA;", "ANCHOR;<a>=#9;ENDSEC;DATA;"),
-        ("DATA;", "REFERENCE;#1=<a>;ENDSEC;DATA;"),
         ("#1=A();", "#1=A(); /* open"),
         ("END-ISO-10303-21;", "END-ISO-10303-21;\nISO-10303-21;"),
     ];
@@ -123,6 +108,9 @@ fn a_file_of_another_kind_gets_one_message() {
         ("pointer", "version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 1\n".into()),
         ("STEP XML", "<?xml version=\"1.0\"?>\n<iso_10303_28/>".into()),
         ("web page", "<!DOCTYPE html><title>Sign in</title>".into()),
+        ("JSON", "{\"lines\":[\"ISO-10303-21;\"]}".into()),
+        ("XML", "<svg/>".into()),
+        ("zeros", "\0".repeat(100)),
         ("schema", "SCHEMA a;\nEND_SCHEMA;".into()),
         ("mesh", "solid cube\nendsolid".into()),
         ("binary", "\u{1}\u{2}\0\0\0\u{7}".into()),

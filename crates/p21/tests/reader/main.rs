@@ -1,8 +1,13 @@
 //! The reader, through its public interface.
 
+mod causes;
+mod edits;
 mod encodings;
 mod faults;
+mod sections;
 mod values;
+
+use std::fmt::Write;
 
 use stepcheck_p21::Exchange;
 
@@ -31,4 +36,20 @@ fn faults(bytes: impl AsRef<[u8]>) -> Vec<String> {
         assert_eq!(whole, describe(Exchange::read_in_pieces(bytes.as_ref(), size)), "pieces of {size}");
     }
     whole.0
+}
+
+/// Each title with the one fault of its file.
+fn listing(files: impl IntoIterator<Item = (String, String)>) -> String {
+    let mut listing = String::new();
+    for (title, text) in files {
+        let faults = faults(text);
+        assert_eq!(faults.len(), 1, "{title}: {faults:#?}");
+        writeln!(listing, "{}\n    {}", title.escape_debug().to_string().replace("\\'", "'"), faults[0])
+            .unwrap();
+    }
+    listing
+}
+
+fn reported(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/../../testdata/reported/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }

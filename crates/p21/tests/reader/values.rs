@@ -3,7 +3,7 @@ use stepcheck_p21::{Exchange, SchemaName, Target, Value};
 use crate::{HEADER, faults, file};
 
 fn values(parameters: &str) -> String {
-    let text = file(&format!("#1=A({parameters});"));
+    let text = file(&format!("#1=A({parameters});")).replace("2;1", "4;3");
     assert_eq!(faults(&text), [""; 0]);
     let exchange = Exchange::read(text);
     let parsed = exchange.at(0).parse();
@@ -70,12 +70,12 @@ fn values_know_their_place() {
 
 #[test]
 fn edition_3_sections_are_read() {
-    let text = HEADER.replace("2;1", "4;2").replace(
+    let text = HEADER.replace("2;1", "4;2").replace("'DEMO'", "'DEMO','OTHER'").replace(
         "ENDSEC;",
         "FILE_POPULATION('DEMO','SECTION_BOUNDARY',$);SECTION_LANGUAGE($,'ger');SECTION_CONTEXT('a',('x'));!MINE(1);ENDSEC;",
-    ) + "ANCHOR;<tip>=#2{unit:'mm'}{see:<a.stp#b;c>};<all>=(#1,#2,@3);ENDSEC;\n\
-         REFERENCE;#1=<other.stp#spot>;@3=<other.stp#it's>;ENDSEC;\n\
-         DATA('a',('DEMO'));#2=A(#1,@3,'ä');ENDSEC;DATA('b',('OTHER {1 2}'));#3=B(#2);#4=B(#3);ENDSEC;\n\
+    ) + "ANCHOR;<tip>=#2{unit:'mm'}{see:<a.stp#b;c>};<all>=(#1,#2,@5);ENDSEC;\n\
+         REFERENCE;#1=<other.stp#spot>;@5=<other.stp#it's>;ENDSEC;\n\
+         DATA('a',('DEMO'));#2=A(#1,@5,'ä');ENDSEC;DATA('b',('OTHER {1 2}'));#3=B(#2);#4=B(#3);ENDSEC;\n\
          END-ISO-10303-21;\nSIGNATURE\nTUlJ/w==\nENDSEC;\nSIGNATURE;QQ==ENDSEC;";
     assert_eq!(faults(&text), [""; 0]);
     let exchange = Exchange::read(text);
