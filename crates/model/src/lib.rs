@@ -70,7 +70,9 @@ pub mod internal {
     pub use crate::layout::{Layout, Untyped};
     pub use crate::plan::{Plan, SlotPlan};
     pub use crate::population::{Population, Role};
-    pub use crate::read::{Defect, DefectKind, ValuePlace, find_defects, read_values};
+    pub use crate::read::{
+        Comma, Defect, DefectKind, Evidence, SplitNumber, ValuePlace, find_defects, read_values,
+    };
     pub use crate::tape::{MAX_CELLS, Stored, Tape, Use};
     pub use crate::typing::Typing;
     pub use crate::value_ref::ValueRef;

@@ -29,6 +29,8 @@ pub struct Typing<'a> {
     pub rows: Vec<Range<usize>>,
     /// The schema stands in for another, so an entity that it lacks is no error.
     pub approximate: bool,
+    /// Whether the file writes decimal commas. It is found out only if a list leaves room for doubt.
+    pub(crate) decimal_commas: OnceLock<bool>,
     /// For each of the file's keyword sets.
     pub plans: Vec<Option<&'a Plan>>,
     pub untyped: Vec<Option<Box<UntypedKeywords>>>,
@@ -71,6 +73,7 @@ impl<'a> Typing<'a> {
             tables: &compiled.tables,
             rows,
             approximate,
+            decimal_commas: OnceLock::new(),
             plans,
             untyped,
             readable: OnceLock::new(),

@@ -72,35 +72,35 @@ with_checks! {
     codes:
     Syntax "syntax" Error Syntax {
         "The text breaks the grammar of ISO 10303-21.",
-        "A comma, parenthesis, apostrophe or semicolon is missing or too many, the file is cut off, or it holds git conflict markers. Checking goes on with the next instance. The damaged one still counts as defined, so references to it give no further findings.",
+        "A comma, parenthesis, apostrophe or semicolon is missing or too many, the file is cut off, or it holds git conflict markers. Other causes are digit grouping in a name (`#1,001`), `<...>` outside an ANCHOR or REFERENCE section, and several DATA sections that do not each have a name and one schema. Checking goes on with the next instance. The damaged one still counts as defined, so references to it give no further findings.",
         schema: "ENTITY point; at : LIST OF REAL; END_ENTITY;",
         wrong: "#1=POINT((1.,,0.));",
         right: "#1=POINT((1.,0.));",
     }
     MalformedNumber "malformed-number" Error Syntax {
         "A number is not written as the standard requires.",
-        "A real has digits, then a point, and a capital `E` if it has an exponent. Exporters that format with `%g` write `3E-9`, `.5` or `1.e5`, which strict readers refuse. The number is read as it was evidently meant.",
+        "A real has digits, then a point, and a capital `E` if it has an exponent. Exporters that format with `%g` write `3E-9`, `.5` or `1.e5`, which strict readers refuse. The number is read as it was evidently meant. A NaN or an infinity, such as `-nan(ind)` or `1.#INF`, has no value, nor has a date without its apostrophes. A decimal comma makes two numbers of one, so it is named under `attribute-count`, `aggregate-bounds` or `type-mismatch`.",
         schema: "ENTITY point; at : LIST OF REAL; END_ENTITY;",
         wrong: "#1=POINT((3E-9,0.5));",
         right: "#1=POINT((3.E-9,0.5));",
     }
     BadEscape "bad-escape" Error Syntax {
         "A string has a backslash that starts no valid escape.",
-        "A backslash is written twice. The escapes are `\\S\\c`, `\\PA\\` to `\\PI\\`, `\\X\\HH`, `\\X2\\HHHH\\X0\\` and `\\X4\\HHHHHHHH\\X0\\`, with upper-case hex digits. Windows paths are the usual cause.",
+        "A backslash is written twice. The escapes are `\\S\\c`, `\\PA\\` to `\\PI\\`, `\\X\\HH`, `\\X2\\HHHH\\X0\\` and `\\X4\\HHHHHHHH\\X0\\`, with upper-case hex digits. Windows paths are the usual cause. Half of a UTF-16 surrogate pair (`D800` to `DFFF`) is no character.",
         schema: "ENTITY note; text : STRING; END_ENTITY;",
         wrong: "#1=NOTE('D:\\work\\a.stp');",
         right: "#1=NOTE('D:\\\\work\\\\a.stp');",
     }
     Header "header" Error Syntax {
         "The header lacks a record, or one has the wrong attributes.",
-        "The header starts with FILE_DESCRIPTION, FILE_NAME and FILE_SCHEMA, in that order. None of their attributes is optional and no list is empty: write `''` or `('')` for what is not known.",
+        "The header starts with FILE_DESCRIPTION, FILE_NAME and FILE_SCHEMA, in that order. None of their attributes is optional and no list is empty: write `''` or `('')` for what is not known. FILE_SCHEMA lists the schema of every DATA section.",
         schema: "",
         wrong: "FILE_NAME('a.stp','2026-01-01T00:00:00',$,(''),'','','');",
         right: "FILE_NAME('a.stp','2026-01-01T00:00:00',(''),(''),'','','');",
     }
     DuplicateId "duplicate-id" Error Syntax {
         "Two instances have the same name.",
-        "Names are unique across all DATA sections, and leading zeros do not count: `#007` is `#7`. Files joined by hand are the usual cause. Since a reference to the name could mean either instance, it is not judged.",
+        "Names are unique across all DATA sections, and leading zeros do not count: `#007` is `#7`. Files joined by hand are the usual cause. Since a reference to the name could mean either instance, it is not judged. The names of DATA sections and of anchors are unique too.",
         schema: "ENTITY note; text : STRING; END_ENTITY;",
         wrong: "#7=NOTE('a');\n#7=NOTE('b');",
         right: "#7=NOTE('a');\n#8=NOTE('b');",
@@ -113,8 +113,8 @@ with_checks! {
         right: "#1=SPOT();\n#2=MARKER(#1);",
     }
     Encoding "encoding" Warning Syntax {
-        "The file has a byte order mark, is in UTF-16, or has raw non-ASCII characters.",
-        "Before edition 3 a file is ASCII, and other characters are written as escapes. Edition 3 (implementation level `4;x`) also allows UTF-8. Other bytes are read in the code page that fits them best, but a partner's reader may guess another.",
+        "The file has a byte order mark, is in UTF-16, or has raw non-ASCII or control characters.",
+        "Before edition 3 a file is ASCII, and other characters are written as escapes. Edition 3 (implementation level `4;x`) also allows UTF-8. Other bytes are read in the code page that fits them best, but a partner's reader may guess another. Where the text is too short to tell, the finding names the candidates and offers no replacement. Control characters between tokens are ignored, with one warning for the file.",
         schema: "ENTITY note; text : STRING; END_ENTITY;",
         wrong: "#1=NOTE('Gehäuse');",
         right: "#1=NOTE('Geh\\X2\\00E4\\X0\\use');",
@@ -127,8 +127,8 @@ with_checks! {
         right: "#1=NOTE('a');",
     }
     HeaderValue "header-value" Warning Syntax {
-        "A value in the header is of the right type but not well formed.",
-        "The implementation level is like `2;1`, the time stamp is ISO 8601, and a schema name is an identifier that an object identifier in braces may follow.",
+        "A value in the header, or an ANCHOR or REFERENCE section, is readable but not well formed.",
+        "The implementation level is like `2;1`, the time stamp is ISO 8601, and a schema name is an identifier that an object identifier in braces may follow. A string has at most 256 characters, and a schema name 1,024. ANCHOR, REFERENCE and constants need level `4;x`; both sections come before DATA; `#1` and `@1` do not share a number; and an anchor's name is not all digits. These four rules of edition 3 are known only from other sources than its text.",
         schema: "",
         wrong: "FILE_DESCRIPTION((''),'1');",
         right: "FILE_DESCRIPTION((''),'2;1');",
@@ -296,7 +296,7 @@ with_checks! {
     }
     Unreadable "unreadable" Error Syntax {
         "The file could not be read, or is no ISO 10303-21 file.",
-        "It is missing, empty, a Git LFS pointer, STEP XML, a damaged or encrypted member of an archive, or of another format altogether. The finding says which.",
+        "It is missing, empty, a Git LFS pointer, a saved web page, STEP XML, a damaged or encrypted member of an archive, or of another format altogether. The finding says which.",
         schema: "",
         wrong: "version https://git-lfs.github.com/spec/v1",
         right: "ISO-10303-21;",

@@ -3,6 +3,7 @@
 mod entity;
 mod mismatch;
 mod select;
+mod split_number;
 mod written;
 
 use std::cell::OnceCell;
@@ -53,6 +54,10 @@ fn classify<'a>(typing: &'a Typing<'_>, defect: &Defect<'_>) -> Option<(Code, Su
         Defect::Untyped { row } => (entity::untyped_code(typing, row)?, row, None),
         Defect::DraftEntity { row, .. } => (Code::DraftItem, row, None),
         Defect::AttributeCount { row, .. } => (Code::AttributeCount, row, None),
+        Defect::SplitNumber { place, ref split } => {
+            let code = split_number::code(split);
+            (code, place.row, (code != Code::AttributeCount).then_some(place.declaration))
+        }
         Defect::Value { place, kind, .. } => (code_of_value(kind), place.row, Some(place.declaration)),
     };
     let attribute = attribute.map(|id| typing.schema[id].name.as_str());
@@ -91,6 +96,7 @@ fn words<'a>(
         Defect::AttributeCount { row, entity, slots, found, span } => {
             entity::attribute_count(typing, row, entity, slots, found).at(span)
         }
+        Defect::SplitNumber { place, split } => split_number::words(Site::new(typing, place), split),
         Defect::Value { place, span, kind, swapped_with } => {
             let site = Site::new(typing, place);
             let wording = value_words(site, population, span.clone(), kind).at(span);

@@ -1,9 +1,10 @@
 //! Corners of the standards: constants, redeclarations, `?` and nested sets.
 
-use stepcheck_check::Level;
+use stepcheck_check::Options;
+use stepcheck_p21::Exchange;
 
 use crate::certainty::expect;
-use crate::{checker, listing, report};
+use crate::{checker, codes, file, listing};
 
 const CONSTANTS: &str = "
     CONSTANT less : INTEGER := -1; more : INTEGER := 2; word : STRING := 'a'; unit : cell := cell(1); END_CONSTANT;
@@ -14,16 +15,18 @@ const CONSTANTS: &str = "
 
 #[test]
 fn a_constant_has_its_type_and_its_value() {
-    expect(
-        CONSTANTS,
-        &[
-            ("#1=CELL(@MORE); #2=ROD(@MORE);", ""),
-            ("#1=CELL(@LESS); #2=ROD(@LESS);", "where-rule@1 where-rule@2"),
-            ("#1=CELL(#UNIT); #2=FRAME((@WORD));", "type-mismatch@1 type-mismatch@2"),
-            ("#1=FRAME((#UNIT));", "where-rule@1"),
-        ],
-    );
-    insta::assert_snapshot!(listing(&report(&checker(CONSTANTS), "#1=CELL(@WORD);", Level::Rules)), @r"
+    let checker = checker(CONSTANTS);
+    let in_edition_3 =
+        |data| checker.check(&Exchange::read(file(data).replace("2;1", "4;3")), &Options::default());
+    for (data, found) in [
+        ("#1=CELL(@MORE); #2=ROD(@MORE);", ""),
+        ("#1=CELL(@LESS); #2=ROD(@LESS);", "where-rule@1 where-rule@2"),
+        ("#1=CELL(#UNIT); #2=FRAME((@WORD));", "type-mismatch@1 type-mismatch@2"),
+        ("#1=FRAME((#UNIT));", "where-rule@1"),
+    ] {
+        assert_eq!(codes(&in_edition_3(data)), found, "{data}");
+    }
+    insta::assert_snapshot!(listing(&in_edition_3("#1=CELL(@WORD);")), @r"
     error[type-mismatch]: cell.n takes an integer, not the constant word
         #1=CELL(«@WORD»);
         label: the schema declares it as STRING

@@ -7,6 +7,7 @@ mod letter;
 mod places;
 mod rules;
 mod short_cuts;
+mod split_numbers;
 mod structure;
 
 use std::fmt::Write;

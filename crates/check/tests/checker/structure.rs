@@ -112,8 +112,9 @@ fn an_instance_in_doubt_fits_any_reference() {
 #[test]
 fn each_section_has_its_own_schema() {
     let (shop, notes) = (checker(SHOP), checker("ENTITY note; about : note; END_ENTITY;"));
+    let text = file("#1=TEAM(); #2=NOTE(#2); ENDSEC; DATA('b',('NOTES')); #3=NOTE(#1); #4=TEAM();");
     let exchange =
-        Exchange::read(file("#1=TEAM(); #2=NOTE(#2); ENDSEC; DATA('b',('NOTES')); #3=NOTE(#1); #4=TEAM();"));
+        Exchange::read(text.replace("'DEMO'", "'DEMO','NOTES'").replace("DATA;", "DATA('a',('DEMO'));"));
     let run = |second| {
         check(&exchange, &[Some(Binding::new(&shop)), second], &Options::default(), &mut DefaultPolicy)
     };

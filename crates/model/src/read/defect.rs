@@ -5,6 +5,7 @@ use std::ops::Range;
 use stepcheck_express::{AttributeId, ConstantId, EntityId, TypeId};
 use stepcheck_p21::Fault;
 
+use super::split_numbers::SplitNumber;
 use crate::form::{Form, Size};
 use crate::plan::SlotPlan;
 
@@ -27,6 +28,8 @@ pub enum Defect<'a> {
     DraftEntity { row: usize, entity: EntityId },
     /// A record has `found` values. `span` is the first surplus one, or else the keyword.
     AttributeCount { row: usize, entity: EntityId, slots: &'a [SlotPlan], found: usize, span: Range<usize> },
+    /// A record has decimal commas or digit grouping, first in this attribute.
+    SplitNumber { place: ValuePlace, split: SplitNumber },
     Value {
         place: ValuePlace,
         span: Range<usize>,
@@ -65,6 +68,16 @@ pub enum DefectKind<'a> {
 }
 
 impl<'a> Defect<'a> {
+    pub(super) fn row(&self) -> usize {
+        match *self {
+            Defect::Syntax { row, .. }
+            | Defect::Untyped { row }
+            | Defect::DraftEntity { row, .. }
+            | Defect::AttributeCount { row, .. } => row,
+            Defect::SplitNumber { place, .. } | Defect::Value { place, .. } => place.row,
+        }
+    }
+
     pub(super) fn kind(&self) -> Option<DefectKind<'a>> {
         if let Defect::Value { kind, .. } = self { Some(*kind) } else { None }
     }

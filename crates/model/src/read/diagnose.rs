@@ -56,6 +56,9 @@ pub(super) fn instance<'a>(
         Diagnosis { typing, place, limit: defects.len() + MAX_FAULTS_AT_ONCE, block, defects };
     for (record, (entity, slots)) in parsed.records().zip(&readable_plan.layout.records) {
         let (slots, found) = (&readable_plan.slots[slots.clone()], record.parameters().count());
+        if plan.is_some() && diagnosis.split_numbers(record, *entity, slots) {
+            continue;
+        }
         if found == slots.len() {
             diagnosis.record(record.parameters(), slots);
         } else {
@@ -135,7 +138,7 @@ const OTHER_SORT: u32 = 4;
 
 impl<'a> Diagnosis<'a, '_> {
     /// Notes the references in a value whose slot is in doubt.
-    fn mention(&mut self, value: Parameter<'_>) {
+    pub fn mention(&mut self, value: Parameter<'_>) {
         let unplaced = Use::unplaced(self.place.row);
         for_each_target(self.typing, value, &mut |target| self.block.uses.push((target, unplaced)));
     }
@@ -225,7 +228,7 @@ impl<'a> Diagnosis<'a, '_> {
         }
     }
 
-    fn slot(&mut self, value: Parameter<'_>, slot: &'a SlotPlan) {
+    pub fn slot(&mut self, value: Parameter<'_>, slot: &'a SlotPlan) {
         self.place =
             ValuePlace { declaration: slot.declaration, depth: 0, optional: slot.optional, ..self.place };
         match (value.text(), slot.derived) {

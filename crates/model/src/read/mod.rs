@@ -9,11 +9,13 @@ mod constants;
 mod defect;
 mod diagnose;
 mod duplicates;
+mod split_numbers;
 mod values;
 
 use std::ops::Range;
 
 pub use self::defect::{Defect, DefectKind, ValuePlace};
+pub use self::split_numbers::{Comma, Evidence, SplitNumber};
 use crate::blocks;
 use crate::tape::{Block, Tape};
 use crate::typing::Typing;
