@@ -22,6 +22,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![allow(clippy::result_large_err, reason = "`Error` holds a whole `Fault`, as release 1 promised")]
+
 #[doc(hidden)]
 mod attributes;
 mod blocks;

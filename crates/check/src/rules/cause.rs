@@ -8,6 +8,7 @@ use stepcheck_rules::{Cause, Fact, Operand, Seen};
 
 use super::quote::{one_line, shortened};
 use super::seen::{briefly, describe, members, truth};
+use crate::Advice;
 use crate::wording::Wording;
 
 const MOST_CLAUSES: usize = 6;
@@ -36,6 +37,11 @@ impl Breach<'_> {
                 clauses.push(clause);
             }
         }
+        if let ([], [Fact::Type { value, .. }, ..]) = (&*clauses, &*cause.facts)
+            && !self.is_subject(value)
+        {
+            clauses.push(format!("the rule refuses {}", describe(self.typing, value)));
+        }
         let mut wording = Wording::new(match clauses.first() {
             Some(first) if first.len() <= LONGEST_HEADLINE => {
                 format!("{subject} breaks {rule}: {}", clauses.remove(0))
@@ -53,7 +59,7 @@ impl Breach<'_> {
             .note(format!("the rule is {quoted}"))
             .note(part.map(|part| format!("the part that decides is {}", self.quote(part))))
             .note(cause.names_no_type.then(|| mistake.to_owned()))
-            .help(is_cut.then(|| format!("`stepcheck explain {rule}` prints the whole rule")))
+            .advice(is_cut.then(|| Advice::ExplainRule { rule: rule.to_owned(), schema: None }))
     }
 
     fn quote(&self, span: Span) -> String {
