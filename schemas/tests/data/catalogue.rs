@@ -14,7 +14,7 @@ fn ids(editions: Vec<&Edition>) -> Vec<&str> {
 fn ids_are_distinct_and_substitutes_name_them() {
     let catalogue = Catalogue::get();
     let distinct: HashSet<&str> = catalogue.editions.iter().map(|edition| edition.id.as_str()).collect();
-    assert_eq!((catalogue.editions.len(), distinct.len()), (29, 29));
+    assert_eq!((catalogue.editions.len(), distinct.len()), (36, 36));
     for id in catalogue.substitutes.iter().flat_map(|substitute| &substitute.nearest) {
         assert!(distinct.contains(id.as_str()), "{id}");
     }
@@ -65,8 +65,7 @@ fn each_entry_describes_its_file_and_source() {
         assert!(
             matches!(source.opening(), Opening::Schema(name) if name.eq_ignore_ascii_case(&edition.schema))
         );
-        let row =
-            sources.lines().find(|row| row.starts_with(&format!("schemas/{}.exp\t", edition.id))).unwrap();
+        let row = sources.lines().find(|row| row.contains(&format!("schemas/{}.exp\t", edition.id))).unwrap();
         assert_eq!(edition.location(), row.split('\t').skip(1).take(3).collect::<Vec<_>>().join("/"));
     }
 }

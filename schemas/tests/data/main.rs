@@ -1,4 +1,4 @@
-//! The built-in modules, the mapping and the catalogue.
+//! The built-in modules, the mapping, the catalogue, its errata and the notes on rules.
 
 mod catalogue;
 mod mapping;
@@ -10,7 +10,9 @@ use stepcheck_express::Source;
 
 fn long_form(id: &str) -> PathBuf {
     let corpus = std::env::var_os("STEPCHECK_CORPUS").expect("STEPCHECK_CORPUS names the corpus");
-    Path::new(&corpus).join("schemas").join(format!("{id}.exp"))
+    let [first, more] =
+        ["schemas", "more-schemas"].map(|folder| Path::new(&corpus).join(format!("{folder}/{id}.exp")));
+    if more.exists() { more } else { first }
 }
 
 fn source(path: &Path) -> Source {

@@ -65,7 +65,7 @@ fn names_and_files_decide_what_is_fetched() {
     assert_eq!(fetched("AP203 ap203e1 ifc2x3"), "ap203e1 ap203e2 ifc2x3");
     assert_eq!(fetched("pdm_schema Schedule_arm"), "pdm12");
     assert_eq!(fetched("--for in"), "ap214e3 ap214e2 ap214e1 ifc4");
-    assert_eq!(fetched("--all").split(' ').count(), 29);
+    assert_eq!(fetched("--all").split(' ').count(), 36);
     run(&project, "schema install --mirror in --for c.stp").fails_with("c.stp needs NOBODYS");
     run(&project, "schema install --mirror in ap2144").fails_with("did you mean ap214?");
 }
@@ -89,10 +89,10 @@ fn one_command_sets_a_real_file_up() {
     assert_eq!((&report["status"], &report["edition"]), (&"valid".into(), &"ap214e1".into()));
     assert_eq!(server.requests().len(), requests);
 
-    Run::of(command(&project, "schema install --all --mirror").arg(corpus("schemas"))).exits(0);
+    Run::of(command(&project, "schema install --all --mirror").arg(corpus(""))).exits(0);
     let listing = json(&project, "schema list");
     assert_eq!(
         listing["schemas"].as_array().unwrap().iter().filter(|row| row["status"] == "installed").count(),
-        29
+        36
     );
 }
