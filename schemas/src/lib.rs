@@ -1,4 +1,5 @@
-//! The schemas that stepcheck has built in, and the catalogue of those that it can install.
+//! The schemas that stepcheck has built in, and the catalogue of those that it can install, with their
+//! [errata](Erratum).
 //!
 //! ```
 //! let built_in = stepcheck_schemas::BuiltIn::find("PROJECT_MANAGEMENT_ARM_LF").unwrap();
@@ -9,10 +10,12 @@
 
 mod built_in;
 mod catalogue;
+mod errata;
 mod mapping;
 
 pub use built_in::{BuiltIn, Level};
 pub use catalogue::{Catalogue, Edition, Fingerprint, Substitute};
+pub use errata::{Edit, Erratum, ErratumMismatch, Remedy};
 pub use mapping::Mapping;
 
 const MARK_BYTES: usize = "_LF".len();

@@ -26,6 +26,12 @@ impl Source {
         &self.text
     }
 
+    /// The text, for errata to be applied in place.
+    #[doc(hidden)]
+    pub fn text_mut(&mut self) -> &mut String {
+        &mut self.text
+    }
+
     /// How the text begins. It may be just the start of a file, so that a folder can be searched
     /// without reading all that is in it.
     pub fn opening(&self) -> Opening<'_> {
