@@ -12,11 +12,14 @@ mod built_in;
 mod catalogue;
 mod errata;
 mod mapping;
+mod rule_notes;
 
 pub use built_in::{BuiltIn, Level};
 pub use catalogue::{Catalogue, Edition, Fingerprint, Substitute};
 pub use errata::{Edit, Erratum, ErratumMismatch, Remedy};
 pub use mapping::Mapping;
+#[doc(hidden)]
+pub use rule_notes::RuleNote;
 
 const MARK_BYTES: usize = "_LF".len();
 

@@ -4,6 +4,7 @@ mod catalogue;
 mod errata;
 mod mapping;
 mod modules;
+mod rule_notes;
 
 use std::path::{Path, PathBuf};
 
