@@ -10,8 +10,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 
-pub const CHUNK_JOBS: usize = 64;
-pub const CHUNK_BYTES: u64 = 512 << 10;
+const CHUNK_JOBS: usize = 64;
+const CHUNK_BYTES: u64 = 512 << 10;
 /// Of the files being checked at once. A larger file is checked alone.
 const BYTES_IN_FLIGHT: u64 = 256 << 20;
 /// Enough that no thread runs dry while the one that makes the jobs waits for a core.

@@ -67,6 +67,7 @@ pub struct Unpacked {
 }
 
 /// The caller wants no more files.
+#[derive(Clone, Copy)]
 pub struct Stop;
 
 pub type Emit<'a> = &'a mut dyn FnMut(Unpacked) -> Result<(), Stop>;

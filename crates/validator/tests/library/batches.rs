@@ -51,6 +51,24 @@ fn the_members_of_a_large_archive_come_in_order_and_can_be_left_unread() {
 }
 
 #[test]
+#[cfg(feature = "archives")]
+fn a_small_archive_that_holds_much_gives_each_member_once() {
+    let scratch = Scratch::new();
+    // It must not pack so well that it counts as tiny, nor so badly that it counts as large.
+    let noise =
+        |n: u64| format!("/*{}*/", (0..60).map(|k| (n * 60 + k).pow(4).to_string()).collect::<String>());
+    let padded = members().zip(0..).map(|((name, text), n)| (name, text + &noise(n) + &" ".repeat(48 << 10)));
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    std::io::Write::write_all(&mut encoder, &tar(padded)).unwrap();
+    let packed = encoder.finish().unwrap();
+    assert!((64 << 10..1 << 20).contains(&packed.len()), "{}", packed.len());
+    let batch = Batch::new([scratch.write("all.tgz", packed)]);
+    assert_eq!(run(&scratch, &batch), expected("all.tgz!"));
+    let alone = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    assert_eq!(alone.install(|| run(&scratch, &batch)), expected("all.tgz!"));
+}
+
+#[test]
 fn batches_run_inside_the_callers_own_pool() {
     let scratch = with_many_files();
     // It may be an archive by its name, and is large enough to be read on all threads.
