@@ -8,7 +8,6 @@ use stepcheck_model::internal::{CompiledSchema, MAX_CELLS, Typing, blocks};
 use stepcheck_p21::Exchange;
 use stepcheck_rules::{Audit, Program};
 
-use crate::checks::Input;
 use crate::collector::Collector;
 use crate::pending::{PendingFinding, Subject};
 use crate::wording::Wording;
@@ -186,7 +185,7 @@ fn check_against(
     let Some(population) = population else { return };
     if population.is_whole {
         rules::check(&population, program, collector);
-        run_checks::report(&population, run_checks::find(Input { population: &population }), collector);
+        run_checks::run(&population, collector);
     } else {
         collector.report.rules.get_or_insert_default();
         let words = || {

@@ -88,6 +88,7 @@ impl<'a> Collector<'a> {
             attribute: subject.attribute.map(str::to_owned),
             rule: subject.rule.map(str::to_owned),
             target_entities,
+            product: None,
             location: span.map(|span| excerpt::locate(self.exchange, span)),
         });
     }

@@ -57,6 +57,8 @@ pub struct Finding {
     pub rule: Option<String>,
     /// The most specific entities of the instance that an offending reference points to.
     pub target_entities: Vec<String>,
+    /// The name of the product that the instance belongs to, if there is one such. Set at the `rules` level.
+    pub product: Option<String>,
     /// Where the offending text stands.
     pub location: Option<Location>,
 }
@@ -78,6 +80,7 @@ impl Finding {
             attribute: None,
             rule: None,
             target_entities: Vec::new(),
+            product: None,
             location: None,
         }
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Code, Finding, Level, Severity};
+use crate::{Code, Contents, Finding, Level, Severity};
 
 /// The verdict on a file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -48,6 +48,8 @@ pub struct Report {
     pub suppressed: u64,
     /// Set if the `rules` level ran.
     pub rules: Option<RuleCounts>,
+    /// Set if the `rules` level ran, and the file has a product, a solid or a length unit.
+    pub contents: Option<Contents>,
 }
 
 impl Report {

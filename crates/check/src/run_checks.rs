@@ -3,15 +3,25 @@
 use rayon::prelude::*;
 use stepcheck_model::internal::Population;
 
-use crate::Code;
+use crate::checks::shape::Shapes;
 use crate::checks::{Check, Input, Problem};
 use crate::collector::Collector;
 use crate::pending::Subject;
 use crate::site::value_span;
+use crate::{Code, contents};
 
-pub(crate) type Problems<'p> = Vec<(Code, Vec<Problem<'p>>)>;
+type Problems<'p> = Vec<(Code, Vec<Problem<'p>>)>;
 
-pub(crate) fn find<'p>(input: Input<'p>) -> Problems<'p> {
+/// Comes last, since it also names the product of each finding so far.
+pub(crate) fn run(population: &Population<'_>, collector: &mut Collector<'_>) {
+    let shapes = Shapes::of(population);
+    report(population, find(Input { population, shapes: shapes.as_ref() }), collector);
+    if let Some(shapes) = &shapes {
+        contents::describe(shapes, &mut collector.report);
+    }
+}
+
+fn find<'p>(input: Input<'p>) -> Problems<'p> {
     let run = |(code, check): &(Code, Check)| Some((*code, (check.run)(input)?));
     match input.population.typing.is_large() {
         true => Code::CHECKS.par_iter().with_max_len(1).filter_map(run).collect(),
@@ -19,7 +29,7 @@ pub(crate) fn find<'p>(input: Input<'p>) -> Problems<'p> {
     }
 }
 
-pub(crate) fn report(population: &Population<'_>, problems: Problems<'_>, collector: &mut Collector<'_>) {
+fn report(population: &Population<'_>, problems: Problems<'_>, collector: &mut Collector<'_>) {
     let typing = &*population.typing;
     for (code, problems) in problems {
         for Problem { row, attribute, words } in problems {

@@ -5,6 +5,7 @@ use stepcheck_express::AttributeId;
 use stepcheck_model::Instance;
 use stepcheck_model::internal::Population;
 
+use super::shape::Shapes;
 use crate::wording::Wording;
 use crate::{Explanation, Severity};
 
@@ -20,6 +21,8 @@ pub(crate) struct Check {
 #[derive(Clone, Copy)]
 pub(crate) struct Input<'p> {
     pub population: &'p Population<'p>,
+    /// `None` where the schema has neither products nor shapes.
+    pub shapes: Option<&'p Shapes<'p>>,
 }
 
 impl<'p> Input<'p> {
