@@ -26,6 +26,19 @@ FUNCTION depth (at : link) : INTEGER;
 END_FUNCTION;
 ENTITY holder; held : choice_0; END_ENTITY;
 ENTITY tier_0; size : REAL; WHERE positive: size > 0.0; END_ENTITY;
+ENTITY cartesian_point; coordinates : LIST OF REAL; END_ENTITY;
+ENTITY poly_loop; polygon : LIST OF cartesian_point; END_ENTITY;
+ENTITY face_bound; bound : poly_loop; orientation : BOOLEAN; END_ENTITY;
+ENTITY face; bounds : SET OF face_bound; END_ENTITY;
+ENTITY connected_face_set; cfs_faces : LIST OF face; END_ENTITY;
+ENTITY closed_shell SUBTYPE OF (connected_face_set); END_ENTITY;
+ENTITY product; name : STRING; END_ENTITY;
+ENTITY product_definition_usage; relating_product_definition, related_product_definition : product; END_ENTITY;
+ENTITY representation_item; END_ENTITY;
+ENTITY solid_model SUBTYPE OF (representation_item); END_ENTITY;
+ENTITY representation; items : SET OF representation_item; END_ENTITY;
+ENTITY shape_representation SUBTYPE OF (representation); END_ENTITY;
+ENTITY representation_relationship; rep_1, rep_2 : representation; END_ENTITY;
 ";
 
 /// Diamonds on top of each other, of entities and of selects: 2^60 paths lead through each stack.
@@ -100,6 +113,32 @@ fn huge_set(out: &mut dyn Write, count: u64) -> Result<()> {
         _ => format!(",#{}", at - count),
     };
     data(out, "", 2 * count, piece, ",#1));")
+}
+
+/// A shell of `count` triangles in a strip, which is all rim.
+fn huge_shell(out: &mut dyn Write, count: u64) -> Result<()> {
+    let point = |at: u64| format!("#{}=CARTESIAN_POINT(({}.,{}.,0.));\n", 4 * at, at / 2, at % 2 * count);
+    let piece = |at: u64| {
+        if at > count {
+            let start = if at == count + 1 { "#1=CLOSED_SHELL((" } else { "," };
+            return format!("{start}#{}", 4 * (at - count) + 3);
+        }
+        let (name, [a, b, c]) = (4 * at, [at, at + 1, at + 2].map(|corner| 4 * corner));
+        let (polygon, bound, face, way) = (name + 1, name + 2, name + 3, ["T", "F"][at as usize % 2]);
+        let rest = format!("#{bound}=FACE_BOUND(#{polygon},.{way}.);#{face}=FACE((#{bound}));");
+        format!("#{polygon}=POLY_LOOP((#{a},#{b},#{c}));{rest}{}", point(at + 2))
+    };
+    data(out, &[point(1), point(2)].concat(), 2 * count, piece, "));")
+}
+
+/// `count` shells of one face, which has three corners and then `repeats` more.
+fn shared_face(out: &mut dyn Write, count: u64, repeats: u64) -> Result<()> {
+    let face = format!(
+        "#1=CARTESIAN_POINT((0.,0.,0.));#2=CARTESIAN_POINT((1.,0.,0.));#3=CARTESIAN_POINT((0.,1.,0.));
+         #4=POLY_LOOP((#1,#2,#3{}));#5=FACE_BOUND(#4,.T.);#6=FACE((#5));#7=PRODUCT('');\n",
+        ",#3".repeat(repeats as usize)
+    );
+    data(out, &face, count, |at| format!("#{}=CLOSED_SHELL((#6));\n", at + 7), "")
 }
 
 const fn hostile(
@@ -187,5 +226,17 @@ pub const ALL: &[Hostile] = &[
     hostile("deep-diamonds", MILLION / 10, [&[], &[]], |out, count| {
         let pair = |at| format!("#{0}=TIER_{TIERS}(1.);\n#{1}=HOLDER(#{0});\n", 2 * at, 2 * at + 1);
         data(out, "", count, pair, "")
+    }),
+    hostile("huge-shell", MILLION, [&[], &["broken-shell"]], huge_shell),
+    hostile("shared-face", MILLION, [&[], &["broken-shell"]], |out, count| shared_face(out, count, 0)),
+    hostile("shared-huge-face", MILLION, [&[], &[]], |out, count| shared_face(out, count, count)),
+    hostile("assembly-cycle", MILLION, [&[], &["cycle"]], |out, count| {
+        let usage = |at| format!("#{}=PRODUCT_DEFINITION_USAGE(#{at},#{});", count + at, at % count + 1);
+        data(out, "", count, |at| format!("#{at}=PRODUCT('');{}\n", usage(at)), "")
+    }),
+    hostile("tied-shapes", MILLION, [&[], &["shape-without-product"]], |out, count| {
+        let tie = |at| format!("#{}=REPRESENTATION_RELATIONSHIP(#{},#{});", 2 * at + 1, 2 * at, 2 * at + 2);
+        let shape = |at| format!("#{}=SHAPE_REPRESENTATION((#1));{}\n", 2 * at + 2, tie(at));
+        data(out, "#1=SOLID_MODEL();#2=SHAPE_REPRESENTATION((#1));\n", count, shape, "")
     }),
 ];

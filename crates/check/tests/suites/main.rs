@@ -10,4 +10,5 @@ mod labels;
 mod manual;
 mod properties;
 mod second_opinion;
+mod shapes;
 mod support;
