@@ -11,6 +11,8 @@
 mod built_in;
 mod catalogue;
 mod errata;
+#[doc(hidden)]
+pub mod impacts;
 mod mapping;
 mod rule_notes;
 

@@ -8,7 +8,10 @@ use stepcheck_model::internal::{CompiledSchema, MAX_CELLS, Typing, blocks};
 use stepcheck_p21::Exchange;
 use stepcheck_rules::{Audit, Program};
 
+use crate::checks::Input;
+use crate::checks::shape::Shapes;
 use crate::collector::Collector;
+use crate::impact::Judge;
 use crate::pending::{PendingFinding, Subject};
 use crate::wording::Wording;
 use crate::{Code, DefaultPolicy, Level, Options, Policy, Report, rules, run_checks, structure};
@@ -94,7 +97,7 @@ pub fn check(
     let mut collector = Collector::new(exchange, options, policy);
     for fault in exchange.frame_faults() {
         let row = fault.instance.and_then(|name| exchange.get(name)).map(|instance| instance.index());
-        collector.add(PendingFinding::of_fault(fault.clone(), Subject { row, ..Subject::default() }));
+        collector.add_fault(fault.clone(), Subject { row, ..Subject::default() });
     }
     if !exchange.is_step() || !exchange.is_complete() && exchange.is_empty() {
         collector.report.level =
@@ -113,7 +116,7 @@ pub fn check(
     }
     if level < options.level {
         let words = || Wording::new("the file's schema is not available, so only its syntax was checked");
-        collector.add(PendingFinding::new(Code::SchemaUnavailable, Subject::default(), words));
+        collector.add(PendingFinding::new(Code::SchemaUnavailable, Subject::default()), words);
     }
     collector.report.level = Some(level);
     collector.finish()
@@ -144,22 +147,18 @@ fn by_schema<'b, 'a>(exchange: &Exchange, bindings: &'b [Option<Binding<'a>>]) -
 
 fn check_syntax(exchange: &Exchange, rows: &[Range<usize>], collector: &mut Collector<'_>) {
     let work = |rows: Range<usize>| {
-        let mut findings = Vec::new();
+        let mut faults = Vec::new();
         for instance in rows.map(|row| exchange.at(row)).filter(|instance| !instance.is_plainly_sound()) {
             let entity =
                 if let [only] = instance.keywords().names.as_slice() { Some(only.as_str()) } else { None };
             let subject = Subject { row: Some(instance.index()), entity, ..Subject::default() };
-            findings.extend(
-                instance
-                    .parse()
-                    .faults()
-                    .iter()
-                    .map(|fault| PendingFinding::of_fault(fault.clone(), subject)),
-            );
+            faults.extend(instance.parse().faults().iter().map(|fault| (fault.clone(), subject)));
         }
-        findings
+        faults
     };
-    blocks::run(&blocks::split(exchange, rows), work, |_, findings| collector.extend(findings));
+    blocks::run(&blocks::split(exchange, rows), work, |_, faults| {
+        faults.into_iter().for_each(|(fault, subject)| collector.add_fault(fault, subject))
+    });
 }
 
 fn check_against(
@@ -173,24 +172,28 @@ fn check_against(
     assert!(level < Level::Rules || !schema.ast().is_outline, "an outline has no rules");
     let typing = Arc::new(Typing::new(exchange, schema, compiled, rows, binding.approximate.is_some()));
     if let Some(reason) = &binding.approximate {
-        collector.add(structure::approximation(&typing, reason));
+        let finding = PendingFinding::new(Code::SchemaApproximate, Subject::default());
+        collector.add(finding, || structure::approximation(&typing, reason));
     }
+    let mut judge = Judge::new(&typing);
     let population = rayon::in_place_scope(|scope| {
         // Reading a large file has serial parts, which leave another thread time for this.
         if level >= Level::Rules && typing.is_large() {
             scope.spawn(|_| program.prepare(schema));
         }
-        structure::check(&typing, level >= Level::Rules, collector)
+        structure::check(&typing, level >= Level::Rules, &mut judge, collector)
     });
     let Some(population) = population else { return };
     if population.is_whole {
-        rules::check(&population, program, collector);
-        run_checks::run(&population, collector);
+        let shapes = Shapes::of(&population);
+        let input = Input { population: &population, shapes: shapes.as_ref() };
+        rules::check(input, program, &mut judge, collector);
+        run_checks::run(input, &mut judge, collector);
     } else {
         collector.report.rules.get_or_insert_default();
         let words = || {
             Wording::new(format!("the rules were not run: the file is past the limit of {MAX_CELLS} values"))
         };
-        collector.add(PendingFinding::new(Code::LimitExceeded, Subject::default(), words));
+        collector.add(PendingFinding::new(Code::LimitExceeded, Subject::default()), words);
     }
 }

@@ -2,8 +2,7 @@
 
 use std::cell::Cell;
 
-use foldhash::HashMap;
-use stepcheck_p21::Exchange;
+use stepcheck_p21::{Exchange, Fault};
 
 use crate::fingerprint::Fingerprint;
 use crate::pending::{PendingFinding, Subject};
@@ -17,8 +16,8 @@ pub(crate) struct Collector<'a> {
     pub report: Report,
     exchange: &'a Exchange,
     policy: &'a mut dyn Policy,
-    cap: usize,
-    kept: HashMap<(Code, Severity), usize>,
+    cap: u64,
+    collects_edits: bool,
     kept_in_all: usize,
     /// The findings that were wanted but did not fit in memory.
     dropped: u64,
@@ -28,48 +27,56 @@ pub(crate) struct Collector<'a> {
 
 impl<'a> Collector<'a> {
     pub fn new(exchange: &'a Exchange, options: &Options, policy: &'a mut dyn Policy) -> Collector<'a> {
-        let cap = if options.max_findings == 0 { usize::MAX } else { options.max_findings };
+        let cap = if options.max_findings == 0 { u64::MAX } else { options.max_findings as u64 };
         let report = Report { instances: exchange.len() as u64, ..Report::default() };
         Collector {
             report,
             exchange,
             policy,
             cap,
-            kept: HashMap::default(),
+            collects_edits: options.collect_edits,
             kept_in_all: 0,
             dropped: 0,
             hashed: Cell::new(None),
         }
     }
 
-    pub fn add(&mut self, PendingFinding { code, subject, words }: PendingFinding<'_>) {
-        if let Some(severity) = self.count(code, subject) {
-            self.keep(code, severity, subject, words());
+    pub fn add(&mut self, finding: PendingFinding<'_>, words: impl FnOnce() -> Wording) {
+        if let Some(finding) = self.count(finding) {
+            self.keep(finding, words());
         }
     }
 
-    /// Shows a finding to the policy and counts it. Returns its severity if it is to be [kept](Self::keep).
-    pub fn count(&mut self, code: Code, subject: Subject<'_>) -> Option<Severity> {
-        let Some(severity) = self.severity(code, subject) else {
+    pub fn add_fault(&mut self, mut fault: Fault, subject: Subject<'_>) {
+        self.add(PendingFinding::of_fault(&mut fault, subject), || Wording::of_fault(fault));
+    }
+
+    /// Shows a finding to the policy and counts it. Returns it if it is to be [kept](Self::keep).
+    pub fn count<'f>(&mut self, mut finding: PendingFinding<'f>) -> Option<PendingFinding<'f>> {
+        let Some(severity) = self.severity(&finding) else {
             self.report.suppressed += 1;
             return None;
         };
-        self.report.count(code, severity);
-        let kept = self.kept.entry((code, severity)).or_default();
-        if *kept >= self.cap {
+        finding.severity = severity;
+        let in_group = self.report.count(finding.code, finding.subject.rule, severity, finding.impact);
+        if !finding.edits.is_empty() {
+            self.report.fixable += 1;
+            self.report.edits.extend(self.collects_edits.then(|| (finding.code, finding.edits.clone())));
+        }
+        if in_group > self.cap {
             return None;
         }
-        if self.kept_in_all >= MAX_FINDINGS_KEPT && *kept > 0 {
+        if self.kept_in_all >= MAX_FINDINGS_KEPT && in_group > 1 {
             self.dropped += 1;
             return None;
         }
-        *kept += 1;
         self.kept_in_all += 1;
-        Some(severity)
+        Some(finding)
     }
 
-    pub fn keep(&mut self, code: Code, severity: Severity, subject: Subject<'_>, wording: Wording) {
-        let Wording { message, label, notes, help, advice, edits, span, target_entities } = wording;
+    pub fn keep(&mut self, finding: PendingFinding<'_>, wording: Wording) {
+        let PendingFinding { code, severity, impact, subject, edits } = finding;
+        let Wording { message, label, notes, help, advice, span, target_entities } = wording;
         let edits: Vec<_> =
             edits.into_iter().map(|(span, text)| excerpt::edit(self.exchange, span, text)).collect();
         let instance = subject.row.map(|row| self.exchange.at(row));
@@ -77,6 +84,7 @@ impl<'a> Collector<'a> {
         self.report.findings.push(Finding {
             code,
             severity,
+            impact,
             message,
             label,
             notes,
@@ -93,11 +101,10 @@ impl<'a> Collector<'a> {
         });
     }
 
-    fn severity(
-        &mut self,
-        code: Code,
-        Subject { row, entity, attribute, rule }: Subject<'_>,
-    ) -> Option<Severity> {
+    fn severity(&mut self, finding: &PendingFinding<'_>) -> Option<Severity> {
+        let PendingFinding {
+            code, severity, impact, subject: Subject { row, entity, attribute, rule }, ..
+        } = *finding;
         if code.means_unchecked() {
             return Some(code.severity());
         }
@@ -113,7 +120,15 @@ impl<'a> Collector<'a> {
             let folded = |name: Option<&str>| name.unwrap_or_default().to_ascii_lowercase();
             values.with(code.name()).with(folded(attribute)).with(folded(rule)).0
         };
-        self.policy.severity(&Candidate { code, entity, attribute, rule, fingerprint: &fingerprint })
+        self.policy.severity(&Candidate {
+            code,
+            severity,
+            impact,
+            entity,
+            attribute,
+            rule,
+            fingerprint: &fingerprint,
+        })
     }
 
     pub fn finish(mut self) -> Report {
@@ -132,11 +147,5 @@ impl<'a> Collector<'a> {
             self.report.push(Finding { help, ..Finding::new(Code::LimitExceeded, message) });
         }
         self.report
-    }
-}
-
-impl<'a> Extend<PendingFinding<'a>> for Collector<'_> {
-    fn extend<I: IntoIterator<Item = PendingFinding<'a>>>(&mut self, findings: I) {
-        findings.into_iter().for_each(|finding| self.add(finding));
     }
 }

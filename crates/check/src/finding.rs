@@ -24,6 +24,26 @@ impl Severity {
     }
 }
 
+/// Whether a finding keeps a receiver from getting what the file means.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Impact {
+    /// Every value arrives with its meaning, as with a blank label or a missing approval.
+    Harmless,
+    /// Shape, units, placement, structure, identity, a tolerance or an assignment may be lost or misread.
+    Harmful,
+}
+
+impl Impact {
+    /// `harmless` or `harmful`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Impact::Harmless => "harmless",
+            Impact::Harmful => "harmful",
+        }
+    }
+}
+
 /// What is wrong, where, and what to write instead.
 ///
 /// Its texts quote the file as it is: escape them for wherever they are shown.
@@ -34,6 +54,8 @@ pub struct Finding {
     pub code: Code,
     /// The code's severity, or the one that the policy gave.
     pub severity: Severity,
+    /// What it means to a receiver.
+    pub impact: Impact,
     /// What is wrong, in one line.
     pub message: String,
     /// A few words to show under the offending text.
@@ -69,6 +91,7 @@ impl Finding {
         Finding {
             code,
             severity: code.severity(),
+            impact: code.impact(),
             message: message.into(),
             label: None,
             notes: Vec::new(),

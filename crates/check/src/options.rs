@@ -1,6 +1,6 @@
 //! How deep to check, and what to do with each finding.
 
-use crate::{Code, Severity};
+use crate::{Code, Impact, Severity};
 
 /// How deep a check goes. Each level includes those before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -31,13 +31,16 @@ impl Level {
 pub struct Options {
     /// How deep to check. The default is the deepest.
     pub level: Level,
-    /// How many findings of each code and severity to keep; 0, the default, keeps all.
+    /// How many findings of each [group](crate::Group) to keep; 0, the default, keeps all.
     pub max_findings: usize,
+    /// Not part of the stable interface: fills [`Report::edits`](crate::Report::edits).
+    #[doc(hidden)]
+    pub collect_edits: bool,
 }
 
 impl Default for Options {
     fn default() -> Options {
-        Options { level: Level::Rules, max_findings: 0 }
+        Options { level: Level::Rules, max_findings: 0, collect_edits: false }
     }
 }
 
@@ -72,13 +75,13 @@ impl<F: FnMut(&Candidate<'_>) -> Option<Severity>> Policy for F {
     }
 }
 
-/// The policy that leaves every finding as its code says.
+/// The policy that leaves every finding its own severity.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct DefaultPolicy;
 
 impl Policy for DefaultPolicy {
     fn severity(&mut self, candidate: &Candidate<'_>) -> Option<Severity> {
-        Some(candidate.code.severity())
+        Some(candidate.severity)
     }
 }
 
@@ -87,6 +90,10 @@ impl Policy for DefaultPolicy {
 pub struct Candidate<'a> {
     /// As [`Finding::code`](crate::Finding::code).
     pub code: Code,
+    /// Its own severity: the code's, unless the checker is unsure of this finding.
+    pub severity: Severity,
+    /// As [`Finding::impact`](crate::Finding::impact).
+    pub impact: Impact,
     /// As [`Finding::entity`](crate::Finding::entity).
     pub entity: Option<&'a str>,
     /// As [`Finding::attribute`](crate::Finding::attribute).

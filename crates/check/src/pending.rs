@@ -1,10 +1,11 @@
 //! A finding before it is worded. A million faults then cost a million counts and a few messages.
 
+use std::ops::Range;
+
 use stepcheck_model::internal::Typing;
 use stepcheck_p21::{Fault, FaultKind};
 
-use crate::Code;
-use crate::wording::Wording;
+use crate::{Code, Impact, Severity};
 
 /// What a finding is about.
 #[derive(Clone, Copy, Default)]
@@ -23,28 +24,39 @@ impl<'a> Subject<'a> {
     }
 }
 
-/// A finding whose words, which can be costly, are written only if it is kept.
+/// Spans of the text, each with what replaces it. Together they are a safe fix.
+pub(crate) type Edits = Vec<(Range<usize>, String)>;
+
+/// All that counting a finding takes.
 pub(crate) struct PendingFinding<'a> {
     pub code: Code,
+    pub severity: Severity,
+    pub impact: Impact,
     pub subject: Subject<'a>,
-    pub words: Box<dyn FnOnce() -> Wording + Send + 'a>,
+    pub edits: Edits,
 }
 
 impl<'a> PendingFinding<'a> {
-    pub fn new(
-        code: Code,
-        subject: Subject<'a>,
-        words: impl FnOnce() -> Wording + Send + 'a,
-    ) -> PendingFinding<'a> {
-        PendingFinding { code, subject, words: Box::new(words) }
+    /// With the severity and the impact of its code.
+    pub fn new(code: Code, subject: Subject<'a>) -> PendingFinding<'a> {
+        PendingFinding {
+            code,
+            severity: code.severity(),
+            impact: code.impact(),
+            subject,
+            edits: Edits::new(),
+        }
     }
 
-    pub fn of_fault(fault: Fault, subject: Subject<'a>) -> PendingFinding<'a> {
-        PendingFinding::new(code_of(&fault), subject, || Wording::of_fault(fault))
+    /// Takes the fault's edits. One that has some can be read only one way, and so does no harm.
+    pub fn of_fault(fault: &mut Fault, subject: Subject<'a>) -> PendingFinding<'a> {
+        let (code, edits) = (code_of(fault), std::mem::take(&mut fault.edits));
+        let impact = if edits.is_empty() { code.impact() } else { Impact::Harmless };
+        PendingFinding { impact, edits, ..PendingFinding::new(code, subject) }
     }
 }
 
-pub(crate) fn code_of(fault: &Fault) -> Code {
+fn code_of(fault: &Fault) -> Code {
     match fault.kind {
         FaultKind::MalformedNumber => Code::MalformedNumber,
         FaultKind::BadEscape => Code::BadEscape,

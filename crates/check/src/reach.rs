@@ -3,9 +3,12 @@
 use std::sync::OnceLock;
 
 use fixedbitset::FixedBitSet;
+use foldhash::HashSet;
 use stepcheck_express::AttributeId;
 use stepcheck_model::Instance;
-use stepcheck_model::internal::{Population, Use};
+use stepcheck_model::internal::Population;
+use stepcheck_p21::Exchange;
+use stepcheck_p21::links::{AnchorItem, LocalName};
 
 use crate::checks::shape::{Class, Names};
 
@@ -79,6 +82,8 @@ pub(crate) struct Reach<'p> {
     placing: Option<AttributeId>,
     /// No text that might hold a reference was lost or skipped.
     is_all_read: bool,
+    /// Other files can refer to these.
+    anchored: HashSet<u32>,
     /// The carriers that a product leads to. `None` if any may be.
     reached: Option<FixedBitSet>,
     /// All rows that are not left over. A sound file never needs them.
@@ -95,14 +100,18 @@ impl<'p> Reach<'p> {
             pointers: names.class(POINTERS, &[]),
             owners: names.class(&["product_definition", "shape_aspect"], &[]),
             placing: names.attribute("context_dependent_shape_representation.representation_relation", ""),
-            is_all_read: population.exchange.is_complete()
+            is_all_read: population.exchange.has_all_instances()
                 && population.exchange.loose_references().next().is_none(),
+            anchored: anchored(population.exchange),
             reached: None,
             held: OnceLock::new(),
         };
         let has_carriers = reach.carriers.instances().next().is_some();
         if !has_carriers
-            || !names.attributes(LINKS[0], LINKS[1]).into_iter().any(|link| population.is_faulty(link))
+            || !names
+                .attributes(LINKS[0], LINKS[1])
+                .into_iter()
+                .any(|link| population.has_unknown_value(link))
         {
             reach.reached = Some(reach.follow_carriers());
         }
@@ -136,14 +145,14 @@ impl<'p> Reach<'p> {
         (self.decorations.has(user) || self.pointers.has(user)) && !self.owners.has(user)
     }
 
-    /// Whether a fault may hide a use of an instance, other than a mere mention.
+    /// Whether a fault or another file may hide a use of an instance, other than a mere mention.
     pub fn may_have_hidden_user(&self, row: u32) -> bool {
         let population = self.names.population;
-        if population.knows_all_users(row) {
-            return false;
+        if !population.is_unsure(row) || self.anchored.contains(&row) {
+            return self.anchored.contains(&row);
         }
         let mut faulty =
-            population.uses_of(row).iter().rev().take_while(|one| one.attribute == Use::UNPLACED).peekable();
+            population.uses_of(row).iter().rev().take_while(|one| !one.has_attribute()).peekable();
         !self.is_all_read
             || population.plan(row).is_none()
             || faulty.peek().is_none()
@@ -177,7 +186,7 @@ impl<'p> Reach<'p> {
                 || self.owners.has(carrier.row())
                 || carrier.is(relationship) && ends.iter().any(|&end| carrier.value(end).is_unknown())
                 || users.any(|one| owns(one.user))
-                || items.is_some_and(|id| population.is_faulty(id))
+                || items.is_some_and(|id| population.has_unknown_value(id))
                     && carrier.is(mapped_item)
                     && carrier.is_used_as(items).is_none()
         };
@@ -204,7 +213,7 @@ impl<'p> Reach<'p> {
         let annotation = names.entity("annotation_occurrence", "");
         let is_shape = |row: u32| (parts.has(row) || self.carriers.has(row)) && !self.decorations.has(row);
         let is_root =
-            |&row: &u32| !is_shape(row) || reached.contains(row as usize) || !population.knows_all_users(row);
+            |&row: &u32| !is_shape(row) || reached.contains(row as usize) || population.is_unsure(row);
         let roots = (0..population.exchange.len() as u32).filter(is_root);
         let mut walk = Walk::from(population, roots.map(|row| population.at(row)));
         let relationship = names.entity("representation_relationship", "");
@@ -220,6 +229,14 @@ impl<'p> Reach<'p> {
         }
         walk.seen
     }
+}
+
+fn anchored(exchange: &Exchange) -> HashSet<u32> {
+    let instance = |item: &AnchorItem| match *item {
+        AnchorItem::Name(LocalName::Instance(name)) => Some(exchange.get(name)?.index() as u32),
+        _ => None,
+    };
+    exchange.links().anchors().iter().filter_map(|anchor| instance(&anchor.item)).collect()
 }
 
 /// A feature of a part may have a representation too, often of the whole solid, for its volume. That is
@@ -276,7 +293,6 @@ mod tests {
 
     use stepcheck_express::{Schema, Source};
     use stepcheck_model::internal::{CompiledSchema, Typing, read_values};
-    use stepcheck_p21::Exchange;
 
     use super::*;
 

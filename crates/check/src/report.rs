@@ -1,8 +1,9 @@
 //! The outcome of checking one file.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
-use crate::{Code, Contents, Finding, Level, Severity};
+use crate::{Code, Contents, Finding, Impact, Level, Severity};
 
 /// The verdict on a file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,6 +29,22 @@ pub struct RuleCounts {
     pub not_evaluated: u64,
 }
 
+/// Findings that agree in code, rule, severity and impact.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Group {
+    /// Their code.
+    pub code: Code,
+    /// Their rule, if they have one.
+    pub rule: Option<String>,
+    /// Their severity.
+    pub severity: Severity,
+    /// Their impact.
+    pub impact: Impact,
+    /// How many there are, kept or not.
+    pub count: u64,
+}
+
 /// The outcome of checking one file.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -44,6 +61,16 @@ pub struct Report {
     pub errors: u64,
     /// How many of the counted findings are warnings.
     pub warnings: u64,
+    /// How many of the counted findings are harmful.
+    pub harmful: u64,
+    /// How many of the counted findings have a safe fix.
+    pub fixable: u64,
+    /// The counted findings by code, rule, severity and impact, in that order.
+    pub groups: Vec<Group>,
+    /// Not part of the stable interface: the safe fix of each counted finding, as spans of
+    /// [`Exchange::text`](stepcheck_p21::Exchange::text) with their replacements.
+    #[doc(hidden)]
+    pub edits: Vec<(Code, Vec<(Range<usize>, String)>)>,
     /// How many findings the policy suppressed.
     pub suppressed: u64,
     /// Set if the `rules` level ran.
@@ -64,17 +91,41 @@ impl Report {
         }
     }
 
+    /// Whether a receiver will get what the file means: no counted finding is harmful. `None` if it is unchecked.
+    pub fn is_usable(&self) -> Option<bool> {
+        (self.status() != Status::Unchecked).then_some(self.harmful == 0)
+    }
+
     /// Counts a finding made outside the checker, such as `schema-unavailable`, and appends it.
     pub fn push(&mut self, finding: Finding) {
-        self.count(finding.code, finding.severity);
+        self.count(finding.code, finding.rule.as_deref(), finding.severity, finding.impact);
         self.findings.push(finding);
     }
 
-    pub(crate) fn count(&mut self, code: Code, severity: Severity) {
+    /// Returns how many its group now has.
+    pub(crate) fn count(
+        &mut self,
+        code: Code,
+        rule: Option<&str>,
+        severity: Severity,
+        impact: Impact,
+    ) -> u64 {
         *self.counts.entry(code).or_default() += 1;
         match severity {
             Severity::Error => self.errors += 1,
             Severity::Warning => self.warnings += 1,
         }
+        self.harmful += u64::from(impact == Impact::Harmful);
+        let key = (code, rule, severity, impact);
+        let found = self
+            .groups
+            .binary_search_by(|it| (it.code, it.rule.as_deref(), it.severity, it.impact).cmp(&key));
+        let place = found.unwrap_or_else(|place| {
+            self.groups
+                .insert(place, Group { code, rule: rule.map(str::to_owned), severity, impact, count: 0 });
+            place
+        });
+        self.groups[place].count += 1;
+        self.groups[place].count
     }
 }

@@ -1,22 +1,20 @@
 //! Runs every [check](crate::checks), and makes findings of their problems.
 
 use rayon::prelude::*;
-use stepcheck_model::internal::Population;
 
-use crate::checks::shape::Shapes;
 use crate::checks::{Check, Input, Problem};
 use crate::collector::Collector;
-use crate::pending::Subject;
+use crate::impact::{Case, Judge};
+use crate::pending::{PendingFinding, Subject};
 use crate::site::value_span;
 use crate::{Code, contents};
 
 type Problems<'p> = Vec<(Code, Vec<Problem<'p>>)>;
 
 /// Comes last, since it also names the product of each finding so far.
-pub(crate) fn run(population: &Population<'_>, collector: &mut Collector<'_>) {
-    let shapes = Shapes::of(population);
-    report(population, find(Input { population, shapes: shapes.as_ref() }), collector);
-    if let Some(shapes) = &shapes {
+pub(crate) fn run(input: Input<'_>, judge: &mut Judge<'_>, collector: &mut Collector<'_>) {
+    report(input, find(input), judge, collector);
+    if let Some(shapes) = input.shapes {
         contents::describe(shapes, &mut collector.report);
     }
 }
@@ -29,7 +27,8 @@ fn find<'p>(input: Input<'p>) -> Problems<'p> {
     }
 }
 
-fn report(population: &Population<'_>, problems: Problems<'_>, collector: &mut Collector<'_>) {
+fn report(input: Input<'_>, problems: Problems<'_>, judge: &mut Judge<'_>, collector: &mut Collector<'_>) {
+    let population = input.population;
     let typing = &*population.typing;
     for (code, problems) in problems {
         for Problem { row, attribute, words } in problems {
@@ -37,13 +36,19 @@ fn report(population: &Population<'_>, problems: Problems<'_>, collector: &mut C
                 attribute: attribute.map(|id| typing.schema[id].name.as_str()),
                 ..row.map(|row| Subject::of_instance(typing, row as usize)).unwrap_or_default()
             };
-            let Some(severity) = collector.count(code, subject) else { continue };
+            let case = Case { code, row: subject.row, attribute: None, rule: None, ruling: None };
+            let impact = judge.impact(case, |row| input.is_left_over(row));
+            let Some(finding) =
+                collector.count(PendingFinding { impact, ..PendingFinding::new(code, subject) })
+            else {
+                continue;
+            };
             let mut wording = words();
             wording.span = wording.span.or_else(|| {
                 let slot = population.plan(row?)?.slot_of(attribute?)?;
                 value_span(typing.exchange.at(row? as usize), slot, &[])
             });
-            collector.keep(code, severity, subject, wording);
+            collector.keep(finding, wording);
         }
     }
 }

@@ -13,8 +13,6 @@ pub(crate) struct Wording {
     pub notes: Vec<String>,
     pub help: Option<String>,
     pub advice: Option<Advice>,
-    /// Spans of the text, each with what replaces it. Together they are a safe fix.
-    pub edits: Vec<(Range<usize>, String)>,
     pub span: Option<Range<usize>>,
     pub target_entities: Vec<String>,
 }
@@ -25,11 +23,7 @@ impl Wording {
     }
 
     pub fn of_fault(fault: Fault) -> Wording {
-        Wording {
-            span: fault.span,
-            edits: fault.edits,
-            ..Wording::new(fault.message).help(fault.help.map(String::from))
-        }
+        Wording { span: fault.span, ..Wording::new(fault.message).help(fault.help.map(String::from)) }
     }
 
     pub fn at(mut self, span: Range<usize>) -> Wording {
@@ -55,11 +49,6 @@ impl Wording {
     pub fn advice(mut self, advice: impl Into<Option<Advice>>) -> Wording {
         self.advice = advice.into();
         self.help = self.advice.as_ref().map(Advice::to_string);
-        self
-    }
-
-    pub fn safe_fix(mut self, span: Range<usize>, text: impl Into<String>) -> Wording {
-        self.edits.push((span, text.into()));
         self
     }
 }

@@ -47,6 +47,7 @@ pub struct Population<'a> {
     unread: FixedBitSet,
     /// The instances with a defect, in file order.
     faulty: Vec<u32>,
+    unknown_attributes: OnceLock<FixedBitSet>,
     /// For each keyword set with a plan, its instances in this schema's sections.
     by_kind: Groups<u32>,
     /// The entities that may have other instances than are known; `None` for all.
@@ -88,6 +89,7 @@ impl<'a> Population<'a> {
             text: exchange.text(),
             is_whole: !tape.overflowed,
             faulty: tape.faulty,
+            unknown_attributes: OnceLock::new(),
             cells: tape.cells,
             first: tape.first,
             uses,
@@ -187,6 +189,31 @@ impl<'a> Population<'a> {
 
     pub fn is_faulty(&self, row: u32) -> bool {
         self.faulty.binary_search(&row).is_ok()
+    }
+
+    /// Whether a fault leaves a value of this attribute unknown anywhere in the file.
+    pub fn has_unknown_value(&self, attribute: AttributeId) -> bool {
+        let find = || {
+            let mut attributes = FixedBitSet::with_capacity(self.schema.attribute_id_count());
+            for &row in &self.faulty {
+                let slots =
+                    self.typing.plan(row as usize).into_iter().flat_map(|plan| plan.slots.iter().enumerate());
+                let unknown = slots.filter(|&(slot, _)| {
+                    self.plan(row).is_none() || self.holds_unknown(self.cell_of(row, slot))
+                });
+                attributes.extend(unknown.map(|(_, slot)| slot.attribute.index()));
+            }
+            attributes
+        };
+        !self.faulty.is_empty() && self.unknown_attributes.get_or_init(find).contains(attribute.index())
+    }
+
+    fn holds_unknown(&self, cell: usize) -> bool {
+        match self.cell(cell) {
+            Stored::List(mut cells) => cells.any(|cell| self.holds_unknown(cell)),
+            Stored::Typed(_, cell) => self.holds_unknown(cell),
+            stored => stored == Stored::Unknown,
+        }
     }
 
     #[inline(always)]

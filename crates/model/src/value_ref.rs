@@ -159,7 +159,7 @@ impl<'p> Instance<'p> {
     pub fn is_used_as(&self, attribute: impl Into<Option<AttributeId>>) -> Option<bool> {
         let Some(attribute) = attribute.into() else { return Some(false) };
         let role = Role::Of(self.population.schema[attribute].entity, attribute);
-        Some(!self.population.all_uses(self.row, role)?.is_empty())
+        Some(!self.population.users(self.row, role)?.is_empty())
     }
 
     /// Visits each instance that its sound values refer to.

@@ -26,6 +26,11 @@ pub(crate) struct Input<'p> {
 }
 
 impl<'p> Input<'p> {
+    /// Whether no product leads to an instance.
+    pub fn is_left_over(self, row: u32) -> bool {
+        self.shapes.is_some_and(|shapes| !shapes.reach.leads_to(row))
+    }
+
     /// The problems that `find` gives for each instance of `entity`, in file order. It uses all threads.
     pub fn for_each<I: IntoIterator<Item = Problem<'p>>>(
         self,

@@ -102,7 +102,7 @@ fn lost_items<'p>(shapes: &Shapes<'p>) -> Option<Vec<Lost<'p>>> {
         let keeps = |user: u32| !reach.only_mentions(user) && reach.leads_to_representation(user);
         let uses = population.uses_of(item.row());
         reach.may_have_hidden_user(item.row())
-            || population.is_faulty(items) && holders(*item).next().is_none()
+            || population.has_unknown_value(items) && holders(*item).next().is_none()
             || uses.iter().any(|one| keeps(one.user))
     };
     let (kept, mut lost): (Vec<_>, Vec<_>) = names.class(BODIES, &[]).instances().partition(is_kept);

@@ -7,7 +7,7 @@ mod seen;
 
 use stepcheck_express::words::{a, counted, listed};
 use stepcheck_express::{AttributeId, AttributeKind, UniqueRule};
-use stepcheck_model::internal::{Population, Size, Typing};
+use stepcheck_model::internal::{Size, Typing};
 use stepcheck_rules::{Outcome, OutcomeKind, Program, Seen, Unit, evaluate};
 
 use self::cause::Breach;
@@ -15,13 +15,21 @@ use self::leftovers::Leftovers;
 use self::quote::one_line;
 use self::seen::describe;
 use crate::Code;
+use crate::checks::Input;
 use crate::collector::Collector;
-use crate::pending::Subject;
+use crate::impact::{Case, Judge};
+use crate::pending::{PendingFinding, Subject};
 use crate::site::{Site, introduce, value_span};
 use crate::structure::{bounds, width};
 use crate::wording::Wording;
 
-pub(crate) fn check(population: &Population<'_>, program: &Program, collector: &mut Collector<'_>) {
+pub(crate) fn check(
+    input: Input<'_>,
+    program: &Program,
+    judge: &mut Judge<'_>,
+    collector: &mut Collector<'_>,
+) {
+    let population = input.population;
     let typing = &*population.typing;
     let mut leftovers = Leftovers::new(population);
     let counts = evaluate(population, program, &mut |outcome| {
@@ -37,9 +45,12 @@ pub(crate) fn check(population: &Population<'_>, program: &Program, collector: &
         {
             return;
         }
-        if let Some(severity) = collector.count(code, subject) {
-            collector.keep(code, severity, subject, words(typing, subject, outcome));
-        }
+        let case =
+            Case { code, row: subject.row, attribute: about.attribute, rule: about.rule, ruling: None };
+        let impact = judge.impact(case, |row| input.is_left_over(row));
+        collector.add(PendingFinding { impact, ..PendingFinding::new(code, subject) }, || {
+            words(typing, subject, outcome)
+        });
     });
     let total = collector.report.rules.get_or_insert_default();
     total.evaluated += counts.evaluated;

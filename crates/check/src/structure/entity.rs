@@ -8,7 +8,6 @@ use stepcheck_express::{CombinationError, EntityId};
 use stepcheck_model::internal::{SlotPlan, Typing, Untyped};
 use stepcheck_p21::quick::quote;
 
-use crate::pending::{PendingFinding, Subject};
 use crate::wording::Wording;
 use crate::{Advice, Code};
 
@@ -105,25 +104,21 @@ pub(super) fn attribute_count(
 }
 
 /// The one warning for a schema that stands in for another, with the entities that it lacks.
-pub(crate) fn approximation<'a>(typing: &'a Typing<'a>, reason: &'a str) -> PendingFinding<'a> {
+pub(crate) fn approximation(typing: &Typing<'_>, reason: &str) -> Wording {
     const NAMES_SHOWN: usize = 40;
-    PendingFinding::new(Code::SchemaApproximate, Subject::default(), move || {
-        let mut unknown: BTreeMap<&str, usize> = BTreeMap::new();
-        for instance in typing.rows.iter().cloned().flatten().map(|row| typing.exchange.at(row)) {
-            if let Some(Untyped::Unknown(places)) = typing.why_untyped(instance.index()) {
-                places
-                    .iter()
-                    .for_each(|&at| *unknown.entry(&instance.keywords().names[at]).or_default() += 1);
-            }
+    let mut unknown: BTreeMap<&str, usize> = BTreeMap::new();
+    for instance in typing.rows.iter().cloned().flatten().map(|row| typing.exchange.at(row)) {
+        if let Some(Untyped::Unknown(places)) = typing.why_untyped(instance.index()) {
+            places.iter().for_each(|&at| *unknown.entry(&instance.keywords().names[at]).or_default() += 1);
         }
-        let names = listed(
-            unknown.iter().map(|(name, count)| format!("{} ({count})", quote(name.as_bytes()))),
-            NAMES_SHOWN,
-            "and",
-        );
-        Wording::new(match names.as_str() {
-            "" => reason.to_owned(),
-            _ => format!("{reason}; not checked, since it lacks them: {names}"),
-        })
+    }
+    let names = listed(
+        unknown.iter().map(|(name, count)| format!("{} ({count})", quote(name.as_bytes()))),
+        NAMES_SHOWN,
+        "and",
+    );
+    Wording::new(match names.as_str() {
+        "" => reason.to_owned(),
+        _ => format!("{reason}; not checked, since it lacks them: {names}"),
     })
 }

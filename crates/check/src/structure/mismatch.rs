@@ -34,7 +34,7 @@ pub(super) fn wanted(site: Site<'_>, form: &Form) -> String {
 
 pub(super) fn wrong_value(site: Site<'_>, span: Range<usize>, form: &Form) -> Wording {
     let schema = site.typing.schema;
-    let written = Written::new(&site.typing.exchange.text()[span.clone()]);
+    let written = Written::new(&site.typing.exchange.text()[span]);
     let text = &written.text;
     let says = |found: &str| {
         Wording::new(format!("{} takes {}, not {found}", site.place(), wanted(site, form)))
@@ -42,9 +42,7 @@ pub(super) fn wrong_value(site: Site<'_>, span: Range<usize>, form: &Form) -> Wo
     };
     let wording = says(written.token.describe());
     match (written.token, &form.sort) {
-        (Token::Integer, Sort::Real) => {
-            wording.help(format!("write {text}. with a point")).safe_fix(span.end..span.end, ".")
-        }
+        (Token::Integer, Sort::Real) => wording.help(format!("write {text}. with a point")),
         (Token::Real, Sort::Integer) if let Some(whole) = text.trim_end_matches('0').strip_suffix('.') => {
             wording.help(format!("write {whole} without the point"))
         }

@@ -1,6 +1,7 @@
 //! The `structure` level: from the defects that reading a population meets to findings.
 
 mod entity;
+mod fixes;
 mod mismatch;
 mod select;
 mod split_number;
@@ -10,58 +11,98 @@ use std::cell::OnceCell;
 use std::ops::Range;
 use std::sync::Arc;
 
+use stepcheck_express::AttributeId;
 use stepcheck_model::internal::{Defect, DefectKind, Population, Sort, Typing, find_defects, read_values};
 use stepcheck_p21::limits::MAX_FAULTS_AT_ONCE;
 use stepcheck_p21::quick::quote;
+use stepcheck_schemas::impacts::Ruling;
 
 pub(crate) use self::entity::approximation;
 pub(crate) use self::mismatch::{bounds, width};
-use crate::Code;
 use crate::collector::Collector;
-use crate::pending::{Subject, code_of};
+use crate::impact::{Case, Judge};
+use crate::pending::{PendingFinding, Subject};
+use crate::reach::Reach;
 use crate::site::Site;
 use crate::wording::Wording;
+use crate::{Code, Impact};
+
+/// Past so many defects, reading the file a second time costs less than keeping them.
+const MOST_WAITING: usize = 1 << 16;
 
 /// Checks the syntax and the structure of the typing's instances. With `keep_values` it returns them.
 pub(crate) fn check<'a>(
     typing: &Arc<Typing<'a>>,
     keep_values: bool,
+    judge: &mut Judge<'_>,
     collector: &mut Collector<'_>,
 ) -> Option<Population<'a>> {
-    // They are worded afterwards, since a help may look at the users of an instance.
-    let mut kept = Vec::new();
-    let count = |defect| {
-        let Some((code, subject)) = classify(typing, &defect) else { return };
-        kept.extend(collector.count(code, subject).map(|severity| (code, severity, subject, defect)));
+    let population = OnceCell::new();
+    // An impact or a help may depend on the users of an instance, which are known once all is read.
+    let read = || population.get_or_init(|| Population::new(Arc::clone(typing), read_values(typing, drop)));
+    let reach = OnceCell::new();
+    let mut report = |mut defect: Defect<'_>| {
+        let is_left_over = |row| !reach.get_or_init(|| Reach::new(read())).leads_to(row);
+        if let Some(finding) = pending(typing, &mut defect, judge, is_left_over) {
+            collector.add(finding, || words(typing, read, defect));
+        }
     };
-    let population = if keep_values {
-        OnceCell::from(Population::new(Arc::clone(typing), read_values(typing, count)))
+    let mut waiting = Vec::new();
+    let found = |defect| {
+        waiting.push(defect);
+        if waiting.len() == MOST_WAITING {
+            waiting.drain(..).for_each(&mut report);
+        }
+    };
+    if keep_values {
+        let tape = read_values(typing, found);
+        population.get_or_init(|| Population::new(Arc::clone(typing), tape));
     } else {
-        find_defects(typing, count);
-        OnceCell::new()
-    };
-    for (code, severity, subject, defect) in kept {
-        let on_demand =
-            || population.get_or_init(|| Population::new(Arc::clone(typing), read_values(typing, drop)));
-        collector.keep(code, severity, subject, words(typing, on_demand, defect));
+        find_defects(typing, found);
     }
+    waiting.into_iter().for_each(report);
+    drop(reach);
     population.into_inner().filter(|_| keep_values)
 }
 
-fn classify<'a>(typing: &'a Typing<'_>, defect: &Defect<'_>) -> Option<(Code, Subject<'a>)> {
+/// `None` for a defect that needs no finding of its own.
+fn pending<'a>(
+    typing: &'a Typing<'_>,
+    defect: &mut Defect<'_>,
+    judge: &mut Judge<'_>,
+    is_left_over: impl FnOnce(u32) -> bool,
+) -> Option<PendingFinding<'a>> {
+    let subject = |row, attribute: Option<AttributeId>| Subject {
+        attribute: attribute.map(|id| typing.schema[id].name.as_str()),
+        ..Subject::of_instance(typing, row)
+    };
+    let (mut edits, mut ruling) = (Vec::new(), None);
     let (code, row, attribute) = match *defect {
-        Defect::Syntax { row, attribute, ref fault } => (code_of(fault), row, attribute),
+        Defect::Syntax { row, attribute, ref mut fault } => {
+            let finding = PendingFinding::of_fault(fault, subject(row, attribute));
+            (edits, ruling) =
+                (finding.edits, (finding.impact == Impact::Harmless).then_some(Ruling::Harmless));
+            (finding.code, row, attribute)
+        }
         Defect::Untyped { row } => (entity::untyped_code(typing, row)?, row, None),
         Defect::DraftEntity { row, .. } => (Code::DraftItem, row, None),
         Defect::AttributeCount { row, .. } => (Code::AttributeCount, row, None),
         Defect::SplitNumber { place, ref split } => {
+            // The exporter writes all its numbers so, and some will pass for others.
+            ruling = Some(Ruling::Harmful);
             let code = split_number::code(split);
             (code, place.row, (code != Code::AttributeCount).then_some(place.declaration))
         }
-        Defect::Value { place, kind, .. } => (code_of_value(kind), place.row, Some(place.declaration)),
+        Defect::Value { place, kind, ref span, swapped_with } => {
+            if swapped_with.is_none() && !judge.is_identity(place.declaration) {
+                edits = fixes::edits(Site::new(typing, place), span.clone(), kind);
+                ruling = (!edits.is_empty()).then_some(Ruling::Harmless);
+            }
+            (code_of_value(kind), place.row, Some(place.declaration))
+        }
     };
-    let attribute = attribute.map(|id| typing.schema[id].name.as_str());
-    Some((code, Subject { attribute, ..Subject::of_instance(typing, row) }))
+    let impact = judge.impact(Case { code, row: Some(row), attribute, rule: None, ruling }, is_left_over);
+    Some(PendingFinding { impact, edits, ..PendingFinding::new(code, subject(row, attribute)) })
 }
 
 fn code_of_value(kind: DefectKind<'_>) -> Code {
@@ -79,7 +120,7 @@ fn code_of_value(kind: DefectKind<'_>) -> Code {
         DefectKind::DraftTarget(..) | DefectKind::DraftType(_) => Code::DraftItem,
         DefectKind::StringWidth(..) | DefectKind::BinaryWidth(..) => Code::Width,
         DefectKind::Bounds(..) => Code::AggregateBounds,
-        DefectKind::Duplicate(_) => Code::DuplicateMember,
+        DefectKind::Duplicate { .. } => Code::DuplicateMember,
         DefectKind::TooMany => Code::LimitExceeded,
     }
 }
@@ -102,7 +143,7 @@ fn words<'a>(
             let wording = value_words(site, population, span.clone(), kind).at(span);
             let Some(other) = swapped_with else { return wording };
             let help = format!("swap the values of {} and {}", site.attribute(), typing.schema[other].name);
-            Wording { edits: Vec::new(), ..wording.help(help) }
+            wording.help(help)
         }
     }
 }
@@ -133,7 +174,7 @@ fn value_words<'a>(
         DefectKind::StringWidth(length, size) => width(site, length, &size, "character"),
         DefectKind::BinaryWidth(length, size) => width(site, length, &size, "bit"),
         DefectKind::Bounds(count, size) => bounds(site, count, &size),
-        DefectKind::Duplicate(first) => mismatch::duplicate(site, span, first),
+        DefectKind::Duplicate { first, .. } => mismatch::duplicate(site, span, first),
         DefectKind::TooMany => {
             Wording::new(format!("this instance is past the limit of {MAX_FAULTS_AT_ONCE} faults"))
         }

@@ -16,6 +16,24 @@ pub(super) enum Token {
 }
 
 impl Token {
+    pub fn of(text: &[u8]) -> Token {
+        match text {
+            [b'\'', ..] => Token::String,
+            [b'"', ..] => Token::Binary,
+            [b'#', ..] => Token::Reference,
+            [b'(', ..] => Token::List,
+            [b'.', b'0'..=b'9', ..] => Token::Real,
+            [b'.', ..] => Token::Item,
+            [b'0'..=b'9' | b'+' | b'-', ..]
+                if !text[1..].iter().all(|byte| byte.is_ascii_digit() || byte.is_ascii_whitespace()) =>
+            {
+                Token::Real
+            }
+            [b'0'..=b'9' | b'+' | b'-', ..] => Token::Integer,
+            _ => Token::Typed,
+        }
+    }
+
     pub fn describe(self) -> &'static str {
         match self {
             Token::String => "a string",
@@ -38,22 +56,7 @@ pub(super) struct Written {
 
 impl Written {
     pub fn new(text: &[u8]) -> Written {
-        let token = match text {
-            [b'\'', ..] => Token::String,
-            [b'"', ..] => Token::Binary,
-            [b'#', ..] => Token::Reference,
-            [b'(', ..] => Token::List,
-            [b'.', b'0'..=b'9', ..] => Token::Real,
-            [b'.', ..] => Token::Item,
-            [b'0'..=b'9' | b'+' | b'-', ..]
-                if !text[1..].iter().all(|byte| byte.is_ascii_digit() || byte.is_ascii_whitespace()) =>
-            {
-                Token::Real
-            }
-            [b'0'..=b'9' | b'+' | b'-', ..] => Token::Integer,
-            _ => Token::Typed,
-        };
-        Written { token, text: quote(text) }
+        Written { token: Token::of(text), text: quote(text) }
     }
 
     /// The keyword and the value of `KEYWORD(value)`.

@@ -3,6 +3,7 @@
 mod certainty;
 mod corpus;
 mod expressions;
+mod impact;
 mod letter;
 mod places;
 mod rules;

@@ -61,8 +61,12 @@ pub enum DefectKind<'a> {
     StringWidth(usize, Size),
     BinaryWidth(usize, Size),
     Bounds(usize, Size),
-    /// A repeated member, with the offset of the first.
-    Duplicate(usize),
+    /// A repeated member, with the offset of the first. If it stands in a set that has enough members
+    /// without it, `previous_end` is where the member before it ends.
+    Duplicate {
+        first: usize,
+        previous_end: Option<usize>,
+    },
     /// The instance has too many defects to go on.
     TooMany,
 }

@@ -3,7 +3,7 @@
 //! A faulty value whose meaning is evident, such as `2` for `2.` or a list that is too short, is kept for the
 //! rules as it was meant. Any other becomes `Unknown`, and only that member of a list.
 
-use stepcheck_express::{Named, TypeId};
+use stepcheck_express::{AggregateKind, Named, TypeId};
 use stepcheck_p21::{Parameter, Parameters, Target, Value};
 
 use super::defect::{Defect, DefectKind, ValuePlace};
@@ -162,6 +162,7 @@ impl<'a> Diagnosis<'a, '_> {
             self.report(at, DefectKind::Bounds(count, form.size));
         }
         let mut seen = duplicates::Seen::default();
+        let (mut distinct, mut previous_end) = (count, 0);
         self.place.depth += 1;
         for member in members {
             if form.optional && member.text() == b"$" {
@@ -175,8 +176,14 @@ impl<'a> Diagnosis<'a, '_> {
                 && is_known
                 && let Some(first) = seen.earlier(self.typing, member, &form.element)
             {
-                self.report(member, DefectKind::Duplicate(first));
+                distinct -= 1;
+                let can_go = form.kind == AggregateKind::Set && distinct >= form.size.least;
+                self.report(
+                    member,
+                    DefectKind::Duplicate { first, previous_end: can_go.then_some(previous_end) },
+                );
             }
+            previous_end = member.span().end;
         }
         self.place.depth -= 1;
         self.block.close_list(mark);
