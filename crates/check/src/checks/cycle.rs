@@ -131,16 +131,17 @@ fn mappings(names: Names<'_>) -> Option<Vec<Link>> {
     Some(links.flatten().collect())
 }
 
-/// Whether a rule of the schema reports the cycle: `acyclic_…` in STEP, and `NoSelfReference` in IFC, which
-/// sees only a relationship of a thing with itself.
+/// Whether a rule of the schema reports the cycle: `…_cycle` in the built-in MIM, `acyclic_…` in STEP, and
+/// `NoSelfReference` in IFC, which sees only a relationship of a thing with itself.
 fn has_rule(names: Names<'_>, cycle: &[Link]) -> bool {
     /// The rules take work that grows faster than a cycle, and give up on a long one.
     const LONGEST: usize = 1000;
     let (schema, link) = (names.population.schema, names.population.at(cycle[0].by));
-    let mut rules = link
-        .entities()
-        .flat_map(|entity| &entity.where_rules)
-        .map(|rule| schema.rule_text(rule).to_ascii_lowercase());
+    let rules = || link.entities().flat_map(|entity| &entity.where_rules);
+    if rules().any(|rule| rule.label.ends_with("_cycle")) {
+        return true;
+    }
+    let mut rules = rules().map(|rule| schema.rule_text(rule).to_ascii_lowercase());
     match names.is_ifc {
         true => cycle.len() == 1 && rules.any(|text| text.contains("relating") && text.contains(":=:")),
         false => cycle.len() <= LONGEST && rules.any(|text| text.contains("acyclic_")),

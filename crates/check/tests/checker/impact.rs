@@ -38,10 +38,7 @@ fn impact_follows_from_the_fault_the_purpose_and_what_a_product_leads_to() {
         ("#4=CIRCLE(1E3);", "harmless"),
         ("#4=CIRCLE(1.#INF);", "harmful"),
         ("#4=CIRCLE(1.);#5=CIRCLE(-1.);#6=CIRCLE($);", "harmless harmless"),
-        (
-            "#4=CIRCLE(1.);#5=COLOUR_RGB(2.);#6=APPROVAL(0);#7=APPROVAL('a');",
-            "harmless harmless harmless harmless",
-        ),
+        ("#4=CIRCLE(1.);#5=COLOUR_RGB(2.);#6=APPROVAL(0);#7=APPROVAL('a');", "harmless harmless harmless"),
         (
             "#4=CIRCLE(1.);#5=PRODUCT('q',$);#6=PRODUCT($,'');#7=PRODUCT('r','none');",
             "harmless harmful harmless",

@@ -188,7 +188,7 @@ pub(crate) fn may_read(
     const LITTLE_WORK: usize = 1 << 15;
     let uses = |&(instance, attribute): &(Instance<'_>, Option<AttributeId>)| {
         let role = attribute.map_or(Role::Any, |id| Role::Of(population.schema[id].entity, id));
-        population.users(instance.row(), role).map_or(usize::MAX, |uses| uses.len().max(1))
+        population.known_users(instance.row(), role).len().max(1)
     };
     size <= SMALL
         || path.iter().map(uses).fold(1, usize::saturating_mul) <= FEW_READINGS.max(LITTLE_WORK / size)
