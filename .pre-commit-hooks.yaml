@@ -6,3 +6,10 @@
   files: '(?i)\.((stp|step|p21|spf|ifc)(z|\.gz)?|stpa|ifczip|stpzip)$'
   # One process uses every core, and compiles each schema once.
   require_serial: true
+- id: stepcheck-usable
+  name: stepcheck (usable)
+  description: Fail on STEP and IFC files that a receiver may misread, and let harmless faults pass
+  entry: stepcheck --force-exclude --profile usable
+  language: rust
+  files: '(?i)\.((stp|step|p21|spf|ifc)(z|\.gz)?|stpa|ifczip|stpzip)$'
+  require_serial: true

@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
-use stepcheck_validator::{Builder, Format, Level, Selector, Shard, Validator};
+use stepcheck_validator::{Builder, Format, Level, Profile, Selector, Shard, Validator};
 
 const EXAMPLES: &str = "\
 Examples:
   stepcheck model.stp                            check one file
   stepcheck schema install --for model.stp       fetch the schema that it needs, once
+  stepcheck model.stp --profile usable           fail only on what harms a receiver
   stepcheck delivery.zip parts                   check an archive and a folder
   stepcheck parts --format html -o report.html   write a page to send to the supplier
   stepcheck parts --write-baseline known.json    accept today's findings
@@ -76,7 +77,7 @@ pub struct CheckArgs {
 
     #[command(flatten, next_help_heading = "Report")]
     pub output: OutputArgs,
-    /// Findings shown for each code and file; 0 shows all. Counts are always complete
+    /// Findings shown for each code or rule in a file; 0 shows all. Counts are always complete
     #[arg(long, value_name = "N", default_value_t = 10, help_heading = "Report")]
     pub max_findings: usize,
 
@@ -101,6 +102,9 @@ pub struct CheckArgs {
 
 #[derive(Debug, Args)]
 pub struct SeverityArgs {
+    /// What is an error: any break of the standard, or only what harms a receiver [default: standard]
+    #[arg(long, value_parser = profile())]
+    pub profile: Option<Profile>,
     /// Suppress findings: a CODE, a RULE such as entity.wr1, entity:NAME, or CODE:NAME
     #[arg(long, value_name = "CODE|RULE", value_delimiter = ',')]
     pub allow: Vec<Selector>,
@@ -185,6 +189,10 @@ pub enum TextOrJson {
 
 fn level() -> impl TypedValueParser<Value = Level> {
     PossibleValuesParser::new(Level::ALL.iter().map(|level| level.name())).try_map(|name| name.parse())
+}
+
+fn profile() -> impl TypedValueParser<Value = Profile> {
+    PossibleValuesParser::new(Profile::ALL.iter().map(|profile| profile.name())).try_map(|name| name.parse())
 }
 
 fn format() -> impl TypedValueParser<Value = Format> {

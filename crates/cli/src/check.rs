@@ -48,6 +48,7 @@ fn builder(args: &CheckArgs) -> Builder {
     builder.max_findings(args.max_findings);
     args.level.into_iter().fold(&mut builder, Builder::level);
     args.config.iter().fold(&mut builder, Builder::config);
+    severity.profile.into_iter().fold(&mut builder, Builder::profile);
     severity.allow.iter().cloned().fold(&mut builder, Builder::allow);
     severity.warn.iter().cloned().fold(&mut builder, Builder::warn);
     severity.deny.iter().cloned().fold(&mut builder, Builder::deny);

@@ -6,7 +6,7 @@ use crate::baseline::Baseline;
 use crate::check::Context;
 use crate::config::{Action, ConfigChoice, Finder, Layer, Selector, Severities};
 use crate::error::Error;
-use crate::report::Level;
+use crate::report::{Level, Profile};
 use crate::schemas::{Resolver, Store};
 use crate::validator::Validator;
 
@@ -31,6 +31,7 @@ use crate::validator::Validator;
 #[derive(Debug, Clone)]
 pub struct Builder {
     level: Option<Level>,
+    profile: Option<Profile>,
     schema: Option<PathBuf>,
     schema_dirs: Vec<PathBuf>,
     store: Option<Store>,
@@ -45,6 +46,7 @@ impl Builder {
     pub(crate) fn new() -> Builder {
         Builder {
             level: None,
+            profile: None,
             schema: None,
             schema_dirs: Vec::new(),
             store: None,
@@ -81,6 +83,12 @@ impl Builder {
         self
     }
 
+    /// Which findings are errors. The default is [`Profile::Standard`].
+    pub fn profile(&mut self, profile: Profile) -> &mut Builder {
+        self.profile = Some(profile);
+        self
+    }
+
     /// Suppresses the findings that match.
     pub fn allow(&mut self, selector: Selector) -> &mut Builder {
         self.severities.push((selector, Action::Allow));
@@ -105,7 +113,7 @@ impl Builder {
         self
     }
 
-    /// How many findings to keep for each code and file: 10 by default, all with 0.
+    /// How many findings to keep of each [group](crate::FindingGroup) in a file: 10 by default, all with 0.
     /// [`FileReport::counts`](crate::FileReport::counts) is always complete.
     pub fn max_findings(&mut self, count: usize) -> &mut Builder {
         self.max_findings = count;
@@ -148,6 +156,7 @@ impl Builder {
             configs,
             options: Layer {
                 level: self.level,
+                profile: self.profile,
                 schema: self.schema.clone(),
                 schema_dirs: self.schema_dirs.iter().cloned().chain(from_environment).collect(),
                 deny_warnings: self.deny_warnings,

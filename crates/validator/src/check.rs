@@ -88,6 +88,7 @@ impl Context {
             .content
             .and_then(|bytes| panics::contain(|| self.examine(&name, bytes, &settings, &mut policy)));
         let mut report = outcome.unwrap_or_else(|refusal| FileReport::new(name, refusal.into_report()));
+        report.profile = settings.profile();
         report.archive = unpacked.is_in_archive.then(|| input.name());
         report.archive_continues = unpacked.has_successor;
         Outcome { report, accepted }
@@ -119,6 +120,7 @@ impl Context {
             exporter: exporter(&exchange),
             ..FileReport::new(name.to_owned(), checked.report)
         }
+        .with_rule_notes()
     }
 }
 

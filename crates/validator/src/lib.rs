@@ -60,8 +60,8 @@ pub use error::{Error, ErrorKind};
 pub use explain::Explanation;
 pub use input::Shard;
 pub use report::{
-    Advice, Edit, Excerpt, FileReport, Finding, Fix, Format, Level, Merged, ReportWriter, RuleCounts,
-    Severity, Status, Style, Totals, merge,
+    Advice, Contents, Edit, Excerpt, FileReport, Finding, FindingGroup, Fix, Format, Impact, Level, Merged,
+    Profile, ReportWriter, RuleCounts, Severity, Status, Style, Totals, merge,
 };
 pub use schemas::{
     AddedSchema, InstallEvent, Installer, SchemaEntry, SchemaList, SchemaStatus, Store, Wanted,

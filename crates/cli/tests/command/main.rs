@@ -7,6 +7,7 @@ mod batches;
 mod configuration;
 mod folders;
 mod formats;
+mod profiles;
 mod schemas;
 mod stored_formats;
 mod support;

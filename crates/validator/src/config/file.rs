@@ -8,12 +8,13 @@ use toml::de::{DeTable, DeValue};
 
 use super::{Config, Layer, Patterns, Selector, Severities};
 use crate::error::{Error, ErrorKind};
-use crate::report::Level;
+use crate::report::{Level, Profile};
 use crate::{paths, text};
 
 const VERSION: u32 = 1;
 
-const SETTINGS: [&str; 7] = ["schema", "schema-dirs", "level", "allow", "warn", "deny", "deny-warnings"];
+const SETTINGS: [&str; 8] =
+    ["schema", "schema-dirs", "level", "profile", "allow", "warn", "deny", "deny-warnings"];
 const ONLY_AT_THE_TOP: [&str; 3] = ["version", "exclude", "overrides"];
 const ONLY_IN_OVERRIDES: [&str; 1] = ["paths"];
 
@@ -24,6 +25,7 @@ struct Section {
     schema: Option<String>,
     schema_dirs: Vec<PathBuf>,
     level: Option<Level>,
+    profile: Option<Profile>,
     allow: Vec<Selector>,
     warn: Vec<Selector>,
     deny: Vec<Selector>,
@@ -116,6 +118,7 @@ impl Section {
     fn layer(&self, folder: &Path) -> Layer {
         Layer {
             level: self.level,
+            profile: self.profile,
             schema: self.schema.as_deref().map(|schema| name_or_path(schema, folder)),
             schema_dirs: self.schema_dirs.iter().map(|dir| folder.join(dir)).collect(),
             deny_warnings: self.deny_warnings,

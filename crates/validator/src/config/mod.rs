@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use stepcheck_check::{Candidate, Severity};
 
-use crate::report::Level;
+use crate::report::{Level, Profile};
 
 pub use finder::{ConfigChoice, Finder};
 pub use patterns::Patterns;
@@ -19,6 +19,7 @@ pub use severity::{Action, Selector, Severities};
 #[derive(Debug, Default)]
 pub struct Layer {
     pub level: Option<Level>,
+    pub profile: Option<Profile>,
     pub schema: Option<PathBuf>,
     pub schema_dirs: Vec<PathBuf>,
     pub deny_warnings: Option<bool>,
@@ -64,6 +65,10 @@ impl Settings<'_> {
         level.unwrap_or(Level::Rules)
     }
 
+    pub fn profile(&self) -> Profile {
+        self.layers.iter().find_map(|layer| layer.profile).unwrap_or_default()
+    }
+
     pub fn schema(&self) -> Option<&Path> {
         self.layers.iter().find_map(|layer| layer.schema.as_deref())
     }
@@ -83,7 +88,7 @@ impl Settings<'_> {
             Some(Action::Allow) => return None,
             Some(Action::Warn) => Severity::Warning,
             Some(Action::Deny) => Severity::Error,
-            None => finding.code.severity(),
+            None => self.profile().severity(finding),
         };
         match self.layers.iter().find_map(|layer| layer.deny_warnings) {
             Some(true) => Some(Severity::Error),

@@ -6,7 +6,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 use stepcheck_check as check;
 
-use super::{Advice, Fix, Severity, escape};
+use super::{Advice, Fix, Impact, Severity, escape};
 
 /// What is wrong, where, and what to write instead.
 ///
@@ -53,6 +53,12 @@ pub struct Finding {
     pub advice: Option<Advice>,
     /// The edits that remove the finding, if they are known.
     pub fix: Option<Fix>,
+    /// What it means to a receiver. `None` only in a report that release 1 wrote.
+    pub impact: Option<Impact>,
+    /// What it means to break its rule, in plain words, for the rules that files commonly break.
+    pub meaning: Option<String>,
+    /// The name of the product that the instance belongs to, if there is one such.
+    pub product: Option<String>,
 }
 
 /// A line of the file, or a window of a long one, cut around the offending text.
@@ -91,6 +97,9 @@ impl Finding {
             bytes: location.map(|location| location.bytes.clone()),
             advice: finding.advice.map(Advice::of),
             fix: finding.fix.map(Fix::of),
+            impact: Some(Impact::of(finding.impact)),
+            meaning: None,
+            product: finding.product,
             message: finding.message,
             help: finding.help,
             instance: finding.instance,

@@ -1,13 +1,17 @@
 //! Reports: what they hold, a file for each format, and reading them back.
 
 mod advice;
+mod contents;
 pub mod escape;
 mod finding;
 mod github;
+mod group;
 mod html;
 mod human;
+mod impact;
 mod json;
 mod junit;
+mod meaning;
 mod merge;
 mod model;
 mod sarif;
@@ -22,7 +26,10 @@ mod writer;
 use std::io::{self, Write};
 
 pub use advice::{Advice, Edit, Fix};
+pub use contents::Contents;
 pub use finding::{Excerpt, Finding};
+pub use group::FindingGroup;
+pub use impact::{Impact, Profile};
 pub use merge::{Merged, merge};
 pub use model::{FileReport, RuleCounts};
 pub use status::{Level, Severity, Status};

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use stepcheck_check as check;
 use stepcheck_express::words::grouped;
 
-use super::{Finding, Level, Status};
+use super::{Contents, Finding, FindingGroup, Level, Profile, Status};
 
 pub const VERSION: u32 = 1;
 
@@ -26,11 +26,14 @@ pub struct FileReport {
     pub level: Option<Level>,
     /// The verdict.
     pub status: Status,
+    /// Whether a receiver will get what the file means: no finding is harmful, the suppressed aside. It
+    /// covers only the `level` that was checked. `None` if the file is unchecked, or release 1 wrote the report.
+    pub usable: Option<bool>,
     /// How many instances the file has.
     pub instances: Option<u64>,
     /// The number of findings of each code, kept or not, without the suppressed.
     pub counts: BTreeMap<String, u64>,
-    /// In file order, and at most [`max_findings`](crate::Builder::max_findings) of each code.
+    /// In file order, and at most [`max_findings`](crate::Builder::max_findings) of each of the `groups`.
     pub findings: Vec<Finding>,
     /// How many of the counted findings are errors.
     #[serde(default)]
@@ -55,6 +58,21 @@ pub struct FileReport {
     /// Whether a further report on `archive` follows. It tells an unfinished archive from a whole one.
     #[serde(default)]
     pub archive_continues: bool,
+    /// The profile that decided which findings are errors.
+    #[serde(default)]
+    pub profile: Profile,
+    /// How many of the counted findings are harmful. `None` only in a report that release 1 wrote.
+    pub harmful: Option<u64>,
+    /// How many of them are harmless. `None` only in a report that release 1 wrote.
+    pub harmless: Option<u64>,
+    /// How many of them have a safe fix.
+    #[serde(default)]
+    pub fixable: u64,
+    /// The counted findings by code, rule, severity and impact. A report of release 1 has none.
+    #[serde(default)]
+    pub groups: Vec<FindingGroup>,
+    /// Set if the `rules` level ran, and the file has a product, a solid or a length unit.
+    pub contents: Option<Contents>,
     #[serde(skip)]
     pub(crate) is_reused: bool,
 }
@@ -81,6 +99,7 @@ impl FileReport {
             schema: None,
             level: report.level.map(Level::of),
             status: Status::of(report.status()),
+            usable: report.is_usable(),
             instances: report.level.map(|_| report.instances),
             counts: counts.map(|(code, count)| (code.name().to_owned(), *count)).collect(),
             errors: report.errors,
@@ -97,6 +116,12 @@ impl FileReport {
             exporter: None,
             archive: None,
             archive_continues: false,
+            profile: Profile::default(),
+            harmful: Some(report.harmful),
+            harmless: Some(report.errors + report.warnings - report.harmful),
+            fixable: report.fixable,
+            groups: report.groups.into_iter().map(FindingGroup::of).collect(),
+            contents: report.contents.map(Contents::of),
             is_reused: false,
         }
     }

@@ -279,6 +279,8 @@ impl<'a> FileSchemas<'a> {
             .extend(all.take(MAX_SCHEMAS_TRIED).map(|other| format!("{}; {}", other.message, other.help)));
         if missing.is_limit {
             finding.code = Code::LimitExceeded;
+            let groups = report.groups.iter_mut().filter(|group| group.code == Code::SchemaUnavailable);
+            groups.for_each(|group| group.code = Code::LimitExceeded);
             report.counts.remove(&Code::SchemaUnavailable);
             *report.counts.entry(Code::LimitExceeded).or_default() += 1;
         }
