@@ -1,8 +1,8 @@
 //! The outcome of checking one file.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
+use crate::pending::Edits;
 use crate::{Code, Contents, Finding, Impact, Level, Severity};
 
 /// The verdict on a file.
@@ -70,7 +70,7 @@ pub struct Report {
     /// Not part of the stable interface: the safe fix of each counted finding, as spans of
     /// [`Exchange::text`](stepcheck_p21::Exchange::text) with their replacements.
     #[doc(hidden)]
-    pub edits: Vec<(Code, Vec<(Range<usize>, String)>)>,
+    pub edits: Vec<(Code, Edits)>,
     /// How many findings the policy suppressed.
     pub suppressed: u64,
     /// Set if the `rules` level ran.
