@@ -74,6 +74,9 @@ pub struct CheckArgs {
     /// How deep to check [default: rules]
     #[arg(long, value_parser = level(), help_heading = "Depth")]
     pub level: Option<Level>,
+    /// Go by the letter of a published schema, without correcting its known mistakes
+    #[arg(long, help_heading = "Depth")]
+    pub as_published: bool,
 
     #[command(flatten, next_help_heading = "Report")]
     pub output: OutputArgs,

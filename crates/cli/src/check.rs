@@ -56,6 +56,9 @@ fn builder(args: &CheckArgs) -> Builder {
     if severity.deny_warnings {
         builder.deny_warnings(true);
     }
+    if args.as_published {
+        builder.as_published(true);
+    }
     if args.no_config {
         builder.no_config();
     }

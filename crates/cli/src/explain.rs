@@ -28,6 +28,9 @@ pub struct Args {
     schema: Option<PathBuf>,
     #[command(flatten)]
     folders: FolderArgs,
+    /// Show a published schema without the corrections of its known mistakes
+    #[arg(long)]
+    as_published: bool,
     /// The form of the answer
     #[arg(long, default_value = "human")]
     format: TextOrJson,
@@ -35,7 +38,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(&self) -> Result<(), Error> {
-        let validator = args::builder(self.schema.as_ref(), &self.folders.schema_dir).build()?;
+        let mut builder = args::builder(self.schema.as_ref(), &self.folders.schema_dir);
+        let validator = builder.as_published(self.as_published).build()?;
         let answer = match &self.target {
             Some(target) => validator.explain_target(&self.subject, target)?,
             None => validator.explain(&self.subject)?,

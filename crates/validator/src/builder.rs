@@ -34,6 +34,7 @@ pub struct Builder {
     profile: Option<Profile>,
     schema: Option<PathBuf>,
     schema_dirs: Vec<PathBuf>,
+    as_published: Option<bool>,
     store: Option<Store>,
     severities: Vec<(Selector, Action)>,
     deny_warnings: Option<bool>,
@@ -49,6 +50,7 @@ impl Builder {
             profile: None,
             schema: None,
             schema_dirs: Vec::new(),
+            as_published: None,
             store: None,
             severities: Vec::new(),
             deny_warnings: None,
@@ -74,6 +76,12 @@ impl Builder {
     /// Adds a folder of schemas to choose from. Those in `STEPCHECK_SCHEMA_DIR` come after it.
     pub fn schema_dir(&mut self, folder: impl Into<PathBuf>) -> &mut Builder {
         self.schema_dirs.push(folder.into());
+        self
+    }
+
+    /// Whether to go by the letter of a published schema. By default its known mistakes are corrected.
+    pub fn as_published(&mut self, yes: bool) -> &mut Builder {
+        self.as_published = Some(yes);
         self
     }
 
@@ -159,6 +167,7 @@ impl Builder {
                 profile: self.profile,
                 schema: self.schema.clone(),
                 schema_dirs: self.schema_dirs.iter().cloned().chain(from_environment).collect(),
+                as_published: self.as_published,
                 deny_warnings: self.deny_warnings,
                 severities: Severities::new(self.severities.clone()),
             },

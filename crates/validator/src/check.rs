@@ -44,7 +44,13 @@ impl Context {
             return Ok(());
         }
         let dirs = self.schema_dirs_in(&paths::absolute(first))?;
-        self.resolver.require_usable(SchemaSettings { schema: self.options.schema.as_deref(), dirs: &dirs })
+        self.resolver.require_usable(self.schema_settings(&dirs))
+    }
+
+    /// What the builder says on schemas, with these folders.
+    pub fn schema_settings<'a>(&'a self, dirs: &'a [PathBuf]) -> SchemaSettings<'a> {
+        let as_published = self.options.as_published.unwrap_or_default();
+        SchemaSettings { schema: self.options.schema.as_deref(), dirs, as_published }
     }
 
     /// The schema folders that apply at the absolute `path`.
@@ -104,7 +110,11 @@ impl Context {
         let options = Options::default()
             .with_level(settings.level().for_checker())
             .with_max_findings(self.max_findings);
-        let schemas = SchemaSettings { schema: settings.schema(), dirs: &settings.schema_dirs() };
+        let schemas = SchemaSettings {
+            schema: settings.schema(),
+            dirs: &settings.schema_dirs(),
+            as_published: settings.as_published(),
+        };
         let exchange = if bytes.len() < LARGE_FILE_BYTES {
             Exchange::read(bytes)
         } else {

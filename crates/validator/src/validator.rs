@@ -182,7 +182,7 @@ impl Validator {
     /// If a schema folder, the store or the working folder's `stepcheck.toml` cannot be read.
     pub fn schemas(&self) -> Result<SchemaList, Error> {
         let dirs = self.context.schema_dirs_in(&paths::working_folder())?;
-        schemas::list(&self.context.resolver, SchemaSettings { schema: None, dirs: &dirs })
+        schemas::list(&self.context.resolver, SchemaSettings { dirs: &dirs, ..SchemaSettings::default() })
     }
 }
 

@@ -13,8 +13,8 @@ use crate::{paths, text};
 
 const VERSION: u32 = 1;
 
-const SETTINGS: [&str; 8] =
-    ["schema", "schema-dirs", "level", "profile", "allow", "warn", "deny", "deny-warnings"];
+const SETTINGS: [&str; 9] =
+    ["schema", "schema-dirs", "as-published", "level", "profile", "allow", "warn", "deny", "deny-warnings"];
 const ONLY_AT_THE_TOP: [&str; 3] = ["version", "exclude", "overrides"];
 const ONLY_IN_OVERRIDES: [&str; 1] = ["paths"];
 
@@ -24,6 +24,7 @@ const ONLY_IN_OVERRIDES: [&str; 1] = ["paths"];
 struct Section {
     schema: Option<String>,
     schema_dirs: Vec<PathBuf>,
+    as_published: Option<bool>,
     level: Option<Level>,
     profile: Option<Profile>,
     allow: Vec<Selector>,
@@ -121,6 +122,7 @@ impl Section {
             profile: self.profile,
             schema: self.schema.as_deref().map(|schema| name_or_path(schema, folder)),
             schema_dirs: self.schema_dirs.iter().map(|dir| folder.join(dir)).collect(),
+            as_published: self.as_published,
             deny_warnings: self.deny_warnings,
             severities: Severities::of_lists(&self.allow, &self.warn, &self.deny),
         }

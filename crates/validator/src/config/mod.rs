@@ -22,6 +22,7 @@ pub struct Layer {
     pub profile: Option<Profile>,
     pub schema: Option<PathBuf>,
     pub schema_dirs: Vec<PathBuf>,
+    pub as_published: Option<bool>,
     pub deny_warnings: Option<bool>,
     pub severities: Severities,
 }
@@ -76,6 +77,10 @@ impl Settings<'_> {
     pub fn schema_dirs(&self) -> Vec<PathBuf> {
         let dirs = self.layers.iter().flat_map(|layer| &layer.schema_dirs);
         dirs.cloned().collect()
+    }
+
+    pub fn as_published(&self) -> bool {
+        self.layers.iter().find_map(|layer| layer.as_published).unwrap_or_default()
     }
 
     /// The severity to report a finding with, or `None` to suppress it.

@@ -5,6 +5,7 @@
 mod attribute;
 mod defined_type;
 mod entity;
+mod errata;
 mod finding_code;
 mod layout;
 mod mapping;
@@ -25,7 +26,8 @@ use crate::check::Context;
 use crate::error::{Error, ErrorKind};
 use crate::paths;
 use crate::report::escape;
-use crate::schemas::{SchemaCandidate, SchemaOption, SchemaSettings};
+use crate::schemas::{SchemaCandidate, SchemaOption};
+use errata::Errata;
 use subject::{NoAnswer, Subject};
 
 const VERSION: u32 = 1;
@@ -40,6 +42,8 @@ pub struct Explanation {
     edition: Option<&'static str>,
     #[serde(flatten)]
     body: Body,
+    #[serde(skip_serializing_if = "Errata::is_empty")]
+    errata: Errata,
 }
 
 #[derive(Serialize)]
@@ -62,6 +66,7 @@ pub fn answer(context: &Context, subject: &str, target: Option<&str>) -> Result<
         schema: None,
         edition: None,
         body: Body::Code(finding_code::explain(code)),
+        errata: Errata::default(),
     };
     match code {
         // `width` or `header` may also be a name in the schema that was asked for.
@@ -83,7 +88,7 @@ impl Question<'_> {
     fn search(&self, context: &Context) -> Result<Explanation, Error> {
         let resolver = &context.resolver;
         let dirs = context.schema_dirs_in(&paths::working_folder())?;
-        let settings = SchemaSettings { schema: context.options.schema.as_deref(), dirs: &dirs };
+        let settings = context.schema_settings(&dirs);
         resolver.require_usable(settings)?;
         let (option, mut search_path) = resolver.open(settings);
         let name = self.subject.split('.').next().unwrap_or_default();
@@ -119,6 +124,7 @@ impl Question<'_> {
                         schema: Some(schema.name().to_owned()),
                         edition,
                         body,
+                        errata: Errata::of(schema, candidate.edition(), self.subject, settings.as_published),
                     });
                 }
                 Err(miss) => closest = closest.or(miss),
@@ -167,7 +173,7 @@ impl fmt::Display for Explanation {
             Body::Target(body) => body,
         };
         let text = match (&self.schema, self.edition) {
-            (Some(schema), Some(edition)) => format!("{body}\nSchema: {schema} ({edition})"),
+            (Some(schema), Some(edition)) => format!("{body}{}\nSchema: {schema} ({edition})", self.errata),
             (Some(schema), None) => format!("{body}\nSchema: {schema}"),
             (None, _) => body.to_string(),
         };

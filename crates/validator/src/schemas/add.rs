@@ -114,7 +114,7 @@ fn gather(paths: &[PathBuf]) -> Result<(Vec<Arc<SchemaFile>>, SearchPath), Error
             folders.push(Arc::new(folder));
         }
     }
-    Ok((files, SearchPath { folders }))
+    Ok((files, SearchPath::new(folders)))
 }
 
 /// The schema with the modules that it needs as one file, so that one rename adds or replaces it.

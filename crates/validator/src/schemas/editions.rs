@@ -7,6 +7,7 @@ use stepcheck_express::words::{counted, grouped};
 use stepcheck_p21::{Exchange, SchemaName};
 
 use super::chosen::{ChosenSchema, CompiledSchema};
+use super::errata;
 use super::hints::Hints;
 use super::lookup::{Candidates, MissingSchema, SchemaOption};
 use super::resolver::{Resolver, SchemaReport};
@@ -133,6 +134,11 @@ impl<'a> FileSchemas<'a> {
             notes.extend(
                 used.iter().flat_map(|compiled| compiled.checker.schema().notes()).map(str::to_owned),
             );
+        }
+        if let [only] = used.as_slice()
+            && let Some(edition) = only.candidate.edition()
+        {
+            errata::add_notes(&mut report.findings, edition, self.search_path.as_published);
         }
         Hints::new(self.resolver, self.search_path, &used, self.option.path()).add_to(&mut report.findings);
         self.explain_missing(&mut report);

@@ -91,9 +91,16 @@ impl SchemaFile {
         self.library.get_or_init(parse).as_ref().map_err(SchemaError::clone)
     }
 
-    /// For a published edition, which is known to compile: all that the `structure` level needs.
-    pub fn outline(&self) -> Result<Library, SchemaError> {
-        Ok(Library::parse_outline([self.source()?])?)
+    /// The text to compile: that of a published edition has its errata applied, unless it is wanted
+    /// `as_published`. It is never to be stored, since it would not be recognised again.
+    pub fn source_to_compile(&self, as_published: bool) -> Result<Source, SchemaError> {
+        let edition = self.edition().filter(|_| !as_published);
+        let mut source = self.source()?;
+        edition.map_or(Ok(()), |edition| edition.correct(&mut source)).map_err(|mismatch| SchemaError {
+            message: format!("{}: {mismatch}", self.path.display()),
+            is_limit: false,
+        })?;
+        Ok(source)
     }
 
     pub fn source(&self) -> Result<Source, SchemaError> {

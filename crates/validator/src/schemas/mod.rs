@@ -10,6 +10,7 @@ mod candidate;
 mod chosen;
 mod download;
 mod editions;
+mod errata;
 mod file;
 mod folder;
 mod hints;

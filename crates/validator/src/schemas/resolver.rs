@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use stepcheck_check::{Checker, Level, Options, Policy, Report};
+use stepcheck_express::Library;
 use stepcheck_p21::Exchange;
 
 use super::cache::Cache;
@@ -17,11 +18,12 @@ use super::store::Store;
 use crate::error::Error;
 use crate::text;
 
-/// The `--schema` and `--schema-dir` settings of one file.
-#[derive(Clone, Copy)]
+/// The settings of one file that decide on its schema.
+#[derive(Clone, Copy, Default)]
 pub struct SchemaSettings<'a> {
     pub schema: Option<&'a Path>,
     pub dirs: &'a [PathBuf],
+    pub as_published: bool,
 }
 
 /// A report, and what it was made with.
@@ -40,8 +42,15 @@ pub struct Resolver {
     store: Option<Arc<Folder>>,
     folders: Cache<PathBuf, Arc<Folder>>,
     files: Cache<PathBuf, Arc<SchemaFile>>,
-    /// By the schema, and whether it is only an outline.
-    checkers: Cache<(CandidateId, bool), Result<Arc<Checker>, SchemaError>>,
+    checkers: Cache<CheckerKey, Result<Arc<Checker>, SchemaError>>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct CheckerKey {
+    schema: CandidateId,
+    /// Without rules and functions.
+    is_outline: bool,
+    as_published: bool,
 }
 
 impl Resolver {
@@ -125,7 +134,7 @@ impl Resolver {
         }
         folders.extend(settings.dirs.iter().map(|dir| self.folder(dir)));
         folders.extend(self.store.clone());
-        (option, SearchPath { folders })
+        (option, SearchPath { folders, as_published: settings.as_published })
     }
 
     /// A checker that can go as deep as `level`.
@@ -135,13 +144,19 @@ impl Resolver {
         search_path: &SearchPath,
         level: Level,
     ) -> Result<Arc<Checker>, SchemaError> {
+        let as_published = search_path.as_published;
+        let key = |is_outline| CheckerKey { schema: candidate.id(), is_outline, as_published };
+        // A published edition is known to compile, so its outline hides no fault.
         if let SchemaCandidate::Published(edition, file) = candidate
             && level < Level::Rules
         {
-            let compile = || Ok(Arc::new(Checker::new(file.outline()?.resolve(&edition.schema)?)));
-            return self.checkers.get_or_work((candidate.id(), true), compile);
+            let compile = || {
+                let outline = Library::parse_outline([file.source_to_compile(as_published)?])?;
+                Ok(Arc::new(Checker::new(outline.resolve(&edition.schema)?)))
+            };
+            return self.checkers.get_or_work(key(true), compile);
         }
-        self.checkers.get_or_work((candidate.id(), false), || {
+        self.checkers.get_or_work(key(false), || {
             let mut search_path = search_path.clone();
             // A short form's modules are looked for beside it first.
             if let SchemaCandidate::Own(_, file) = candidate {

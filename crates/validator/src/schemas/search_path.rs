@@ -14,9 +14,15 @@ use super::request::Request;
 #[derive(Clone)]
 pub struct SearchPath {
     pub folders: Vec<Arc<Folder>>,
+    /// Whether the editions in them are compiled without their errata.
+    pub as_published: bool,
 }
 
 impl SearchPath {
+    pub fn new(folders: Vec<Arc<Folder>>) -> SearchPath {
+        SearchPath { folders, as_published: false }
+    }
+
     /// What can serve the request, the best first. Each step reads only what it must.
     pub fn candidates<'a>(&'a self, request: &'a Request) -> impl Iterator<Item = SchemaCandidate> + 'a {
         let named = request.named.into_iter().filter_map(|edition| self.edition(edition));
@@ -86,14 +92,18 @@ impl SearchPath {
     pub fn compile(&self, candidate: &SchemaCandidate) -> Result<Arc<Schema>, SchemaError> {
         let schema = match candidate {
             SchemaCandidate::BuiltIn(built_in) => return Ok(Arc::clone(built_in.schema())),
-            SchemaCandidate::Published(edition, file) => file.library()?.resolve(&edition.schema),
+            SchemaCandidate::Published(edition, file) => {
+                Library::parse([file.source_to_compile(self.as_published)?])?.resolve(&edition.schema)
+            }
             SchemaCandidate::Own(name, file) if file.library()?.missing_names().is_empty() => {
                 file.library()?.resolve(name)
             }
             SchemaCandidate::Own(name, file) => {
                 let (files, levels) = self.needs_of(file)?;
-                let mut sources: Vec<Source> =
-                    files.iter().map(|file| file.source()).collect::<Result<_, _>>()?;
+                let mut sources: Vec<Source> = files
+                    .iter()
+                    .map(|file| file.source_to_compile(self.as_published))
+                    .collect::<Result<_, _>>()?;
                 sources.extend(levels.into_iter().flat_map(Level::sources));
                 Library::parse(sources)?.resolve(name)
             }

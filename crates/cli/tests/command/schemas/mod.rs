@@ -2,6 +2,7 @@
 
 mod built_in_rules;
 mod choosing;
+mod errata;
 mod explain;
 mod install;
 mod plans;

@@ -116,7 +116,7 @@ fn a_rule_of_one_edition_does_not_pass_unremarked() {
     assert!(unnamed["edition"] != "ap214e3" && findings(&unnamed).all(|finding| finding["rule"] != rule));
     let named = report("files/nx8-cube.stp");
     assert_eq!((&named["status"], &named["edition"]), (&"invalid".into(), &"ap214e3".into()));
-    assert_holds(&named["notes"], "rule violations; ap214e1 finds none");
+    assert_holds(&named["notes"], "rule violation; ap214e1 finds none");
 }
 
 #[test]

@@ -53,8 +53,7 @@ impl InstallPlan<'_> {
 
     /// All editions of each schema, since exporters often name one and write another.
     fn add_for(&mut self, paths: &[PathBuf], store: &Store) -> Result<(), Error> {
-        let (_, search_path) =
-            Resolver::new(Some(store.clone())).open(SchemaSettings { schema: None, dirs: &[] });
+        let (_, search_path) = Resolver::new(Some(store.clone())).open(SchemaSettings::default());
         let is_added = |request: &&Request| search_path.candidates(request).next().is_some();
         for (file, names) in self.headers(paths)? {
             let requests: Vec<Request> = names.iter().map(Request::of).collect();
