@@ -5,9 +5,12 @@ set -eu
 staged=$(mktemp -d)
 trap 'rm -rf "$staged"' EXIT
 
-git diff --cached --name-only --diff-filter=d -z -- \
-    ':(icase)*.stp' ':(icase)*.step' ':(icase)*.p21' ':(icase)*.spf' ':(icase)*.ifc' \
-    ':(icase)*.stpz' ':(icase)*.ifczip' >"$staged/.models"
+set --
+for model in stp step p21 spf 210 ifc; do
+    for packing in '' .gz .z .bz2 .xz .zst; do set -- "$@" ":(icase)*.$model$packing"; done
+done
+for packed in stpz stepz p21z spfz ifcz ifczip stpzip stpa; do set -- "$@" ":(icase)*.$packed"; done
+git diff --cached --name-only --diff-filter=d -z -- "$@" >"$staged/.models"
 [ -s "$staged/.models" ] || exit 0
 
 git ls-files -z -- '*stepcheck.toml' '*stepcheck-baseline.json' ':(icase)*.exp' |

@@ -92,7 +92,7 @@ pub struct CheckArgs {
     /// Threads to use; 0 takes one for each core
     #[arg(long, short, value_name = "N", default_value_t = 0, help_heading = "Run")]
     pub jobs: usize,
-    /// Take the files that this JSON report of an interrupted run holds from it, and check the rest
+    /// Take the results that still hold from this JSON report of an earlier run, and check the rest
     #[arg(long, value_name = "REPORT", conflicts_with = "write_baseline", help_heading = "Run")]
     pub resume: Option<PathBuf>,
     /// Use this configuration, in place of the stepcheck.toml above each file

@@ -26,8 +26,10 @@ pub fn run(args: &CheckArgs) -> Result<Status, Error> {
     threads::start(args.jobs)?;
     let mut reports = validator.validate_all(&batch)?;
 
-    let destination = match in_place.map(|_| reports.append_to_resumed()).transpose()?.flatten() {
-        Some(file) => Destination::Resumed(file),
+    let continued = in_place.filter(|_| resumed.is_some());
+    let appended = continued.map(|_| reports.append_to_resumed()).transpose()?.flatten();
+    let destination = match continued {
+        Some(report) => Destination::replacing(report)?,
         None => {
             let others = [&args.files.files_from, &args.config, &args.schema, &args.severity.baseline];
             Destination::create(output, args.paths.iter().chain(others.into_iter().flatten()))?
@@ -35,11 +37,19 @@ pub fn run(args: &CheckArgs) -> Result<Status, Error> {
     };
     let counter = Validator::clone(&validator);
     let progress = if args.output.quiet { None } else { Progress::start(move || counter.count(&batch)) };
-    let output = Output::new(&args.output, destination, progress);
+    let mut output = Output::new(&args.output, destination, progress).resuming(appended);
     if let Some(bytes) = reports.bytes_if_small() {
         threads::start_for_small_run(bytes);
     }
-    output.write_all(reports)
+    output.write_all(&mut reports)?;
+    if continued.is_some() {
+        reports.others_of_resumed().try_for_each(|report| output.keep(&report?).map_err(Error::Output))?;
+    }
+    reports.warnings().iter().try_for_each(|warning| output.remark("warning", warning))?;
+    if resumed.is_some() && !args.output.quiet {
+        output.remark("note", &output.reuse_note())?;
+    }
+    output.finish().map_err(Error::Output)
 }
 
 fn builder(args: &CheckArgs) -> Builder {

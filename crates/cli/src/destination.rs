@@ -6,19 +6,19 @@ use std::path::{Path, PathBuf};
 
 use anstream::{AutoStream, ColorChoice};
 use same_file::Handle;
-use stepcheck_validator::internal::is_candidate;
+use stepcheck_validator::internal::{Replacement, is_candidate};
 
 use crate::error::Error;
 
 pub enum Destination {
     Stdout,
     File(File),
-    /// The report that is resumed, which holds the reused results already.
-    Resumed(File),
+    /// A file whose old report stays until the new one is whole.
+    Replacing(Replacement, File),
 }
 
 impl Destination {
-    /// Standard output, or the file at `path`, emptied.
+    /// Standard output, or the file at `path`.
     pub fn create<'a>(
         path: Option<&Path>,
         inputs: impl IntoIterator<Item = &'a PathBuf>,
@@ -30,9 +30,18 @@ impl Destination {
         if path.is_file() && (holds_a_model(path) || inputs.into_iter().any(is_named)) {
             return Err(Error::misused(path, "it is an input, so --output will not overwrite it"));
         }
+        if path.metadata().is_ok_and(|old| old.is_file() && old.len() > 0) {
+            return Destination::replacing(path);
+        }
         File::create(path)
             .map(Destination::File)
             .map_err(|source| Error::Create { path: path.to_owned(), source })
+    }
+
+    pub fn replacing(path: &Path) -> Result<Destination, Error> {
+        let start =
+            Replacement::start(path).and_then(|it| it.file().map(|file| Destination::Replacing(it, file)));
+        start.map_err(|source| Error::Create { path: path.to_owned(), source })
     }
 
     /// Whether the report would go to the file at `report`, by `--output` or by a redirection.
@@ -52,13 +61,13 @@ impl Destination {
         self.is_stdout() && io::stdout().is_terminal()
     }
 
-    /// The stream, and whether it gets colour.
-    pub fn into_writer(self, choice: clap::ColorChoice) -> (Box<dyn Write>, bool) {
+    /// The stream, whether it gets colour, and what puts it in place at the end.
+    pub fn into_writer(self, choice: clap::ColorChoice) -> ((Box<dyn Write>, bool), Option<Replacement>) {
+        let has_colour = choice == clap::ColorChoice::Always;
         match self {
-            Destination::Stdout => coloured(io::stdout(), choice),
-            Destination::File(file) | Destination::Resumed(file) => {
-                (Box::new(file), choice == clap::ColorChoice::Always)
-            }
+            Destination::Stdout => (coloured(io::stdout(), choice), None),
+            Destination::File(file) => ((Box::new(file), has_colour), None),
+            Destination::Replacing(replacement, file) => ((Box::new(file), has_colour), Some(replacement)),
         }
     }
 }

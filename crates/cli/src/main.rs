@@ -44,7 +44,10 @@ fn dispatch(cli: Cli) -> Result<Status, Error> {
 }
 
 fn merge(args: &MergeArgs) -> Result<Status, Error> {
-    let reports = stepcheck_validator::merge(&args.reports)?;
+    let mut reports = stepcheck_validator::merge(&args.reports)?;
     let destination = Destination::create(args.output.output.as_deref(), &args.reports)?;
-    Output::new(&args.output, destination, None).write_all(reports)
+    let mut output = Output::new(&args.output, destination, None);
+    output.write_all(&mut reports)?;
+    reports.notes().iter().try_for_each(|note| output.remark("note", note))?;
+    output.finish().map_err(Error::Output)
 }

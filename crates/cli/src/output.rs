@@ -1,12 +1,15 @@
 //! Writes the report, and around it the progress bar and the summary.
 
+use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
 
+use stepcheck_validator::internal::{Replacement, counted, write_json};
 use stepcheck_validator::{FileReport, Format, ReportWriter, Status, Style, Totals};
 
 use crate::args::OutputArgs;
 use crate::destination::{self, Destination};
 use crate::error::Error;
+use crate::print;
 use crate::progress::Progress;
 
 const BUFFER_BYTES: usize = 64 << 10;
@@ -18,42 +21,83 @@ pub struct Output<'a> {
     progress: Option<Progress>,
     is_stdout: bool,
     is_terminal: bool,
-    holds_reused: bool,
+    replacement: Option<Replacement>,
+    /// The report that is resumed in place. New results are added to it at once, so that they outlast a
+    /// further interruption.
+    resumed: Option<BufWriter<File>>,
+    reused: u64,
 }
 
 impl<'a> Output<'a> {
     pub fn new(args: &'a OutputArgs, destination: Destination, progress: Option<Progress>) -> Output<'a> {
         let (is_stdout, is_terminal) = (destination.is_stdout(), destination.is_terminal());
-        let holds_reused = matches!(destination, Destination::Resumed(_));
-        let (mut out, has_colour) = destination.into_writer(args.color);
+        let ((mut out, has_colour), replacement) = destination.into_writer(args.color);
         if let Some(progress) = progress.as_ref().filter(|_| is_terminal) {
             out = progress.around(out);
         }
         let style = Style::default().with_color(has_colour);
         let writer = ReportWriter::new(BufWriter::with_capacity(BUFFER_BYTES, out), args.format, &style);
-        Output { args, writer, style, progress, is_stdout, is_terminal, holds_reused }
+        Output {
+            args,
+            writer,
+            style,
+            progress,
+            is_stdout,
+            is_terminal,
+            replacement,
+            resumed: None,
+            reused: 0,
+        }
     }
 
-    /// Writes the whole report, and gives the status of the run.
+    pub fn resuming(self, report: Option<File>) -> Output<'a> {
+        Output { resumed: report.map(BufWriter::new), ..self }
+    }
+
     pub fn write_all(
-        mut self,
-        mut reports: impl Iterator<Item = Result<FileReport, stepcheck_validator::Error>>,
-    ) -> Result<Status, Error> {
+        &mut self,
+        reports: &mut impl Iterator<Item = Result<FileReport, stepcheck_validator::Error>>,
+    ) -> Result<(), Error> {
         while let Some(report) = reports.next() {
             self.add(&report?).map_err(Error::Output)?;
             // The next may take a while, and an interrupted run is to keep what it has.
             if reports.size_hint().0 == 0 {
                 self.writer.flush().map_err(Error::Output)?;
+                self.resumed.iter_mut().try_for_each(Write::flush).map_err(Error::Output)?;
             }
         }
-        self.finish().map_err(Error::Output)
+        self.progress = None;
+        Ok(())
+    }
+
+    /// Says something beside the report, on standard error.
+    pub fn remark(&mut self, kind: &str, text: &str) -> Result<(), Error> {
+        self.writer.flush().map_err(Error::Output)?;
+        print::remark(kind, text);
+        Ok(())
+    }
+
+    /// How much `--resume` has saved.
+    pub fn reuse_note(&self) -> String {
+        let rest = self.writer.totals().files() - self.reused;
+        format!(
+            "reused {} of the earlier report, and checked {}",
+            counted(self.reused, "result"),
+            counted(rest, "file")
+        )
+    }
+
+    /// Keeps a line of the report that is resumed in place, without counting it.
+    pub fn keep(&mut self, report: &FileReport) -> io::Result<()> {
+        self.writer.flush()?;
+        self.replacement.iter().try_for_each(|it| it.file()?.write_all(&json_line(report)?))
     }
 
     fn add(&mut self, report: &FileReport) -> io::Result<()> {
-        if self.holds_reused && report.is_reused() {
-            self.writer.count(report);
-        } else {
-            self.writer.add(report)?;
+        self.writer.add(report)?;
+        self.reused += u64::from(report.is_reused());
+        if let Some(resumed) = self.resumed.as_mut().filter(|_| !report.is_reused()) {
+            resumed.write_all(&json_line(report)?)?;
         }
         if let Some(progress) = &self.progress {
             progress.update(report, self.writer.totals());
@@ -63,13 +107,14 @@ impl<'a> Output<'a> {
 
     /// The summary is part of a report in the human format. Standard error gets it unless the user
     /// has just seen it.
-    fn finish(self) -> io::Result<Status> {
-        drop(self.progress);
+    pub fn finish(self) -> io::Result<Status> {
+        drop(self.resumed);
         let (mut out, totals) = self.writer.finish()?;
         let is_human = self.args.format == Format::Human;
         if is_human {
             write_ending(self.args, &totals, &self.style, self.is_terminal, &mut out)?;
         }
+        self.replacement.map(Replacement::commit).transpose()?;
         if !(is_human && self.is_stdout) {
             let (stderr, has_colour) = destination::coloured(io::stderr(), self.args.color);
             let (style, is_terminal) = (Style::default().with_color(has_colour), io::stderr().is_terminal());
@@ -78,6 +123,13 @@ impl<'a> Output<'a> {
         }
         Ok(totals.status())
     }
+}
+
+fn json_line(report: &FileReport) -> io::Result<Vec<u8>> {
+    let mut line = Vec::new();
+    write_json(&mut line, report)?;
+    line.push(b'\n');
+    Ok(line)
 }
 
 fn write_ending(

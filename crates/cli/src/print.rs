@@ -22,6 +22,11 @@ pub fn answer(answer: &(impl Display + Serialize), format: TextOrJson) -> Result
     written.and_then(|()| writeln!(out)).map_err(Error::Output)
 }
 
+/// `kind` is `note` or `warning`.
+pub fn remark(kind: &str, text: &str) {
+    let _ = writeln!(io::stderr(), "{kind}: {}", internal::line_start(text));
+}
+
 pub fn error(error: &Error) {
     if error.is_closed_pipe() {
         return;

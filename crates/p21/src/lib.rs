@@ -57,6 +57,8 @@ mod tree;
 
 pub use buffer::Buffer;
 #[doc(hidden)]
+pub use code_page::likeliest_code_page;
+#[doc(hidden)]
 pub use encoding::SavedAs;
 pub use exchange::{Exchange, Section};
 pub use fault::{Fault, FaultKind};

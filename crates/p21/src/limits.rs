@@ -36,14 +36,13 @@ pub const MAX_FAULTS_AT_ONCE: usize = 1_000_000;
 #[doc(hidden)]
 pub const MAX_FINDINGS_KEPT: usize = 250_000;
 
-/// How many times its compressed size a stream may grow to, once past [`EXPANSION_GRACE_BYTES`].
-/// Real files compress by 4 to 15.
+#[doc(hidden)]
 pub const MAX_EXPANSION_RATIO: u64 = 200;
 
-/// Decompressed bytes that are accepted at any ratio.
+#[doc(hidden)]
 pub const EXPANSION_GRACE_BYTES: u64 = 64 << 20;
 
-/// Archives and compressed streams inside one another.
+#[doc(hidden)]
 pub const MAX_ARCHIVE_DEPTH: usize = 4;
 
 #[doc(hidden)]

@@ -1,22 +1,71 @@
 //! Replaces a file in one step.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::fs::{File, Permissions};
+use std::io::{self, BufWriter, Seek, Write};
+use std::path::{Path, PathBuf};
 
 /// Fills a temporary file beside `path` and renames it. Readers never see half a file, and a failure
 /// leaves the old one whole. A link at `path` is replaced, not followed.
 pub fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    write_with(path, None, fill)
+}
+
+fn write_with(
+    path: &Path,
+    permissions: Option<Permissions>,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
     // The dot hides it from a check that lists the folder meanwhile. `File::create_new` gives the
     // usual permissions, where a temporary file would be private.
     let temporary = tempfile::Builder::new()
         .prefix(".stepcheck")
         .make_in(path.parent().unwrap_or(path), |name| File::create_new(name))?;
+    // Some file systems have none to set.
+    let _ = permissions.map(|permissions| temporary.as_file().set_permissions(permissions));
     let mut out = BufWriter::new(temporary.as_file());
     fill(&mut out)?;
     out.into_inner()?.sync_all()?;
     temporary.persist(path)?;
     Ok(())
+}
+
+/// The next content of a file. It is gathered in a file without a name, so a process that is killed
+/// leaves the old content and nothing else.
+#[derive(Debug)]
+pub struct Replacement {
+    path: PathBuf,
+    content: File,
+}
+
+impl Replacement {
+    /// For the file at `path`, or that it links to, which must be writable.
+    pub fn start(path: &Path) -> io::Result<Replacement> {
+        File::options().write(true).open(path)?;
+        let path = path.canonicalize()?;
+        let content =
+            tempfile::tempfile_in(path.parent().unwrap_or(&path)).or_else(|_| tempfile::tempfile())?;
+        Ok(Replacement { path, content })
+    }
+
+    /// Where to write the content.
+    pub fn file(&self) -> io::Result<File> {
+        self.content.try_clone()
+    }
+
+    /// Puts it in place, with the old file's permissions.
+    pub fn commit(mut self) -> io::Result<()> {
+        use io::ErrorKind::{PermissionDenied, ReadOnlyFilesystem, ResourceBusy};
+        let permissions = self.path.metadata().map(|metadata| metadata.permissions()).ok();
+        let mut copy =
+            |out: &mut dyn Write| self.content.rewind().and(io::copy(&mut self.content, out)).map(drop);
+        match write_with(&self.path, permissions, &mut copy) {
+            // The folder is closed to us, or the file is mounted into a container.
+            Err(error) if matches!(error.kind(), PermissionDenied | ReadOnlyFilesystem | ResourceBusy) => {
+                copy(&mut File::create(&self.path)?)
+            }
+            outcome => outcome,
+        }
+    }
 }
 
 #[cfg(test)]

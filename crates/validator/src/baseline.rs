@@ -6,50 +6,33 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use stepcheck_check::Code;
 
+use crate::checksum::Checksum;
 use crate::error::Error;
+use crate::input::{self, Input, Unpacked};
 use crate::{atomic, paths, text};
 
 const VERSION: u32 = 1;
 
 /// How many findings of one file are accepted, by code and fingerprint.
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub struct Accepted(BTreeMap<String, BTreeMap<Fingerprint, u64>>);
-
-/// Stored as hex digits, since many readers of JSON round large numbers.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(into = "String", try_from = "String")]
-struct Fingerprint(u64);
-
-impl From<Fingerprint> for String {
-    fn from(fingerprint: Fingerprint) -> String {
-        format!("{:016x}", fingerprint.0)
-    }
-}
-
-impl TryFrom<String> for Fingerprint {
-    type Error = String;
-
-    fn try_from(text: String) -> Result<Fingerprint, String> {
-        u64::from_str_radix(&text, 16).map(Fingerprint).map_err(|_| format!("`{text}` is no fingerprint"))
-    }
-}
+pub struct Accepted(BTreeMap<String, BTreeMap<Checksum, u64>>);
 
 impl Accepted {
     pub fn add(&mut self, code: Code, fingerprint: u64) {
         let counts = self.0.entry(code.name().to_owned()).or_default();
-        *counts.entry(Fingerprint(fingerprint)).or_default() += 1;
+        *counts.entry(Checksum(fingerprint)).or_default() += 1;
     }
 }
 
 /// What is left of a file's accepted findings while it is checked.
 #[derive(Debug, Default)]
-pub struct Allowance(HashMap<Code, BTreeMap<Fingerprint, u64>>);
+pub struct Allowance(HashMap<Code, BTreeMap<Checksum, u64>>);
 
 impl Allowance {
     /// Uses up one accepted finding, if there is one. A fingerprint is made only if it may match.
     pub fn take(&mut self, code: Code, fingerprint: impl FnOnce() -> u64) -> bool {
         let counts = self.0.get_mut(&code);
-        match counts.and_then(|counts| counts.get_mut(&Fingerprint(fingerprint()))) {
+        match counts.and_then(|counts| counts.get_mut(&Checksum(fingerprint()))) {
             Some(left @ 1..) => {
                 *left -= 1;
                 true
@@ -112,8 +95,11 @@ impl Baseline {
         &self.folder
     }
 
-    pub fn allowance(&self, key: &str) -> Allowance {
-        let codes = self.stored.files.get(key).into_iter().flat_map(|a| &a.0);
+    pub fn allowance(&self, input: &Input, file: &Unpacked) -> Allowance {
+        let entry =
+            |members| self.stored.files.get(&key(&self.folder, &input.absolute, &input::suffix(members)));
+        let codes =
+            entry(&file.members).or_else(|| entry(&file.members_in_release_1)).into_iter().flat_map(|a| &a.0);
         let known = codes.filter_map(|(code, counts)| Some((Code::from_name(code)?, counts.clone())));
         Allowance(known.collect())
     }

@@ -6,6 +6,7 @@ use stepcheck_check::{Candidate, Options};
 use stepcheck_p21::{Buffer, Exchange};
 
 use crate::baseline::{self, Accepted, Baseline};
+use crate::checksum::Checksum;
 use crate::config::{Finder, Layer, Settings};
 use crate::error::Error;
 use crate::input::{Input, Unpacked};
@@ -16,6 +17,7 @@ use crate::{panics, paths};
 const LARGE_FILE_BYTES: usize = 1 << 20;
 const HEADER_BYTES: usize = 8 << 10;
 const MAX_EXPORTER_CHARACTERS: usize = 200;
+const TRAILING_BYTES: &str = "the gzip data is whole, but other bytes follow it, which were not read";
 
 /// What all files of a validator share.
 pub struct Context {
@@ -58,26 +60,18 @@ impl Context {
         Ok(self.configs.clone().in_folder(path)?.settings(path, &self.options).schema_dirs())
     }
 
-    /// The level that this run asks for the file that an earlier run reported on.
-    pub fn level_of(&self, input: &Input, report: &FileReport) -> Level {
-        let members = report.file.strip_prefix(report.input()).unwrap_or_default();
-        let members: Vec<_> = members.split('!').skip(1).map(str::to_owned).collect();
-        self.settings(input, &members).level()
-    }
-
-    fn settings<'a>(&'a self, input: &'a Input, members: &[String]) -> Settings<'a> {
+    pub fn settings<'a>(&'a self, input: &'a Input, members: &[String]) -> Settings<'a> {
         input.config.settings(&input.location_of(members), &self.options)
     }
 
     /// With the folder of a `new_baseline`, every finding is accepted and recorded for it.
     pub fn check(&self, input: &Input, unpacked: Unpacked, new_baseline: Option<&Path>) -> Outcome {
-        let members: String = unpacked.members.iter().flat_map(|member| ["!", member]).collect();
+        let members = unpacked.suffix();
         let name = input.name() + &members;
         let key = |folder| baseline::key(folder, &input.absolute, &members);
         let settings = self.settings(input, &unpacked.members);
 
-        let mut allowance =
-            self.baseline.as_ref().map(|baseline| baseline.allowance(&key(baseline.folder())));
+        let mut allowance = self.baseline.as_ref().map(|baseline| baseline.allowance(input, &unpacked));
         let mut accepted = new_baseline.map(|folder| (key(folder), Accepted::default()));
         let mut policy = |finding: &Candidate<'_>| {
             let severity = settings.severity(finding)?;
@@ -90,6 +84,7 @@ impl Context {
             (!is_known).then_some(severity)
         };
 
+        let checksum = unpacked.content.as_deref().ok().map(Checksum::of);
         let outcome = unpacked
             .content
             .and_then(|bytes| panics::contain(|| self.examine(&name, bytes, &settings, &mut policy)));
@@ -97,6 +92,8 @@ impl Context {
         report.profile = settings.profile();
         report.archive = unpacked.is_in_archive.then(|| input.name());
         report.archive_continues = unpacked.has_successor;
+        report.checksum = checksum;
+        report.notes.extend(unpacked.has_trailing_bytes.then(|| TRAILING_BYTES.to_owned()));
         Outcome { report, accepted }
     }
 

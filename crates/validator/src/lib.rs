@@ -42,6 +42,7 @@ mod baseline;
 mod batch;
 mod builder;
 mod check;
+mod checksum;
 mod config;
 mod error;
 mod explain;
@@ -73,6 +74,7 @@ pub use validator::{Validator, validate, validate_bytes};
 pub mod internal {
     pub use stepcheck_express::words::{counted, grouped};
 
+    pub use crate::atomic::Replacement;
     pub use crate::input::is_candidate;
     pub use crate::report::ERROR_STYLE;
     pub use crate::report::escape::{line_start, lines, write_json};

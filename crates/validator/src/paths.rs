@@ -50,6 +50,21 @@ pub fn portable(path: &Path) -> String {
     path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }
 
+/// Where `relative` leads from the member `name` of an archive. `None` if that is outside.
+#[cfg(feature = "archives")]
+pub fn beside(name: &str, relative: &str) -> Option<String> {
+    let mut names: Vec<&str> = name.split('/').collect();
+    names.pop();
+    for step in Some(relative).filter(|it| !it.starts_with('/'))?.split('/') {
+        match step {
+            "" | "." => {}
+            ".." => names.truncate(names.len().checked_sub(1)?),
+            step => names.push(step),
+        }
+    }
+    Some(names.join("/"))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,13 +1,11 @@
-//! Whole archives: threads, shards, `merge` and `--resume`.
-
-use std::fs::File;
+//! Whole archives: threads, shards and `merge`.
 
 use crate::support::*;
 
 const FORMATS: [&str; 7] = ["human", "short", "json", "sarif", "junit", "github", "html"];
 
 /// 150 files in `d`, and among them an archive of 150 more that is large enough to be shared out.
-fn archive() -> Project {
+pub fn archive() -> Project {
     let project = Project::new();
     let models = [good(), bad(), sloppy()];
     let names: Vec<_> = (0..150).map(|n| format!("{}/{n}.stp", n % 7)).collect();
@@ -77,62 +75,6 @@ fn merge_refuses_what_is_no_whole_report() {
     ] {
         assert_eq!(project.write("r.json", content).run("merge r.json").fails_with(message).stdout, "");
     }
-}
-
-#[test]
-fn a_run_resumed_from_any_cut_gives_the_whole_report() {
-    let project = archive();
-    let whole = project.json("d").exits(1);
-    let report = &whole.stdout;
-    let line_end = report.find('\n').unwrap();
-    let in_large_archive = report.find("3.tar!4/74.stp").unwrap();
-    let in_small_archive = report.find("4-small.zip!2/2.stp").unwrap();
-    for cut in
-        [0, 3, line_end, line_end + 1, in_large_archive, in_small_archive, report.len() - 2, report.len()]
-    {
-        project.write("r.json", &report[..cut]);
-        assert_eq!(project.json("d --resume r.json"), whole, "cut at {cut}");
-        project.json("d --resume r.json -o r.json").exits(1);
-        assert_eq!(project.read("r.json"), *report, "cut at {cut}");
-
-        project.write("r.json", &report[..cut]);
-        let appended = File::options().append(true).open(project.path("r.json")).unwrap();
-        assert_eq!(
-            Run::of(project.command("d --format json --resume r.json").stdout(appended)).stderr,
-            whole.stderr
-        );
-        assert_eq!(project.read("r.json"), *report, "cut at {cut}");
-    }
-}
-
-#[test]
-fn resume_does_not_check_again_what_was_finished() {
-    let project = Project::new();
-    let members = |model: &str| zip(&["1.stp", "2.stp", "3.stp"].map(|name| (name, model.as_bytes())));
-    project.write("a.stp", bad()).write("p.zip", members(&bad()));
-    let report = project.json("a.stp p.zip").stdout;
-    project.write("r.json", report.split_inclusive('\n').take(2).collect::<String>());
-    project.write("a.stp", good()).write("p.zip", members(&good()));
-    assert_eq!(
-        project.json("a.stp p.zip --resume r.json").exits(1).verdicts(),
-        [
-            "a.stp invalid missing-value",
-            "p.zip!1.stp invalid missing-value",
-            "p.zip!2.stp valid",
-            "p.zip!3.stp valid"
-        ]
-    );
-}
-
-#[test]
-fn resume_refuses_what_would_mislead_or_destroy() {
-    let project = Project::new();
-    project.write("a.stp", bad()).json("a.stp --level syntax --resume r.json -o r.json").exits(0);
-    project.run("a.stp --resume r.json").fails_with("at the syntax level, not rules");
-    project.run("a.stp --resume r.json -o r.json").fails_with("only --format json");
-    project.run("a.stp --resume gone.json").fails_with("cannot read gone.json");
-    project.json("a.stp --resume a.stp -o a.stp").fails_with("no line of a report");
-    assert_eq!(project.read("a.stp"), bad());
 }
 
 #[test]

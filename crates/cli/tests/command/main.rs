@@ -7,8 +7,14 @@ mod batches;
 mod configuration;
 mod folders;
 mod formats;
+#[cfg(unix)]
+mod hooks;
+mod packed_forms;
 mod profiles;
+mod resuming;
 mod schemas;
+mod selectors;
+mod shards;
 mod stored_formats;
 mod support;
 #[cfg(target_os = "linux")]

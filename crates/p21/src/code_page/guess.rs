@@ -32,7 +32,7 @@ const MANY_LETTERS: usize = 16;
 /// The code pages that a file may be in, the likeliest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Guess {
-    candidates: [Option<&'static Encoding>; 3],
+    pub candidates: [Option<&'static Encoding>; 3],
     /// Whether the converted text is beyond doubt.
     pub is_sure: bool,
 }

@@ -75,6 +75,14 @@ fn words(bytes: &[u8]) -> (Vec<u8>, bool) {
     (words, true)
 }
 
+/// Not part of the stable interface: the code page of some words that are not UTF-8.
+pub fn likeliest_code_page(bytes: &[u8]) -> Option<&'static Encoding> {
+    let (detected, (words, are_all)) = (detect(bytes)?, words(bytes));
+    // No exporter writes the Cyrillic of DOS, so it would lose every tie; but archivers do.
+    let is_dos = detected == encoding_rs::IBM866;
+    if is_dos { Some(detected) } else { guess::judge(detected, &words, are_all).1.candidates[0] }
+}
+
 /// A file with text in a code page as UTF-8, and what is known of the code page.
 ///
 /// It must be converted before it is read: in GBK and Shift-JIS a second byte can be `\`.

@@ -24,14 +24,11 @@ pub struct Members {
 }
 
 impl Members {
-    /// All but the first `skipped`.
-    pub fn start(input: &Arc<Input>, exclusions: Arc<Exclusions>, skipped: usize) -> Members {
+    pub fn start(input: &Arc<Input>, exclusions: Arc<Exclusions>) -> Members {
         let all = |members: Vec<_>| Members { ready: members.into_iter(), receiver: None };
         if let InputKind::File { size: ..=SMALL_ARCHIVE_BYTES } = input.kind {
             let (opened, only_one_group) = (input::open(input), &mut |_, _| Err(Stop));
-            if let Ok(members) =
-                unpack(input, opened, &exclusions, skipped, LARGE_GROUP_BYTES, only_one_group)
-            {
+            if let Ok(members) = unpack(input, opened, &exclusions, LARGE_GROUP_BYTES, only_one_group) {
                 return all(members);
             }
         }
@@ -42,7 +39,7 @@ impl Members {
         let (input, (sender, receiver)) = (Arc::clone(input), mpsc::sync_channel(0));
         let send_all = move || {
             let send_group = &mut |group, bytes| send(&sender, group, bytes >= pause_from);
-            send(&sender, unpack(&input, opened, &exclusions, skipped, GROUP_BYTES, send_group)?, false)
+            send(&sender, unpack(&input, opened, &exclusions, GROUP_BYTES, send_group)?, false)
         };
         match std::thread::Builder::new().spawn(send_all) {
             Ok(_) => Members { receiver: Some(receiver), ..all(Vec::new()) },
@@ -67,19 +64,14 @@ fn unpack(
     input: &Input,
     opened: Opened,
     exclusions: &Exclusions,
-    skipped: usize,
     group_bytes: u64,
     take: &mut dyn FnMut(Vec<Unpacked>, u64) -> Result<(), Stop>,
 ) -> Result<Vec<Unpacked>, Stop> {
-    let (mut group, mut bytes, mut met, mut taken) = (Vec::new(), 0, 0, Ok(()));
+    let (mut group, mut bytes, mut taken) = (Vec::new(), 0, Ok(()));
     input::for_each_file(input, opened, exclusions, &mut |member| {
-        met += 1;
         let has_successor = member.has_successor;
-        // The last member is always reported, in case the archive has shrunk since the first run.
-        if met > skipped || !has_successor {
-            bytes += member.size().max(LEAST_MEMBER_BYTES);
-            group.push(member);
-        }
+        bytes += member.size().max(LEAST_MEMBER_BYTES);
+        group.push(member);
         if has_successor && bytes >= group_bytes {
             taken = take(std::mem::take(&mut group), std::mem::take(&mut bytes));
         }

@@ -67,7 +67,8 @@ impl Batch {
         self
     }
 
-    /// Takes the files that this JSON report of an interrupted run holds from it, and checks the rest.
+    /// Takes the results that this JSON report of an earlier run holds from it, and checks the rest. A
+    /// file that has changed since, or was unchecked, is checked again.
     /// It does not go with [`write_baseline`](Batch::write_baseline).
     pub fn resume(&mut self, report: impl Into<PathBuf>) -> &mut Batch {
         self.resume = Some(report.into());

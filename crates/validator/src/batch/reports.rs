@@ -1,20 +1,23 @@
 //! The iterator over the reports of a batch.
 
+use std::collections::VecDeque;
 use std::fmt;
 use std::fs::File;
 use std::iter::FusedIterator;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use stepcheck_check::Code;
+
 use super::Batch;
-use super::jobs::{Job, Jobs, Worker};
+use super::jobs::{Done, Job, Jobs, Worker};
 use super::pipeline::Pipeline;
 use super::resume::Resume;
 use crate::baseline::Baseline;
 use crate::check::{Context, Outcome};
 use crate::error::{Error, ErrorKind};
-use crate::input::{self, Inputs};
-use crate::report::{FileReport, Status};
+use crate::input::{self, Inputs, Shard};
+use crate::report::{FileReport, Run, Status};
 
 /// The reports on a [`Batch`], in order. Files are checked a little ahead of the reader, in bounded
 /// memory, and dropping the iterator stops the run.
@@ -26,10 +29,16 @@ use crate::report::{FileReport, Status};
 /// waiting, so 0 is the moment to flush what has been written.
 #[must_use = "nothing is checked until the reports are read"]
 pub struct Reports {
-    pipeline: Pipeline<Jobs, Job, Outcome>,
-    ready: std::vec::IntoIter<Outcome>,
+    context: Arc<Context>,
+    shard: Option<Shard>,
+    pipeline: Pipeline<Jobs, Job, Done>,
+    ready: VecDeque<Result<Outcome, Error>>,
+    /// How many of the [promised](Jobs::promised) reports have come.
+    kept_promises: u64,
     new_baseline: Option<Baseline>,
     has_reported: bool,
+    /// Whether a file went without its schema, so that some names are not known.
+    lacks_schemas: bool,
     is_finished: bool,
 }
 
@@ -48,20 +57,33 @@ impl Reports {
         }
         let inputs = Inputs::new(selection.clone(), context.configs.clone())?;
         let new_baseline = batch.write_baseline.as_deref().map(Baseline::load_or_start).transpose()?;
-        let resume = batch.resume.as_deref().map(Resume::open).transpose()?;
+        let resume = batch.resume.as_deref().map(Resume::open).transpose()?.map(Arc::new);
         let worker = Worker {
             context: Arc::clone(&context),
             exclusions: inputs.exclusions(),
+            resume: resume.clone(),
             baseline_folder: new_baseline.as_ref().map(|baseline| baseline.folder().to_owned()),
         };
-        let jobs = Jobs::new(context, inputs, resume);
+        let jobs = Jobs::new(inputs, resume);
         Ok(Reports {
-            pipeline: Pipeline::new(jobs, move |job, outcomes| worker.perform(job, outcomes)),
-            ready: Vec::new().into_iter(),
+            context,
+            shard: selection.shard,
+            pipeline: Pipeline::new(jobs, move |job, results| worker.perform(job, results)),
+            ready: VecDeque::new(),
+            kept_promises: 0,
+            lacks_schemas: false,
             new_baseline,
             has_reported: false,
             is_finished: false,
         })
+    }
+
+    /// What seems wrong with the options, once the reports have been read: each [selector](crate::Selector)
+    /// that names nothing in any schema that was used.
+    pub fn warnings(&self) -> Vec<String> {
+        let checkers = if self.lacks_schemas { Vec::new() } else { self.context.resolver.checkers() };
+        let schemas: Vec<_> = checkers.iter().map(|checker| checker.schema()).collect();
+        self.pipeline.jobs().configs.warnings(&self.context.options, &schemas)
     }
 
     /// About how many bytes the batch has, if it is so small that the calling thread checks it all.
@@ -74,21 +96,74 @@ impl Reports {
     /// The report that is resumed, cut after its last whole line and open for writing on.
     #[doc(hidden)]
     pub fn append_to_resumed(&self) -> Result<Option<File>, Error> {
-        self.pipeline.jobs().resume().map(Resume::append).transpose()
+        self.pipeline.jobs().resume.as_deref().map(Resume::append).transpose()
     }
 
-    fn finish(&mut self) -> Result<(), Error> {
-        let left_out = self.pipeline.jobs_mut().finish()?;
-        // An empty shard is no fault, nor is a commit of excluded files only.
-        if !self.has_reported && left_out.in_other_shards == 0 && left_out.excluded_by_force == 0 {
-            return Err(Error::new(
-                ErrorKind::NoFiles,
-                "found no file to check\n\
-                 Folders are searched for .stp, .step, .p21, .spf and .ifc files, and for archives of them.\n\
-                 Excluded files are left out; so are hidden and ignored ones, unless you add --no-ignore.",
-            ));
+    /// What the resumed report has on files that this run has not covered.
+    #[doc(hidden)]
+    pub fn others_of_resumed(&self) -> impl Iterator<Item = Result<FileReport, Error>> {
+        self.pipeline.jobs().resume.iter().flat_map(|resume| resume.others())
+    }
+
+    /// How many can be given now. The last report says that it is the last, so one waits until that is
+    /// known, unless another is sure to follow.
+    fn deliverable(&self) -> usize {
+        let is_known = self.is_finished || self.pipeline.jobs().promised > self.kept_promises;
+        self.ready.len().saturating_sub(usize::from(!is_known))
+    }
+
+    fn accept(&mut self, results: Vec<Done>) {
+        for Done { outcome, was_promised } in results {
+            self.kept_promises += u64::from(was_promised);
+            self.is_finished = outcome.is_err();
+            self.ready.push_back(outcome.map(|mut outcome| {
+                outcome.report.run = Some(Run { shard: self.shard, ..Run::default() });
+                outcome
+            }));
+            self.has_reported = true;
+            if self.is_finished {
+                return;
+            }
         }
-        self.new_baseline.as_ref().map_or(Ok(()), Baseline::save)
+    }
+
+    /// Marks the last report, or adds the error that ends the run.
+    fn finish(&mut self) {
+        self.is_finished = true;
+        let jobs = self.pipeline.jobs_mut();
+        if let Some(error) = jobs.error.take() {
+            return self.ready.push_back(Err(error));
+        }
+        let left_out = jobs.inputs.left_out();
+        let others = |has_models| {
+            left_out
+                .other_shards
+                .iter()
+                .filter(|(_, it)| **it == has_models)
+                .map(|(number, _)| *number)
+                .collect()
+        };
+        if let Some(Ok(last)) = self.ready.back_mut() {
+            last.report.run = Some(Run {
+                shard: self.shard,
+                complete: true,
+                notes: Vec::from_iter(left_out.passed_over.note()),
+                shards_with_models: others(true),
+                shards_with_archives: others(false),
+            });
+        }
+        // An empty shard is no fault, nor is a commit of excluded files only.
+        if !self.has_reported && left_out.other_shards.is_empty() && left_out.excluded_by_force == 0 {
+            self.ready.push_back(Err(Error::new(ErrorKind::NoFiles, jobs.inputs.why_none())));
+        }
+    }
+
+    fn deliver(&mut self, Outcome { report, accepted }: Outcome) -> FileReport {
+        if let (Some(baseline), Some((key, accepted))) = (&mut self.new_baseline, accepted) {
+            baseline.update(key, accepted, report.status != Status::Unchecked);
+        }
+        self.lacks_schemas |= report.is_reused || report.counts.contains_key(Code::SchemaUnavailable.name());
+        report
     }
 }
 
@@ -96,27 +171,24 @@ impl Iterator for Reports {
     type Item = Result<FileReport, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        while !self.is_finished {
-            if let Some(Outcome { report, accepted }) = self.ready.next() {
-                if let (Some(baseline), Some((key, accepted))) = (&mut self.new_baseline, accepted) {
-                    baseline.update(key, accepted, report.status != Status::Unchecked);
-                }
-                self.has_reported = true;
-                return Some(Ok(report));
-            }
+        while self.deliverable() == 0 && !self.is_finished {
             match self.pipeline.next_results() {
-                Some(outcomes) => self.ready = outcomes.into_iter(),
-                None => {
-                    self.is_finished = true;
-                    return self.finish().err().map(Err);
-                }
+                Some(results) => self.accept(results),
+                None => self.finish(),
             }
         }
-        None
+        match self.ready.pop_front() {
+            Some(Ok(outcome)) => Some(Ok(self.deliver(outcome))),
+            Some(Err(error)) => {
+                self.new_baseline = None;
+                Some(Err(error))
+            }
+            None => self.new_baseline.take()?.save().err().map(Err),
+        }
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        (self.ready.len(), None)
+        (self.deliverable(), None)
     }
 }
 

@@ -48,14 +48,15 @@ impl From<toml::de::Error> for Fault {
 
 pub fn load(path: &Path) -> Result<Config, Error> {
     let text = text::read(path)?;
-    parse(&text, paths::folder_of(path)).map_err(|Fault(offset, message)| {
+    parse(&text, path).map_err(|Fault(offset, message)| {
         let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
         let shown = path.strip_prefix(paths::working_folder()).unwrap_or(path);
         Error::new(ErrorKind::Malformed, format!("{}:{line}: {message}", shown.display())).at(path)
     })
 }
 
-fn parse(text: &str, folder: PathBuf) -> Result<Config, Fault> {
+fn parse(text: &str, path: &Path) -> Result<Config, Fault> {
+    let folder = paths::folder_of(path);
     let table = DeTable::parse(text)?;
     // The version comes first: a later format may well have keys that this one lacks.
     check_version(table.get_ref())?;
@@ -81,6 +82,7 @@ fn parse(text: &str, folder: PathBuf) -> Result<Config, Fault> {
         exclude: Patterns::new(&top.exclude).map_err(|message| Fault(exclude_at, message))?,
         base: top.layer(&folder),
         overrides: overrides.collect::<Result<_, _>>()?,
+        path: path.to_owned(),
         folder,
     })
 }

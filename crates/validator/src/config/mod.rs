@@ -4,6 +4,7 @@ mod file;
 mod finder;
 mod patterns;
 mod severity;
+mod unknown_names;
 
 use std::path::{Path, PathBuf};
 
@@ -14,6 +15,7 @@ use crate::report::{Level, Profile};
 pub use finder::{ConfigChoice, Finder};
 pub use patterns::Patterns;
 pub use severity::{Action, Selector, Severities};
+pub use unknown_names::UsedConfigs;
 
 /// The settings from one source: the top of a configuration, an override, or the builder.
 #[derive(Debug, Default)]
@@ -30,6 +32,7 @@ pub struct Layer {
 /// One `stepcheck.toml`. The default stands for none.
 #[derive(Debug, Default)]
 pub struct Config {
+    path: PathBuf,
     /// Absolute. Patterns start from here.
     folder: PathBuf,
     exclude: Patterns,
@@ -50,7 +53,12 @@ impl Config {
         let mut layers = vec![options];
         layers.extend(matching.map(|(_, layer)| layer));
         layers.push(&self.base);
+        layers.iter().for_each(|layer| layer.severities.mark_applied());
         Settings { layers }
+    }
+
+    fn layers(&self) -> impl Iterator<Item = &Layer> {
+        std::iter::once(&self.base).chain(self.overrides.iter().map(|(_, layer)| layer))
     }
 }
 

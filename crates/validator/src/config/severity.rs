@@ -1,7 +1,9 @@
 //! `allow`, `warn` and `deny`: which findings they select, and which of them wins.
 
 use std::cmp::Reverse;
+use std::fmt;
 use std::str::FromStr;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use serde::Deserialize;
 use stepcheck_check::Code;
@@ -32,12 +34,12 @@ pub enum Action {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(try_from = "String")]
 pub struct Selector {
-    kind: Kind,
-    entity: Option<String>,
+    pub(super) kind: Kind,
+    pub(super) entity: Option<String>,
 }
 
 #[derive(Debug, Clone)]
-enum Kind {
+pub(super) enum Kind {
     Any,
     Code(Code),
     RulesOf(String),
@@ -67,6 +69,18 @@ impl FromStr for Selector {
 
     fn from_str(text: &str) -> Result<Selector, Error> {
         Selector::parse(text).map_err(Error::usage)
+    }
+}
+
+impl fmt::Display for Selector {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.kind {
+            Kind::Any => f.write_str("entity"),
+            Kind::Code(code) => write!(f, "{code}"),
+            Kind::RulesOf(owner) => write!(f, "{owner}.*"),
+            Kind::Rule(rule) => f.write_str(rule),
+        }?;
+        self.entity.iter().try_for_each(|entity| write!(f, ":{entity}"))
     }
 }
 
@@ -115,6 +129,11 @@ impl Selector {
             })
     }
 
+    /// Whether it names something of a schema.
+    pub(super) fn has_a_name(&self) -> bool {
+        self.entity.is_some() || !matches!(self.kind, Kind::Code(_))
+    }
+
     fn narrowness(&self) -> (u8, bool, bool) {
         let rule_rank = match self.kind {
             Kind::Rule(_) => 2,
@@ -127,12 +146,24 @@ impl Selector {
 
 /// The selectors of one layer, the winning ones first.
 #[derive(Debug, Default)]
-pub struct Severities(Vec<(Selector, Action)>);
+pub struct Severities {
+    /// Each with whether it has matched a finding.
+    all: Vec<(Selector, Action, AtomicBool)>,
+    has_applied_to_a_file: AtomicBool,
+}
+
+/// Reads first, since all threads share the flag.
+fn raise(flag: &AtomicBool) {
+    if !flag.load(Relaxed) {
+        flag.store(true, Relaxed);
+    }
+}
 
 impl Severities {
     pub fn new(mut all: Vec<(Selector, Action)>) -> Severities {
         all.sort_by_key(|(selector, action)| Reverse((selector.narrowness(), *action)));
-        Severities(all)
+        let all = all.into_iter().map(|(selector, action)| (selector, action, AtomicBool::new(false)));
+        Severities { all: all.collect(), ..Severities::default() }
     }
 
     pub fn of_lists(allow: &[Selector], warn: &[Selector], deny: &[Selector]) -> Severities {
@@ -144,9 +175,23 @@ impl Severities {
     }
 
     pub fn action(&self, code: Code, rule: Option<&str>, entity: Option<&str>) -> Option<Action> {
-        let mut selectors = self.0.iter();
-        let winner = selectors.find(|(selector, _)| selector.matches(code, rule, entity));
-        winner.map(|(_, action)| *action)
+        let (_, action, has_matched) = self.all.iter().find(|(it, ..)| it.matches(code, rule, entity))?;
+        raise(has_matched);
+        Some(*action)
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.all.is_empty()
+    }
+
+    pub(super) fn mark_applied(&self) {
+        raise(&self.has_applied_to_a_file);
+    }
+
+    /// Those that have applied to a file, and matched no finding.
+    pub(super) fn unmatched(&self) -> impl Iterator<Item = &Selector> {
+        let has_applied = self.has_applied_to_a_file.load(Relaxed);
+        self.all.iter().filter(move |(.., matched)| has_applied && !matched.load(Relaxed)).map(|(it, ..)| it)
     }
 }
 

@@ -3,14 +3,12 @@
 // Much here serves archives only.
 #![cfg_attr(not(feature = "archives"), allow(dead_code))]
 
-#[cfg(feature = "archives")]
-mod expansion;
-#[cfg(feature = "archives")]
-mod gzip;
 mod ignores;
+mod limits;
 mod list;
 mod names;
 mod open;
+mod passed_over;
 mod refusal;
 mod selection;
 mod shard;
@@ -27,12 +25,13 @@ use stepcheck_p21::Buffer;
 
 use crate::config::{Config, Finder};
 use crate::error::Error;
+use crate::report::FileReport;
 use crate::{panics, paths};
 
 pub use names::is_candidate;
 pub use open::{Opened, open};
 pub use refusal::Refusal;
-pub use selection::{Exclusions, Inputs, LeftOut, Selection};
+pub use selection::{Exclusions, Inputs, Selection};
 pub use shard::Shard;
 
 /// A file on disk, or standard input. It may hold any number of models.
@@ -60,7 +59,11 @@ pub enum InputKind {
 pub struct Unpacked {
     /// The names that lead to it from the input, outermost first.
     pub members: Vec<String>,
+    /// The same, as release 1 decoded them. Its baselines have those.
+    pub members_in_release_1: Vec<String>,
     pub content: Result<Buffer, Refusal>,
+    /// Whether the gzip stream that it ends is followed by bytes that are neither gzip nor padding.
+    pub has_trailing_bytes: bool,
     pub is_in_archive: bool,
     /// Whether the same input gives a further file.
     pub has_successor: bool,
@@ -75,7 +78,7 @@ pub type Emit<'a> = &'a mut dyn FnMut(Unpacked) -> Result<(), Stop>;
 /// Gives each file in `input` to `emit`, in the order stored. Nothing is written to disk.
 pub fn for_each_file(input: &Input, opened: Opened, exclusions: &Exclusions, emit: Emit<'_>) {
     let content = match opened {
-        Opened::Plain(content) => content,
+        Opened::Plain(content) => content.and_then(|bytes| unless_packed(&input.name(), bytes)),
         Opened::Packed(packed) => match panics::contain(|| unpack::unpack(input, packed, exclusions, emit)) {
             Ok(_) => return,
             Err(refusal) => Err(refusal),
@@ -85,6 +88,16 @@ pub fn for_each_file(input: &Input, opened: Opened, exclusions: &Exclusions, emi
     let _ = emit(Unpacked::whole(content));
 }
 
+/// Some formats have no mark to know them by, and nor has the middle of a split archive.
+fn unless_packed(name: &str, bytes: Buffer) -> Result<Buffer, Refusal> {
+    Refusal::of_name(name).filter(|_| !sniff::has_opening_line(&bytes)).map_or(Ok(bytes), Err)
+}
+
+/// `!parts.zip!a.stp`.
+pub fn suffix(members: &[String]) -> String {
+    members.iter().flat_map(|member| ["!", member]).collect()
+}
+
 pub fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
@@ -92,7 +105,26 @@ pub fn is_stdin(path: &Path) -> bool {
 impl Unpacked {
     /// The input itself.
     pub fn whole(content: Result<Buffer, Refusal>) -> Unpacked {
-        Unpacked { members: Vec::new(), content, is_in_archive: false, has_successor: false }
+        Unpacked {
+            members: Vec::new(),
+            members_in_release_1: Vec::new(),
+            content,
+            has_trailing_bytes: false,
+            is_in_archive: false,
+            has_successor: false,
+        }
+    }
+
+    /// What follows the input's name in its own.
+    pub fn suffix(&self) -> String {
+        suffix(&self.members)
+    }
+
+    /// Says in `report` where the file stands.
+    pub fn label(&self, input: &Input, report: &mut FileReport) {
+        report.file = input.name() + &self.suffix();
+        report.archive = self.is_in_archive.then(|| input.name());
+        report.archive_continues = self.has_successor;
     }
 
     pub fn size(&self) -> u64 {
@@ -136,6 +168,11 @@ impl Input {
             InputKind::File { size } => size.saturating_mul(USUAL_COMPRESSION),
             _ => 0,
         }
+    }
+
+    /// Whether at least one report is certain. An archive may hold no model.
+    pub fn surely_gives_a_report(&self) -> bool {
+        names::is_model(&self.path.to_string_lossy())
     }
 
     /// Whether it may hold so many models that they should be spread over the threads.

@@ -4,8 +4,9 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek};
 
 use stepcheck_p21::Buffer;
-use stepcheck_p21::limits::{EXPANSION_GRACE_BYTES, MAX_FILE_BYTES};
+use stepcheck_p21::limits::MAX_FILE_BYTES;
 
+use super::limits::EXPANSION_GRACE_BYTES;
 use super::sniff::{self, Packing};
 use super::{Input, InputKind, Refusal};
 
@@ -29,7 +30,7 @@ impl Opened {
     pub fn of_bytes(bytes: Buffer) -> Opened {
         match sniff::packing(&bytes) {
             Packing::Plain if bytes.len() as u64 > MAX_FILE_BYTES => refused(&ErrorKind::FileTooLarge.into()),
-            Packing::Plain => Opened::Plain(Ok(bytes)),
+            Packing::Plain => Opened::Plain(plain(bytes)),
             packing => Opened::Packed(Packed::Bytes(bytes, packing)),
         }
     }
@@ -46,6 +47,12 @@ pub fn open(input: &Input) -> Opened {
     opened.unwrap_or_else(|error| refused(&error))
 }
 
+/// Bytes whose start shows no packing.
+pub fn plain(bytes: Buffer) -> Result<Buffer, Refusal> {
+    let is_split = !bytes.starts_with(b"ISO-10303-21;") && sniff::ends_a_split_zip(&bytes);
+    if is_split { Err(Refusal::split_archive()) } else { Ok(bytes) }
+}
+
 fn refused(error: &io::Error) -> Opened {
     Opened::Plain(Err(Refusal::of_io(error)))
 }
@@ -57,7 +64,7 @@ fn open_file(mut file: File, size: u64) -> io::Result<Opened> {
     let head = sniff::read_head(&mut file)?;
     file.rewind()?;
     Ok(match sniff::packing(&head) {
-        Packing::Plain => Opened::Plain(Ok(Buffer::read_file(&file)?)),
+        Packing::Plain => Opened::Plain(plain(Buffer::read_file(&file)?)),
         packing => Opened::Packed(Packed::File(file, packing)),
     })
 }

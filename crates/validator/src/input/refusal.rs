@@ -3,10 +3,12 @@
 use std::io::{self, ErrorKind};
 
 use stepcheck_check::{Code, Finding, Report};
-use stepcheck_p21::limits::{MAX_ARCHIVE_DEPTH, MAX_EXPANSION_RATIO, MAX_FILE_BYTES};
+use stepcheck_p21::limits::MAX_FILE_BYTES;
 #[cfg(feature = "archives")]
 use zip::result::ZipError;
 
+use super::limits::{MAX_ARCHIVE_DEPTH, MAX_EXPANSION_RATIO};
+use super::names;
 use crate::text;
 
 const FETCH_AGAIN: &str = "copy or download it again, or ask its sender for it";
@@ -85,14 +87,38 @@ impl Refusal {
     pub fn unsupported(format: &str) -> Refusal {
         Refusal::unreadable(
             format!("it is packed with {format}, which stepcheck cannot read"),
-            Some("unpack it, or pack it with zip, tar or gzip"),
+            Some("unpack it, or pack it with zip, tar or gzip; --exclude leaves it out"),
+        )
+    }
+
+    pub fn split_archive() -> Refusal {
+        Refusal::unreadable(
+            "it is one part of a split archive, which stepcheck cannot read",
+            Some("unpack the parts together, or join them: `zip -s 0 parts.zip --out whole.zip`"),
+        )
+    }
+
+    /// For content that shows no packing that is known, and is no model either.
+    pub fn of_name(name: &str) -> Option<Refusal> {
+        if names::is_part_of_split_archive(name) {
+            return Some(Refusal::split_archive());
+        }
+        names::other_packing(name).map(Refusal::unsupported)
+    }
+
+    pub fn link(target: &str) -> Refusal {
+        Refusal::unreadable(
+            format!("it is a link to {target}, which cannot be read from this archive"),
+            Some("unpack the archive and check the folder, or pack the file in place of the link"),
         )
     }
 
     pub fn no_model() -> Refusal {
         Refusal::unreadable(
             "the archive holds no file to check",
-            Some("members count if they end in .stp, .step, .p21, .spf or .ifc, or are such files packed"),
+            Some(
+                "members count if they end in .stp, .step, .p21, .spf, .210 or .ifc, or are such files packed",
+            ),
         )
     }
 

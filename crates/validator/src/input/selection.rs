@@ -1,9 +1,11 @@
 //! From the paths that the user gave to the inputs of this run, in a stable order.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::list::List;
+use super::passed_over::{self, PassedOver};
 use super::walk::{Found, Walk};
 use super::{Input, InputKind, Shard, is_stdin};
 use crate::config::{Finder, Patterns};
@@ -29,9 +31,11 @@ pub struct Exclusions {
 }
 
 /// The files that were met and deliberately left out.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Default)]
 pub struct LeftOut {
-    pub in_other_shards: u64,
+    /// The numbers of the other shards that got a file, and whether one of theirs is sure to give a report.
+    pub other_shards: BTreeMap<u64, bool>,
+    pub passed_over: PassedOver,
     pub excluded_by_force: u64,
 }
 
@@ -93,8 +97,18 @@ impl Inputs {
         Arc::clone(&self.exclusions)
     }
 
-    pub fn left_out(&self) -> LeftOut {
-        self.left_out
+    pub fn left_out(&self) -> &LeftOut {
+        &self.left_out
+    }
+
+    /// The message for a run that has found no file.
+    pub fn why_none(&self) -> String {
+        let note = self.left_out.passed_over.note().map(|note| note + "\n").unwrap_or_default();
+        format!(
+            "found no file to check\n{note}\
+             Folders are searched for .stp, .step, .p21, .spf, .210 and .ifc files, and for archives of them.\n\
+             Excluded files are left out; so are hidden and ignored ones, unless you add --no-ignore."
+        )
     }
 
     fn next_input(&mut self) -> Result<Option<Input>, Error> {
@@ -135,7 +149,7 @@ impl Inputs {
             self.left_out.excluded_by_force += u64::from(is_forced);
             return false;
         }
-        is_in_shard(self.selection.shard, &input.path, &mut self.left_out)
+        is_in_shard(self.selection.shard, input, &input.path, &mut self.left_out)
     }
 
     fn next_in_folder(&mut self) -> Result<Option<Input>, Error> {
@@ -149,14 +163,16 @@ impl Inputs {
             {
                 continue;
             }
-            match kind {
-                None => walk.enter(),
-                // Machines may have the folder mounted in different places.
-                Some(kind) if is_in_shard(self.selection.shard, &below, &mut self.left_out) => {
-                    let path = walk.root().join(below);
-                    return Ok(Some(Input { path, absolute, kind, is_named: false, config }));
-                }
-                Some(_) => {}
+            let Some(kind) = kind else {
+                walk.enter();
+                continue;
+            };
+            let input = Input { path: walk.root().join(&below), absolute, kind, is_named: false, config };
+            if !passed_over::is_opened(&input) {
+                self.left_out.passed_over.add(input.name());
+            // Machines may have the folder mounted in different places.
+            } else if is_in_shard(self.selection.shard, &input, &below, &mut self.left_out) {
+                return Ok(Some(input));
             }
         }
         Ok(None)
@@ -171,8 +187,10 @@ impl Iterator for Inputs {
     }
 }
 
-fn is_in_shard(shard: Option<Shard>, path: &Path, left_out: &mut LeftOut) -> bool {
-    let is_ours = shard.is_none_or(|shard| shard.holds(path));
-    left_out.in_other_shards += u64::from(!is_ours);
-    is_ours
+fn is_in_shard(shard: Option<Shard>, input: &Input, path: &Path, left_out: &mut LeftOut) -> bool {
+    let Some(other) = shard.and_then(|ours| Some(ours.of_file(path)).filter(|&it| it != ours)) else {
+        return true;
+    };
+    *left_out.other_shards.entry(other.number()).or_default() |= input.surely_gives_a_report();
+    false
 }

@@ -1,13 +1,16 @@
 //! `--shard K/N`.
 
+use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::error::Error;
 use crate::paths;
 
 /// Part K of N of a batch, parsed from `K/N` with K from 1. Each file falls to exactly one of the N.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Shard {
     /// From 0.
     index: u64,
@@ -26,11 +29,39 @@ impl FromStr for Shard {
     }
 }
 
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.number(), self.count)
+    }
+}
+
+impl Serialize for Shard {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Shard {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Shard, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
+    }
+}
+
 impl Shard {
-    /// Whether the file falls to this shard. Only its own path counts, so that machines agree even
+    /// K.
+    pub(crate) fn number(self) -> u64 {
+        self.index + 1
+    }
+
+    /// N.
+    pub(crate) fn count(self) -> u64 {
+        self.count
+    }
+
+    /// The one of the N that the file falls to. Only its own path counts, so that machines agree even
     /// if other files come or go.
-    pub(crate) fn holds(self, path: &Path) -> bool {
-        stable_hash(paths::portable(path).as_bytes()) % self.count == self.index
+    pub(crate) fn of_file(self, path: &Path) -> Shard {
+        Shard { index: stable_hash(paths::portable(path).as_bytes()) % self.count, ..self }
     }
 }
 
@@ -56,7 +87,8 @@ mod tests {
     fn shards_are_about_even() {
         for shard in ["1/8", "2/8", "8/8"] {
             let shard: Shard = shard.parse().unwrap();
-            let held = (0..8000).filter(|n| shard.holds(Path::new(&format!("part-{n}.stp")))).count();
+            let held =
+                (0..8000).filter(|n| shard == shard.of_file(Path::new(&format!("part-{n}.stp")))).count();
             assert!((850..1150).contains(&held), "{shard:?} holds {held}");
         }
     }

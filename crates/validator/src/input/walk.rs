@@ -23,7 +23,7 @@ const FILES_MEASURED_AT_ONCE: usize = 256;
 static LISTERS: LazyLock<Option<rayon::ThreadPool>> =
     LazyLock::new(|| rayon::ThreadPoolBuilder::new().num_threads(4).build().ok());
 
-/// A file worth opening, or, with no `kind`, a folder.
+/// A file that looks like a model or an archive, or, with no `kind`, a folder.
 pub struct Found {
     /// The path from the root of the walk.
     pub below: PathBuf,
@@ -204,10 +204,10 @@ impl Walk {
     }
 }
 
-/// `None` for what is not worth opening. That includes pipes, which would block.
+/// `None` for what is of no interest.
 fn kind_of(entry: DirEntry, name: &str, is_long_listing: bool) -> Option<EntryKind> {
     let folder = |is_link| Some(EntryKind::Folder { is_link, listed: None });
-    let is_candidate = names::is_candidate(name);
+    let is_candidate = names::is_worth_a_word(name);
     let metadata = match entry.file_type() {
         Ok(kind) if kind.is_dir() => return folder(false),
         Ok(kind) if kind.is_symlink() => entry.path().metadata(),
@@ -222,6 +222,7 @@ fn kind_of(entry: DirEntry, name: &str, is_long_listing: bool) -> Option<EntryKi
         Ok(metadata) if metadata.is_file() && is_candidate => {
             Some(EntryKind::File(InputKind::File { size: metadata.len() }))
         }
+        Ok(_) if is_candidate => Some(EntryKind::File(InputKind::Stream)),
         Err(error) if is_candidate => Some(EntryKind::File(InputKind::Inaccessible(error))),
         _ => None,
     }

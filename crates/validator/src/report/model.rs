@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use stepcheck_check as check;
 use stepcheck_express::words::grouped;
 
-use super::{Contents, Finding, FindingGroup, Level, Profile, Status};
+use super::{Contents, Finding, FindingGroup, Level, Profile, Run, Status};
+use crate::checksum::Checksum;
 
 pub const VERSION: u32 = 1;
 
@@ -73,6 +74,8 @@ pub struct FileReport {
     pub groups: Vec<FindingGroup>,
     /// Set if the `rules` level ran, and the file has a product, a solid or a length unit.
     pub contents: Option<Contents>,
+    pub(crate) checksum: Option<Checksum>,
+    pub(crate) run: Option<Run>,
     #[serde(skip)]
     pub(crate) is_reused: bool,
 }
@@ -122,6 +125,8 @@ impl FileReport {
             fixable: report.fixable,
             groups: report.groups.into_iter().map(FindingGroup::of).collect(),
             contents: report.contents.map(Contents::of),
+            checksum: None,
+            run: Some(Run { complete: true, ..Run::default() }),
             is_reused: false,
         }
     }

@@ -1,6 +1,6 @@
 //! Reads a JSON report back, for `merge` and `--resume`. Only an index of it stays in memory.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
@@ -9,15 +9,23 @@ use std::path::{Path, PathBuf};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use serde::Deserialize;
 
-use super::{FileReport, model};
+use super::{FileReport, Run, Status, model};
+use crate::checksum::Checksum;
 use crate::error::Error;
-use crate::{input, text};
+use crate::input::{self, Shard};
+use crate::text;
 
 /// Where the report on one file stands.
 #[derive(Debug, Clone, Copy)]
 pub struct Line {
-    start: u64,
+    pub start: u64,
     length: usize,
+    /// Of what follows the input's name in the file's.
+    pub members: Checksum,
+    /// Of the file's content.
+    pub checksum: Option<Checksum>,
+    /// Whether a second try on the same content would give the same.
+    pub is_reusable: bool,
 }
 
 /// The lines that one input gave: one for a file, one for each member of an archive.
@@ -27,7 +35,7 @@ pub struct Record {
     /// False for an archive in the middle of which the run stopped.
     pub is_complete: bool,
     pub lines: Vec<Line>,
-    /// The same for records of the same text.
+    /// The same for records of the same results, from whichever run.
     pub digest: u64,
 }
 
@@ -40,6 +48,10 @@ pub struct Contents {
     pub whole_bytes: u64,
     /// Whether the last whole line lacks its line break.
     pub lacks_line_end: bool,
+    /// What the last line of each run in it says. Reports may have been joined.
+    pub finished_runs: Vec<Run>,
+    /// The shards, or the whole run, whose last line has not come.
+    pub unfinished_runs: HashSet<Option<Shard>>,
     /// The position in `records` of each archive whose last line has not come yet.
     unfinished: HashMap<String, usize>,
 }
@@ -124,10 +136,7 @@ fn index(file: &File, path: &Path) -> Result<Contents, Error> {
         let text = bytes.trim_ascii();
         if !text.is_empty() {
             match parse(text) {
-                Ok(report) => {
-                    let start = contents.whole_bytes;
-                    contents.add(&report, Line { start, length }, text);
-                }
+                Ok(report) => contents.add(report, length),
                 Err(_) if !is_ended && is_start_of_report(text) => {
                     contents.is_cut_off = true;
                     break;
@@ -164,8 +173,22 @@ fn parse(text: &[u8]) -> Result<FileReport, String> {
 }
 
 impl Contents {
-    fn add(&mut self, report: &FileReport, line: Line, text: &[u8]) {
+    fn add(&mut self, mut report: FileReport, length: usize) {
+        match report.run.take() {
+            Some(run) if run.complete => {
+                self.unfinished_runs.remove(&run.shard);
+                self.finished_runs.push(run);
+            }
+            run => self.unfinished_runs.extend(run.map(|run| run.shard)),
+        }
         let input = report.input();
+        let line = Line {
+            start: self.whole_bytes,
+            length,
+            members: Checksum::of(report.file.strip_prefix(input).unwrap_or_default().as_bytes()),
+            checksum: report.checksum,
+            is_reusable: report.status != Status::Unchecked,
+        };
         let position = self.unfinished.remove(input).unwrap_or_else(|| {
             self.records.push(Record {
                 input: input.to_owned(),
@@ -180,7 +203,7 @@ impl Contents {
         }
         let record = &mut self.records[position];
         let mut hasher = DefaultHasher::new();
-        (record.digest, text).hash(&mut hasher);
+        (record.digest, serde_json::to_vec(&report).ok()).hash(&mut hasher);
         record.digest = hasher.finish();
         record.lines.push(line);
         record.is_complete = !report.archive_continues;

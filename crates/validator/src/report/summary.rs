@@ -97,6 +97,9 @@ pub fn counts_by_code(report: &FileReport) -> String {
 
 fn write_remarks(totals: &Totals, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
     let strong = palette.strong;
+    for note in &totals.run_notes {
+        writeln!(out, "{strong}note{strong:#}: {}", escape::terminal(note))?;
+    }
     let mut install = BTreeMap::new();
     if !totals.to_install.is_empty() {
         let advice = Advice::InstallSchemas { names: totals.to_install.keys().cloned().collect() };

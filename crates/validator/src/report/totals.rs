@@ -50,6 +50,8 @@ pub struct Totals {
     pub(super) advice: BTreeMap<String, u64>,
     /// The remarks on files without findings, and how many files each is on.
     pub(super) notes: BTreeMap<String, u64>,
+    /// The remarks on the whole run.
+    pub(super) run_notes: Vec<String>,
 }
 
 /// A merged report may hold any number, so sums saturate.
@@ -92,6 +94,7 @@ impl Totals {
         add(&mut self.rules.skipped, rules.skipped);
         add(&mut self.rules.not_evaluated, rules.not_evaluated);
         self.levels.extend(report.level);
+        self.run_notes.extend(report.run.iter().flat_map(|run| run.notes.iter().cloned()));
         for (code, count) in &report.counts {
             let tally = entry(&mut self.by_code, code);
             add(&mut tally.findings, *count);

@@ -110,12 +110,6 @@ impl<W: Write> ReportWriter<W> {
         self.reporter.file(report, &mut self.out)
     }
 
-    /// Counts a report that the destination already holds.
-    #[doc(hidden)]
-    pub fn count(&mut self, report: &FileReport) {
-        self.totals.add(report);
-    }
-
     /// What the reports so far add up to.
     pub fn totals(&self) -> &Totals {
         &self.totals

@@ -37,6 +37,12 @@ impl<K: Hash + Eq, V: Clone> Cache<K, V> {
         cell.value.get_or_init(make).clone()
     }
 
+    /// Those that have been made so far, in no order.
+    pub fn values(&self) -> Vec<V> {
+        let cells = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        cells.values().filter_map(|cell| cell.value.get().cloned()).collect()
+    }
+
     fn cell(&self, key: K) -> Arc<Cell<V>> {
         let new = || Arc::new(Cell { is_claimed: AtomicBool::new(false), value: OnceLock::new() });
         Arc::clone(self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_insert_with(new))

@@ -166,6 +166,13 @@ impl Resolver {
         })
     }
 
+    /// The checkers that files have needed so far, by the names of their schemas.
+    pub fn checkers(&self) -> Vec<Arc<Checker>> {
+        let mut checkers: Vec<_> = self.checkers.values().into_iter().flatten().collect();
+        checkers.sort_by(|a, b| a.schema().name().cmp(b.schema().name()));
+        checkers
+    }
+
     /// The checker of a file that leaves the header nothing to choose.
     fn only_checker(
         &self,

@@ -6,7 +6,7 @@
 use std::cell::Cell;
 use std::io::{self, Read, Seek, SeekFrom};
 
-use stepcheck_p21::limits::{EXPANSION_GRACE_BYTES, MAX_EXPANSION_RATIO};
+use crate::input::limits::{EXPANSION_GRACE_BYTES, MAX_EXPANSION_RATIO};
 
 /// After this many refused streams the rest of an archive is given up.
 const MAX_REFUSALS: u32 = 4;
@@ -39,6 +39,11 @@ impl Budget {
     /// Whether the error that has just come up was a refusal. Readers on the way may wrap it.
     pub fn take_refusal(&self) -> bool {
         self.is_refusal_pending.take()
+    }
+
+    /// For a further pass over the same input.
+    pub fn restart(&self) {
+        self.expanded.set(0);
     }
 
     pub fn is_spent(&self) -> bool {
