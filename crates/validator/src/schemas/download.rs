@@ -50,7 +50,9 @@ impl Origin {
             }
             None => Some(Origin::Folder(Folder::new(base.into()))),
             #[cfg(feature = "network")]
-            Some(_) => Some(Origin::Site(Site::new(mirror, timeout, ureq::Proxy::try_from_env()))),
+            Some(_) => {
+                Some(Origin::Site(Site::new(mirror, timeout, super::proxy::Proxies::of_environment())))
+            }
             #[cfg(not(feature = "network"))]
             Some(_) => None,
         }
@@ -68,6 +70,7 @@ impl Origin {
 
 /// `/C:/schemas` stands for `C:/schemas`.
 fn path_of_url(path: &str) -> PathBuf {
+    let path = &*percent_encoding::percent_decode_str(path).decode_utf8_lossy();
     let has_drive = cfg!(windows) && path.as_bytes().get(2) == Some(&b':');
     Path::new(path.strip_prefix('/').filter(|_| has_drive).unwrap_or(path)).to_owned()
 }

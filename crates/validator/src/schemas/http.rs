@@ -4,32 +4,38 @@ use std::io::{self, Read};
 use std::sync::Arc;
 use std::time::Duration;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+use iri_string::types::{IriReferenceStr, IriStr};
 use stepcheck_schemas::Edition;
+use ureq::http::{Response, Uri, header};
 use ureq::tls::{RootCerts, TlsConfig};
-use ureq::{Agent, Proxy};
+use ureq::{Agent, Body};
 
 use super::download::{DownloadError, verified};
+use super::proxy::Proxies;
 
 /// Room for a proxy that changes line ends, which is then told apart from an endless answer.
 const SIZE_CAP_FACTOR: u64 = 2;
 /// The time for a whole download, in time-outs. It ends one that trickles for ever.
 const TIMEOUTS_PER_DOWNLOAD: u32 = 20;
+const MAX_REDIRECTS: usize = 10;
 
 /// The site that publishes the catalogue's files, or a mirror of it.
 pub struct Site {
     agent: Agent,
+    proxies: Proxies,
     base: String,
     is_mirror: bool,
 }
 
 impl Site {
-    pub fn new(mirror: Option<&str>, timeout: Duration, proxy: Option<Proxy>) -> Site {
+    pub fn new(mirror: Option<&str>, timeout: Duration, proxies: Proxies) -> Site {
         let base = mirror.unwrap_or(Edition::SITE).trim_end_matches('/').to_owned();
-        Site { agent: agent(timeout, proxy), base, is_mirror: mirror.is_some() }
+        Site { agent: agent(timeout), proxies, base, is_mirror: mirror.is_some() }
     }
 
     pub fn get(&self, edition: &Edition, progress: &mut dyn FnMut(u64)) -> Result<Vec<u8>, DownloadError> {
-        let mut get = |path: &str| fetch(&self.agent, &format!("{}/{path}", self.base), edition, progress);
+        let mut get = |path: &str| fetch(self, &format!("{}/{path}", self.base), edition, progress);
         // A mirror is a copy of a store, or a proxy for the site.
         match self.is_mirror.then(|| get(&format!("{}.exp", edition.id))) {
             None => get(&edition.location()),
@@ -38,6 +44,41 @@ impl Site {
             }),
             Some(outcome) => outcome,
         }
+    }
+
+    /// Follows redirects itself, since each address has its own proxy.
+    fn call(&self, url: &str, edition: &Edition) -> Result<Response<Body>, DownloadError> {
+        let failure = |error| match error {
+            ureq::Error::StatusCode(status) => DownloadError::Refused {
+                address: without_password(url),
+                status,
+                advice: advice_on(status, edition),
+            },
+            error => unreachable(without_password(url), &error),
+        };
+        let mut next = url.to_owned();
+        for _ in 0..=MAX_REDIRECTS {
+            let uri =
+                without_password(&next).parse::<Uri>().map_err(|it| failure(ureq::Error::Http(it.into())))?;
+            let proxy = self.proxies.choose(&uri).map_err(|cause| DownloadError::Unreachable {
+                address: without_password(url),
+                cause,
+                advice: "name an HTTP proxy in HTTPS_PROXY or HTTP_PROXY, or list the host in NO_PROXY",
+            })?;
+            let mut request = self.agent.get(uri);
+            if let Some(credentials) = credentials(&next) {
+                request = request.header(header::AUTHORIZATION, credentials);
+            }
+            let response = request.config().proxy(proxy).build().call().map_err(failure)?;
+            let Some(location) =
+                response.headers().get(header::LOCATION).filter(|_| response.status().is_redirection())
+            else {
+                return Ok(response);
+            };
+            let location = String::from_utf8_lossy(location.as_bytes());
+            next = resolved(&next, &location).ok_or_else(|| failure(ureq::Error::RedirectFailed))?;
+        }
+        Err(failure(ureq::Error::TooManyRedirects))
     }
 }
 
@@ -57,7 +98,7 @@ impl<R: Read> Read for Reporting<'_, R> {
     }
 }
 
-fn agent(timeout: Duration, proxy: Option<Proxy>) -> Agent {
+fn agent(timeout: Duration) -> Agent {
     // The files are public and their hash is checked, so the lack of post-quantum key exchange costs
     // nothing, while the other provider makes every build compile a large C library.
     #[allow(deprecated)]
@@ -67,7 +108,7 @@ fn agent(timeout: Duration, proxy: Option<Proxy>) -> Agent {
         .unversioned_rustls_crypto_provider(Arc::new(provider));
     Agent::config_builder()
         .tls_config(tls.build())
-        .proxy(proxy)
+        .max_redirects(0)
         .user_agent(concat!("stepcheck/", env!("CARGO_PKG_VERSION")))
         .timeout_resolve(Some(timeout))
         .timeout_connect(Some(timeout))
@@ -79,19 +120,13 @@ fn agent(timeout: Duration, proxy: Option<Proxy>) -> Agent {
 }
 
 fn fetch(
-    agent: &Agent,
+    site: &Site,
     url: &str,
     edition: &Edition,
     progress: &mut dyn FnMut(u64),
 ) -> Result<Vec<u8>, DownloadError> {
     let address = without_password(url);
-    let response = match agent.get(url).call() {
-        Ok(response) => response,
-        Err(ureq::Error::StatusCode(status)) => {
-            return Err(DownloadError::Refused { address, status, advice: advice_on(status, edition) });
-        }
-        Err(error) => return Err(unreachable(address, &error)),
-    };
+    let response = site.call(url, edition)?;
     let cap = edition.bytes * SIZE_CAP_FACTOR;
     let mut bytes = Vec::new();
     let body = Reporting { reader: response.into_body().into_reader(), received: 0, progress };
@@ -141,9 +176,30 @@ fn advice_on(status: u16, edition: &Edition) -> String {
     }
 }
 
+fn resolved(base: &str, location: &str) -> Option<String> {
+    let base = IriStr::new(base).ok().map(IriStr::to_absolute);
+    match (IriReferenceStr::new(location), base) {
+        (Ok(location), Some(base)) => Some(location.resolve_against(base).to_string()),
+        _ => location.contains("://").then(|| location.to_owned()),
+    }
+}
+
+/// What stands before `USER:PASSWORD@` in a URL, that, and what follows.
+fn around_password(url: &str) -> Option<(&str, &str, &str)> {
+    let (scheme, rest) = url.split_once("://")?;
+    let at = rest.split(['/', '?']).next()?.rfind('@')?;
+    Some((scheme, &rest[..at], &rest[at + 1..]))
+}
+
+/// The value of the Authorization header.
+fn credentials(url: &str) -> Option<String> {
+    let (_, escaped, _) = around_password(url)?;
+    let mut plain: Vec<u8> = percent_encoding::percent_decode_str(escaped).collect();
+    plain.extend((!escaped.contains(':')).then_some(b':'));
+    Some(format!("Basic {}", BASE64_STANDARD.encode(plain)))
+}
+
 /// Messages end up in CI logs.
 fn without_password(url: &str) -> String {
-    let Some((scheme, rest)) = url.split_once("://") else { return url.to_owned() };
-    let authority = rest.split('/').next().unwrap_or(rest);
-    authority.rfind('@').map_or_else(|| url.to_owned(), |at| format!("{scheme}://{}", &rest[at + 1..]))
+    around_password(url).map_or_else(|| url.to_owned(), |(scheme, _, rest)| format!("{scheme}://{rest}"))
 }

@@ -19,6 +19,8 @@ mod http;
 mod install;
 mod list;
 mod lookup;
+#[cfg(feature = "network")]
+mod proxy;
 mod request;
 mod resolver;
 mod search_path;

@@ -52,6 +52,51 @@ fn the_proxy_of_the_environment_is_used_and_no_password_is_shown() {
     );
 }
 
+/// The requests that the mirror and the proxy get, with these variables. `PROXY` is the latter's host and port.
+fn requests_with(variables: &str) -> (Run, [Vec<String>; 2]) {
+    let [mirror, proxy] = [(); 2].map(|()| Server::start(|_| answer("404 Not Found", b"")));
+    let project = Project::new();
+    let mut command = command(&project, &format!("schema install pdm12 --mirror {}", mirror.url));
+    for (name, value) in variables.split(' ').filter_map(|it| it.split_once('=')) {
+        command.env(name, value.replace("PROXY", &proxy.url["http://".len()..]));
+    }
+    (Run::of(&mut command).exits(2), [mirror.requests(), proxy.requests()])
+}
+
+#[test]
+fn a_proxy_is_chosen_by_scheme_and_never_left_out_in_silence() {
+    for (variables, expected) in [
+        ("ALL_PROXY=socks5://PROXY HTTP_PROXY=http://PROXY", [false, true]),
+        ("ALL_PROXY=socks5://PROXY HTTPS_PROXY=http://PROXY", [false, false]),
+        ("ALL_PROXY=socks5://PROXY NO_PROXY=localhost,127.0.0.0/8", [true, false]),
+        ("HTTPS_PROXY=http://PROXY", [true, false]),
+        ("http_proxy= all_proxy=PROXY", [false, true]),
+    ] {
+        let (run, requests) = requests_with(variables);
+        assert_eq!(requests.map(|it| !it.is_empty()), expected, "{variables}");
+        assert_eq!(run.stderr.contains("ALL_PROXY names a SOCKS5 proxy"), expected == [false; 2]);
+    }
+}
+
+#[test]
+fn percent_escapes_are_decoded_and_credentials_stay_with_their_host() {
+    // `me:p@ss` in base 64.
+    const CREDENTIALS: &str = " bWU6cEBzcw==";
+    assert!(requests_with("HTTP_PROXY=http://me:p%40ss@PROXY").1[1][0].ends_with(CREDENTIALS));
+
+    let other = Server::start(|_| answer("500 Error", b""));
+    let away = format!("302 Found\r\nLocation: {}/there", other.url);
+    let mirror = Server::start(move |path| {
+        answer(if path.starts_with("/here") { &away } else { "302 Found\r\nLocation: ../here" }, b"")
+    });
+    failure(&format!("{}/a", mirror.url.replace("//", "//me:p%40ss@")), "");
+    assert_eq!(
+        mirror.requests()[..2],
+        ["GET /a/pdm12.exp", "GET /here"].map(|it| it.to_owned() + CREDENTIALS)
+    );
+    assert_eq!(other.requests()[0], "GET /there");
+}
+
 #[test]
 fn names_and_files_decide_what_is_fetched() {
     let project = Project::new();

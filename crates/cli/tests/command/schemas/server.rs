@@ -42,7 +42,7 @@ impl Server {
         server
     }
 
-    /// Each as its method and target.
+    /// Each as its method and target, and then any credentials.
     pub fn requests(&self) -> Vec<String> {
         self.requests.lock().unwrap().clone()
     }
@@ -51,8 +51,7 @@ impl Server {
 fn read_request(stream: &TcpStream) -> String {
     let lines = BufReader::new(stream).lines().map_while(Result::ok);
     let head: Vec<String> = lines.take_while(|line| !line.is_empty()).collect();
-    head.first()
-        .and_then(|line| line.rsplit_once(' '))
-        .map(|(request, _)| request.to_owned())
-        .unwrap_or_default()
+    let request = head.first().and_then(|line| line.rsplit_once(' ')).map_or("", |(request, _)| request);
+    let credentials = head.iter().filter_map(|line| line.split_once("uthorization: Basic"));
+    credentials.fold(request.to_owned(), |request, (_, value)| request + value)
 }

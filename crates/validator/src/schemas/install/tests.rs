@@ -43,7 +43,7 @@ impl Scratch {
         let timeout = Duration::from_secs(60);
         let origin = match Origin::new(Some(mirror), timeout).unwrap() {
             // Without the environment's proxy.
-            Origin::Site(_) => Origin::Site(Site::new(Some(mirror), timeout, None)),
+            Origin::Site(_) => Origin::Site(Site::new(Some(mirror), timeout, Default::default())),
             folder => folder,
         };
         let mut received = 0;
