@@ -158,7 +158,10 @@ pub struct OutputArgs {
     /// When to use colour; auto honours NO_COLOR and pipes
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub color: clap::ColorChoice,
-    /// Add the tables by code, schema and exporter that a terminal gets for several files
+    /// Show harmless findings in full, where they would be folded or only counted
+    #[arg(long)]
+    pub show_harmless: bool,
+    /// Add the tables by code, rule, schema and exporter that a terminal gets for several files
     #[arg(long)]
     pub statistics: bool,
     /// Print no progress bar and no summary

@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 
 use stepcheck_validator::internal::{Replacement, counted, write_json};
 use stepcheck_validator::{FileReport, Format, ReportWriter, Status, Style, Totals};
+use terminal_size::{Height, Width};
 
 use crate::args::OutputArgs;
 use crate::destination::{self, Destination};
@@ -35,7 +36,7 @@ impl<'a> Output<'a> {
         if let Some(progress) = progress.as_ref().filter(|_| is_terminal) {
             out = progress.around(out);
         }
-        let style = Style::default().with_color(has_colour);
+        let style = style(args, has_colour, is_terminal.then(terminal_size::terminal_size).flatten());
         let writer = ReportWriter::new(BufWriter::with_capacity(BUFFER_BYTES, out), args.format, &style);
         Output {
             args,
@@ -117,7 +118,8 @@ impl<'a> Output<'a> {
         self.replacement.map(Replacement::commit).transpose()?;
         if !(is_human && self.is_stdout) {
             let (stderr, has_colour) = destination::coloured(io::stderr(), self.args.color);
-            let (style, is_terminal) = (Style::default().with_color(has_colour), io::stderr().is_terminal());
+            let style = style(self.args, has_colour, terminal_size::terminal_size_of(io::stderr()));
+            let is_terminal = io::stderr().is_terminal();
             // The report is whole, so a failure here does not change the verdict.
             let _ = write_ending(self.args, &totals, &style, is_terminal, &mut BufWriter::new(stderr));
         }
@@ -132,6 +134,14 @@ fn json_line(report: &FileReport) -> io::Result<Vec<u8>> {
     Ok(line)
 }
 
+/// `size` is that of the terminal, if the stream is one. `COLUMNS` stands in for it.
+fn style(args: &OutputArgs, has_colour: bool, size: Option<(Width, Height)>) -> Style {
+    let style = Style::default().with_color(has_colour).with_harmless(args.show_harmless);
+    let columns = || std::env::var("COLUMNS").ok()?.parse().ok().filter(|&columns| columns > 0);
+    let width = size.map(|(Width(columns), _)| columns.into()).or_else(columns);
+    width.into_iter().fold(style, Style::with_width)
+}
+
 fn write_ending(
     args: &OutputArgs,
     totals: &Totals,
@@ -144,6 +154,9 @@ fn write_ending(
     }
     totals.write_remarks(&mut *out, style)?;
     if !args.quiet {
+        if args.format == Format::Human {
+            totals.write_answers(&mut *out, style)?;
+        }
         totals.write_summary(&mut *out, style)?;
     }
     out.flush()

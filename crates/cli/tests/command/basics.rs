@@ -52,7 +52,7 @@ fn the_summary_says_what_was_checked_against_what() {
     let project = Project::new();
     assert_eq!(
         project.write("a.stp", good()).run("a.stp").exits(0).stdout,
-        "a.stp: valid; 0 errors, 0 warnings, 0 suppressed; checked 1 instance against cases at the rules level\n"
+        "a.stp: valid and usable; 0 errors, 0 warnings, 0 suppressed; checked 1 instance against cases at the rules level\n"
     );
     assert_eq!(project.run("a.stp --quiet").exits(0).stdout, "");
 }
@@ -142,7 +142,7 @@ fn findings_are_capped_and_counts_are_not() {
         assert_eq!(report["findings"].as_array().unwrap().len(), shown, "{option}");
         assert_eq!(report["counts"], json!({"missing-value": 25, "width": 1}));
     }
-    let human = project.run("a.stp").stdout;
+    let human = project.run("a.stp --show-harmless").stdout;
     assert!(human.contains("a.stp: 15 more missing-value; --max-findings 0 shows all"), "{human}");
     assert!(human.contains("26 errors, 0 warnings (15 not shown)"), "{human}");
 }

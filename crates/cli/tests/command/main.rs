@@ -10,6 +10,7 @@ mod formats;
 #[cfg(unix)]
 mod hooks;
 mod packed_forms;
+mod human;
 mod profiles;
 mod resuming;
 mod schemas;

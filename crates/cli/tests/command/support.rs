@@ -100,7 +100,7 @@ impl Project {
         let mut command = Command::new(program);
         command.current_dir(self.folder.path()).stdin(Stdio::null());
         command.env("STEPCHECK_SCHEMA_DIR", testdata("cases")).env("STEPCHECK_DATA_DIR", self.home.path());
-        for name in ["NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE"] {
+        for name in ["NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE", "COLUMNS"] {
             command.env_remove(name);
         }
         command

@@ -1,11 +1,12 @@
 """The HTML report, used in a browser."""
 
+import json
 import zipfile
 from pathlib import Path
 
 import pytest
 from browser import chromium
-from conftest import HOSTILE, model, run
+from conftest import CASES, HOSTILE, model, run
 
 
 @pytest.fixture(scope="module")
@@ -16,7 +17,7 @@ def browser():
 
 @pytest.fixture
 def report_on(browser):
-    """Opens the report on some models. It must raise no error and fetch nothing."""
+    """Opens the page on some models, or on a report. It must raise no error and fetch nothing."""
     page = browser.new_page()
     troubles, requests = [], []
     page.on("pageerror", lambda error: troubles.append(error))
@@ -24,10 +25,15 @@ def report_on(browser):
     page.on("request", lambda request: requests.append(request.url))
 
     def open_report(models, code):
-        with zipfile.ZipFile("p.zip", "w") as archive:
-            for name, text in models.items():
-                archive.writestr(name, text)
-        run("stepcheck", "p.zip", "--format", "html", "-o", "report.html", code=code)
+        if "version" in models:
+            Path("report.json").write_text(json.dumps(models))
+            source = ["merge", "report.json"]
+        else:
+            with zipfile.ZipFile("p.zip", "w") as archive:
+                for name, text in models.items():
+                    archive.writestr(name, text)
+            source = ["p.zip"]
+        run("stepcheck", *source, "--format", "html", "-o", "report.html", code=code)
         page.goto(Path("report.html").absolute().as_uri())
         return page
 
@@ -48,7 +54,7 @@ def test_totals_chart_and_source_lines(report_on):
         "empty.stp": "",
     }
     page = report_on(models, code=2)
-    assert page.locator(".total b").all_inner_texts() == ["4", "1", "2", "1", "5", "0", "0"]
+    assert " ".join(page.locator(".total b").all_inner_texts()) == "4 1 2 1 5 0 1 4 0"
     bars = page.locator("#chart .bar")
     parts = bars.first.locator("span").evaluate_all("parts => parts.map(part => part.title)")
     assert parts == ["Alpha: 2", "Beta: 1"]
@@ -60,6 +66,38 @@ def test_totals_chart_and_source_lines(report_on):
     page.get_by_text("p.zip!mixed.stp").click()
     assert page.locator(".finding pre").text_content() == "9:9#2=CODE('long');"
     assert page.locator(".finding mark").inner_text() == "'long'"
+
+
+def test_the_page_opens_with_both_answers_and_folds_the_harmless(report_on, monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "1767258300")
+    labels = "".join(f"#{n}=NOTE($);\n" for n in range(1, 6))
+    models = {"in/labels.stp": model(labels), "in/box.stp": model(labels + "#9=CRATE_BOX(-1.,$);")}
+    page = report_on(models, code=1)
+    assert page.locator(".answer b").all_inner_texts() == ["1 of 2 files", "no"]
+    assert page.locator("#facts dd").all_inner_texts() == [
+        "2 files in p.zip!in",
+        "checked 11 instances against cases at the rules level",
+        "2026-01-01 09:05 UTC",
+    ]
+    assert names(page) == ["p.zip!in/box.stp", "p.zip!in/labels.stp"]
+    assert page.locator("#rules td").all_text_contents() == ["crate_box.wide", "1", "", "1"]
+
+    page.get_by_text("p.zip!in/box.stp").click()
+    assert page.locator(".finding:visible mark").all_inner_texts() == ["#9"]
+    page.get_by_text("5 errors").click()
+    assert page.locator(".finding:visible").count() == 6
+    page.locator("#rules").get_by_text("crate_box.wide").click()
+    assert names(page) == ["p.zip!in/box.stp"] and page.locator(".finding").count() == 1
+
+
+def test_a_finding_names_its_product(report_on):
+    report = json.loads(
+        run("stepcheck", CASES / "rule-on-type.stp", "--format=json", code=1).stdout
+    )
+    report["findings"][0] |= {"product": HOSTILE, "meaning": "It is wrong."}
+    page = report_on(report, code=1)
+    text = page.locator(".finding").first.inner_text()
+    assert f"product: {HOSTILE}" in text and "It is wrong." in text
 
 
 def test_a_clean_report_has_no_chart(report_on):

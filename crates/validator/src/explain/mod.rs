@@ -142,7 +142,7 @@ impl Question<'_> {
             Subject::Entity(entity) => Body::Entity(entity::explain(schema, entity)),
             Subject::Attribute(entity, id) => Body::Attribute(attribute::explain(schema, entity, id)),
             Subject::Type(ty) => Body::Type(defined_type::explain(schema, ty)),
-            Subject::Rule(rule) => Body::Rule(rule),
+            Subject::Rule(rule) => Body::Rule(rule.with_note(schema, candidate.edition())),
         })
     }
 }

@@ -5,8 +5,10 @@ use std::fmt::{self, Display, Formatter};
 use serde::Serialize;
 use stepcheck_express::ast::Span;
 use stepcheck_express::{EntityId, GlobalRule, Schema, TypeId, WhereRule};
+use stepcheck_schemas::Edition;
 
 use super::layout;
+use crate::report::rule_note;
 
 #[derive(Serialize)]
 pub struct RuleAnswer {
@@ -17,11 +19,20 @@ pub struct RuleAnswer {
     text: String,
     /// The whole global rule that the condition is part of.
     context: Option<String>,
+    /// What it means to break it, and what to do then, for the rules that files commonly break.
+    meaning: Option<&'static str>,
+    advice: Option<&'static str>,
 }
 
 impl RuleAnswer {
     fn new(schema: &Schema, owner: &str, label: &str, code: &'static str, span: Span) -> RuleAnswer {
-        RuleAnswer { rule: format!("{owner}.{label}"), code, text: source_text(schema, span), context: None }
+        let (rule, text) = (format!("{owner}.{label}"), source_text(schema, span));
+        RuleAnswer { rule, code, text, context: None, meaning: None, advice: None }
+    }
+
+    pub fn with_note(self, schema: &Schema, edition: Option<&Edition>) -> RuleAnswer {
+        let note = rule_note(schema.name(), edition, &self.rule);
+        RuleAnswer { meaning: note.map(|note| note.meaning), advice: note.map(|note| note.advice), ..self }
     }
 
     pub fn label(&self) -> &str {
@@ -60,7 +71,14 @@ pub fn of_global(schema: &Schema, global: &GlobalRule) -> Vec<RuleAnswer> {
 
 pub fn whole(schema: &Schema, global: &GlobalRule) -> RuleAnswer {
     let text = source_text(schema, global.algorithm.span);
-    RuleAnswer { rule: global.name.clone(), code: "global-rule", text, context: None }
+    RuleAnswer {
+        rule: global.name.clone(),
+        code: "global-rule",
+        text,
+        context: None,
+        meaning: None,
+        advice: None,
+    }
 }
 
 fn where_rules<'a>(
@@ -89,6 +107,11 @@ pub fn write_names(f: &mut Formatter<'_>, rules: &[RuleAnswer]) -> fmt::Result {
 impl Display for RuleAnswer {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, "{} ({})", self.rule, self.code)?;
+        if let Some((meaning, advice)) = self.meaning.zip(self.advice) {
+            writeln!(f)?;
+            layout::paragraph(f, "If broken:  ", meaning)?;
+            layout::paragraph(f, "What to do: ", advice)?;
+        }
         let heading = match self.code {
             "unique-rule" => "No two instances may have the same",
             _ if self.rule.contains('.') => "This must not be FALSE",

@@ -122,12 +122,31 @@ impl Finding {
         Some(self.column?.saturating_add(width.max(1) as u64))
     }
 
-    /// The message, the label, the notes and the help, each on its own lines.
+    pub(super) fn is_harmless(&self) -> bool {
+        self.impact == Some(Impact::Harmless)
+    }
+
+    /// What is wrong, in the plainest words that there are.
+    pub(super) fn headline(&self) -> &str {
+        self.meaning.as_deref().unwrap_or(&self.message)
+    }
+
+    /// Such as `harmful, in the product 'bracket'`. Nothing for a file that was not checked.
+    pub(super) fn impact_text(&self) -> Option<String> {
+        let is_unchecked = check::Code::from_name(&self.code).is_some_and(check::Code::means_unchecked);
+        let impact = self.impact.filter(|_| !is_unchecked)?;
+        Some(match &self.product {
+            Some(product) => format!("{impact}, in the product '{product}'"),
+            None => impact.to_string(),
+        })
+    }
+
+    /// The meaning, the message, the label, the impact, the notes and the help, each on its own lines.
     pub(crate) fn paragraphs(&self) -> impl Iterator<Item = String> {
         let notes = self.notes.iter().map(|note| format!("note: {note}"));
         let help = self.help.iter().map(|help| format!("help: {help}"));
-        let lead = std::iter::once(&self.message).chain(&self.label).cloned();
-        lead.chain(notes).chain(help)
+        let lead = self.meaning.iter().chain([&self.message]).chain(&self.label).cloned();
+        lead.chain(self.impact_text().map(|impact| format!("impact: {impact}"))).chain(notes).chain(help)
     }
 }
 

@@ -4,9 +4,9 @@ use std::io::{self, BufWriter, Seek, Write};
 
 use tempfile::SpooledTempFile;
 
-use super::human::Human;
+use super::human::{self, Human, Said};
 use super::style::Palette;
-use super::{FileReport, Reporter, Status, Totals, escape, summary};
+use super::{FileReport, Reporter, Status, Style, Totals, escape, summary};
 
 const BYTES_HELD_IN_MEMORY: usize = 8 << 20;
 
@@ -36,8 +36,15 @@ impl Reporter for Junit {
         }
 
         let mut findings = Vec::new();
-        for finding in &report.findings {
-            Human(Palette::default()).finding(report, finding, finding.help.as_deref(), &mut findings)?;
+        let mut said = Said::new();
+        for finding in human::in_reading_order(report.findings.iter()) {
+            Human(Style::default()).finding(
+                report,
+                finding,
+                finding.help.as_deref(),
+                &mut said,
+                &mut findings,
+            )?;
             writeln!(findings)?;
         }
         let omitted = report.omitted().map(|omitted| format!("not shown: {omitted}"));

@@ -1,9 +1,11 @@
 //! Reports: what they hold, a file for each format, and reading them back.
 
 mod advice;
+mod answers;
 mod contents;
 pub mod escape;
 mod finding;
+mod folded;
 mod github;
 mod group;
 mod html;
@@ -22,6 +24,7 @@ mod status;
 mod stored;
 mod style;
 mod summary;
+mod tables;
 mod totals;
 mod writer;
 
@@ -32,6 +35,7 @@ pub use contents::Contents;
 pub use finding::{Excerpt, Finding};
 pub use group::FindingGroup;
 pub use impact::{Impact, Profile};
+pub use meaning::rule_note;
 pub use merge::{Merged, merge};
 pub use model::{FileReport, RuleCounts};
 pub use run::Run;

@@ -6,10 +6,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use stepcheck_check as check;
-use stepcheck_express::words::grouped;
 
-use super::{Contents, Finding, FindingGroup, Level, Profile, Run, Status};
 use crate::checksum::Checksum;
+use super::{Contents, Finding, FindingGroup, Impact, Level, Profile, Run, Severity, Status, Style};
 
 pub const VERSION: u32 = 1;
 
@@ -152,10 +151,11 @@ impl FileReport {
         Some(self.edition.as_ref().map_or_else(|| schema.clone(), |edition| format!("{schema} ({edition})")))
     }
 
-    /// The remarks that are shown beside the file's findings. Those on files without findings are
+    /// The remarks that are shown beside the file's findings. Those on files with none to show are
     /// gathered at the end, so that a clean batch stays short.
     pub(crate) fn notes_on_findings(&self) -> &[String] {
-        if self.findings.is_empty() { &[] } else { &self.notes }
+        let all_pass = self.findings.iter().all(|finding| self.lets_pass(finding.severity, finding.impact));
+        if all_pass { &[] } else { &self.notes }
     }
 
     /// `file:line:column`, as far as the finding has them.
@@ -164,13 +164,14 @@ impl FileReport {
         numbers.fold(self.title().to_owned(), |place, number| format!("{place}:{number}"))
     }
 
-    /// What `--max-findings` left out, such as `90 more width, 5 more syntax`.
-    pub(crate) fn omitted(&self) -> Option<String> {
-        let omitted = self.counts.iter().filter_map(|(code, count)| {
-            let shown = self.findings.iter().filter(|finding| finding.code == *code);
-            let more = count.saturating_sub(shown.count() as u64);
-            (more > 0).then(|| format!("{} more {code}", grouped(more)))
-        });
-        Some(omitted.collect::<Vec<_>>().join(", ")).filter(|list| !list.is_empty())
+    /// Whether the profile lets findings of this kind pass with no more than a count.
+    pub(super) fn lets_pass(&self, severity: Severity, impact: Option<Impact>) -> bool {
+        self.profile == Profile::Usable && severity == Severity::Warning && impact == Some(Impact::Harmless)
+    }
+
+    /// The findings that a format for people lists.
+    pub(super) fn shown<'a>(&'a self, style: &'a Style) -> impl Iterator<Item = &'a Finding> {
+        let findings = self.findings.iter();
+        findings.filter(|finding| style.shows_harmless() || !self.lets_pass(finding.severity, finding.impact))
     }
 }

@@ -2,16 +2,15 @@
 
 use std::io::{self, Write};
 
-use super::style::Palette;
-use super::{FileReport, Reporter, escape};
+use super::{FileReport, Reporter, Style, escape};
 
-pub struct Short(pub Palette);
+pub struct Short(pub Style);
 
 impl Reporter for Short {
     fn file(&mut self, report: &FileReport, out: &mut dyn Write) -> io::Result<()> {
-        let strong = self.0.strong;
-        for finding in &report.findings {
-            let colour = self.0.severity(finding.severity);
+        let strong = self.0.palette().strong;
+        for finding in report.shown(&self.0) {
+            let colour = self.0.palette().severity(finding.severity);
             writeln!(
                 out,
                 "{strong}{}{strong:#}: {colour}{}[{}]{colour:#}: {}",

@@ -1,8 +1,13 @@
-//! Colours.
+//! Colours, the terminal's width, and how much is shown.
+
+use std::io::{self, Write};
 
 use anstyle::AnsiColor;
 
-use super::{Severity, Status};
+use super::{Severity, Status, escape};
+
+/// Text is not wrapped to less.
+const MIN_TEXT_WIDTH: usize = 30;
 
 /// For the word `error`.
 pub const ERROR_STYLE: anstyle::Style = AnsiColor::Red.on_default().bold();
@@ -11,6 +16,8 @@ pub const ERROR_STYLE: anstyle::Style = AnsiColor::Red.on_default().bold();
 #[derive(Debug, Clone, Default)]
 pub struct Style {
     has_colour: bool,
+    width: Option<usize>,
+    shows_harmless: bool,
 }
 
 impl Style {
@@ -19,6 +26,44 @@ impl Style {
     pub fn with_color(mut self, yes: bool) -> Style {
         self.has_colour = yes;
         self
+    }
+
+    /// This style for a terminal of so many columns, to which tables and long sentences are fitted.
+    #[must_use]
+    pub fn with_width(mut self, columns: usize) -> Style {
+        self.width = Some(columns);
+        self
+    }
+
+    /// This style with harmless findings in full, as `--show-harmless` gives them, or else folded.
+    #[must_use]
+    pub fn with_harmless(mut self, yes: bool) -> Style {
+        self.shows_harmless = yes;
+        self
+    }
+
+    pub(super) fn width(&self) -> Option<usize> {
+        self.width
+    }
+
+    pub(super) fn shows_harmless(&self) -> bool {
+        self.shows_harmless
+    }
+
+    /// The escaped lines of a text that starts after `indent` columns. It breaks only at blanks, so that
+    /// names and options can be copied.
+    pub(super) fn wrapped(&self, text: &str, indent: usize) -> Vec<String> {
+        let text = escape::terminal(text);
+        let Some(width) = self.width else { return vec![text.into_owned()] };
+        let options = textwrap::Options::new(width.saturating_sub(indent).max(MIN_TEXT_WIDTH))
+            .break_words(false)
+            .word_splitter(textwrap::WordSplitter::NoHyphenation);
+        textwrap::wrap(&text, options).iter().map(|line| escape::line_start(line).into_owned()).collect()
+    }
+
+    /// Writes them and a line break, with the further lines indented.
+    pub(super) fn write_wrapped(&self, text: &str, indent: usize, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "{}", self.wrapped(text, indent).join(&format!("\n{:indent$}", "")))
     }
 
     pub(super) fn palette(&self) -> Palette {

@@ -1,29 +1,19 @@
-//! The end of a report: advice, the tables by code, schema and exporter, and the one-line summary.
+//! The end of a report: advice, and the one-line summary.
 
-use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::io::{self, Write};
 
 use stepcheck_check::Advice;
 use stepcheck_express::words::{counted, grouped};
-use unicode_width::UnicodeWidthStr;
 
 use super::style::Palette;
-use super::totals::{Group, NO_SCHEMA};
-use super::{FileReport, Status, Style, Totals, escape, human};
+use super::totals::NO_SCHEMA;
+use super::{FileReport, Profile, Status, Style, Totals, escape, human};
 
-/// Enough for every code.
-const MAX_ROWS: usize = 30;
-const MAX_NAME_CHARACTERS: usize = 50;
 const MAX_SCHEMAS_NAMED: usize = 3;
 
 impl Totals {
-    /// Writes the tables by code, schema and exporter.
-    pub fn write_statistics(&self, mut out: impl Write, style: &Style) -> io::Result<()> {
-        write_tables(self, style.palette(), &mut out)
-    }
-
     /// Writes the notes and the help that hold for many files, each once.
     pub fn write_remarks(&self, mut out: impl Write, style: &Style) -> io::Result<()> {
         write_remarks(self, style.palette(), &mut out)
@@ -44,21 +34,17 @@ impl fmt::Display for Totals {
 /// The verdict, what was checked against what and how deep, and all that was left out.
 pub fn line(totals: &Totals, palette: Palette) -> String {
     let all = &totals.all;
-    let verdict = |status: Status| {
-        let colour = palette.status(status);
-        format!("{colour}{}{colour:#}", status.name())
-    };
-    let subject = match (&totals.first_file, all.files()) {
+    let mut subject = match (&totals.first_file, all.files()) {
         (None, _) => return "0 files: nothing to check, 0 suppressed".to_owned(),
-        (Some(file), 1) => format!("{}: {}", escape::line_start(file), verdict(totals.status())),
-        (_, files) => {
-            let groups = [Status::Valid, Status::Invalid, Status::Unchecked];
-            let groups = groups.map(|status| (totals.files_with(status), status));
-            let groups = groups.into_iter().filter(|(count, _)| *count > 0);
-            let groups = groups.map(|(count, status)| format!("{} {}", grouped(count), verdict(status)));
-            format!("{}: {}", counted(files, "file"), groups.collect::<Vec<_>>().join(", "))
-        }
+        (Some(file), 1) => format!("{}: {}", escape::line_start(file), verdict(totals, palette)),
+        (_, files) => format!("{}: {}", counted(files, "file"), verdicts(totals, palette)),
     };
+    if totals.is_shallow() {
+        subject += " as far as checked (shapes and rules were not)";
+    }
+    if let Some(contents) = &totals.contents {
+        subject += &format!("; {}", escape::terminal(&contents.describe()));
+    }
     let mut findings = format!("{}, {}", counted(all.errors, "error"), counted(all.warnings, "warning"));
     if totals.omitted > 0 {
         findings += &format!(" ({} not shown)", grouped(totals.omitted));
@@ -73,7 +59,42 @@ pub fn line(totals: &Totals, palette: Palette) -> String {
     format!("{subject}; {findings}; {}", scope(totals))
 }
 
-fn scope(totals: &Totals) -> String {
+fn coloured(word: &str, like: Status, palette: Palette) -> String {
+    let colour = palette.status(like);
+    format!("{colour}{word}{colour:#}")
+}
+
+/// `invalid but usable`.
+fn verdict(totals: &Totals, palette: Palette) -> String {
+    let status = totals.status();
+    let first = coloured(status.name(), status, palette);
+    let (word, like) = match (totals.all.usable, totals.all.not_usable) {
+        (0, 0) => return first,
+        (0, _) => ("not usable", Status::Invalid),
+        _ => ("usable", Status::Valid),
+    };
+    format!("{first} {} {}", if like == status { "and" } else { "but" }, coloured(word, like, palette))
+}
+
+/// `1 valid, 2 invalid; 3 usable`.
+fn verdicts(totals: &Totals, palette: Palette) -> String {
+    let list = |groups: &[(u64, &str, Status)]| {
+        let groups = groups.iter().filter(|(count, ..)| *count > 0);
+        let groups = groups
+            .map(|&(count, word, like)| format!("{} {}", grouped(count), coloured(word, like, palette)));
+        groups.collect::<Vec<_>>().join(", ")
+    };
+    let all = &totals.all;
+    let statuses = [Status::Valid, Status::Invalid, Status::Unchecked];
+    let statuses = list(&statuses.map(|status| (totals.files_with(status), status.name(), status)));
+    match list(&[(all.not_usable, "not usable", Status::Invalid), (all.usable, "usable", Status::Valid)]) {
+        uses if uses.is_empty() => statuses,
+        uses => format!("{statuses}; {uses}"),
+    }
+}
+
+/// What was checked, against what and how deep.
+pub fn scope(totals: &Totals) -> String {
     let levels: Vec<_> = totals.levels.iter().map(|level| level.name()).collect();
     if levels.is_empty() {
         return "nothing was read".to_owned();
@@ -86,7 +107,8 @@ fn scope(totals: &Totals) -> String {
         many => format!("{many} schemas"),
     };
     let instances = counted(totals.instances, "instance");
-    format!("checked {instances} against {against} at the {} level", levels.join(" or "))
+    let profile = if totals.profiles.contains(&Profile::Usable) { ", with --profile usable" } else { "" };
+    format!("checked {instances} against {against} at the {} level{profile}", levels.join(" or "))
 }
 
 /// `2 select-mismatch, 1 width`.
@@ -115,60 +137,4 @@ fn write_remarks(totals: &Totals, palette: Palette, out: &mut dyn Write) -> io::
         }
     }
     Ok(())
-}
-
-fn write_tables(totals: &Totals, palette: Palette, out: &mut dyn Write) -> io::Result<()> {
-    let codes = totals.by_code.iter();
-    let codes = codes.map(|(code, tally)| (code.as_str(), vec![tally.findings, tally.files]));
-    write_table("Code", &["Findings", "Files"], codes.collect(), palette, out)?;
-    let columns = ["Files", "Valid", "Invalid", "Unchecked", "Errors", "Warnings"];
-    write_table("Schema", &columns, rows(&totals.by_schema), palette, out)?;
-    write_table("Exporter", &columns, rows(&totals.by_exporter), palette, out)
-}
-
-type Row<'a> = (&'a str, Vec<u64>);
-
-fn rows(groups: &BTreeMap<String, Group>) -> Vec<Row<'_>> {
-    let numbers = |g: &Group| vec![g.files(), g.valid, g.invalid, g.unchecked, g.errors, g.warnings];
-    groups.iter().map(|(name, group)| (name.as_str(), numbers(group))).collect()
-}
-
-fn write_table(
-    title: &str,
-    columns: &[&str],
-    mut rows: Vec<Row<'_>>,
-    palette: Palette,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    if rows.is_empty() {
-        return Ok(());
-    }
-    rows.sort_by_key(|(_, numbers)| Reverse(numbers.clone()));
-    let further = rows.len().saturating_sub(MAX_ROWS);
-    rows.truncate(MAX_ROWS);
-    let names: Vec<_> = rows.iter().map(|(name, _)| shortened(&escape::line_start(name))).collect();
-    let width = names.iter().map(|name| name.width()).fold(title.len(), usize::max);
-
-    let strong = palette.strong;
-    let headings: String = columns.iter().map(|column| format!(" {column:>9}")).collect();
-    writeln!(out, "{strong}{title:width$}{headings}{strong:#}")?;
-    for (name, (_, numbers)) in names.iter().zip(&rows) {
-        let cells: String = numbers.iter().map(|number| format!(" {:>9}", grouped(*number))).collect();
-        writeln!(out, "{name}{}{cells}", " ".repeat(width - name.width()))?;
-    }
-    if further > 0 {
-        writeln!(out, "and {further} more")?;
-    }
-    writeln!(out)
-}
-
-/// Cut in the middle, since the end holds the edition or the version.
-fn shortened(name: &str) -> String {
-    const KEPT_AT_END: usize = 16;
-    let length = name.chars().count();
-    if length <= MAX_NAME_CHARACTERS {
-        return name.to_owned();
-    }
-    let start = name.chars().take(MAX_NAME_CHARACTERS - KEPT_AT_END - 1);
-    start.chain(['…']).chain(name.chars().skip(length - KEPT_AT_END)).collect()
 }

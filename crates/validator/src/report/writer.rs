@@ -12,7 +12,7 @@ use crate::text;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
-    /// Each finding with its line of the file.
+    /// Each harmful finding with its line of the file, then a line for each rule of the harmless.
     Human,
     /// `file:line:column: severity[code]: message`.
     Short,
@@ -55,13 +55,13 @@ impl Format {
 
     fn reporter(self, style: &Style) -> Box<dyn Reporter> {
         match self {
-            Format::Human => Box::new(human::Human(style.palette())),
-            Format::Short => Box::new(short::Short(style.palette())),
+            Format::Human => Box::new(human::Human(style.clone())),
+            Format::Short => Box::new(short::Short(style.clone())),
             Format::Json => Box::new(json::Json),
             Format::Sarif => Box::new(sarif::Sarif::default()),
             Format::Junit => Box::new(junit::Junit::new()),
             Format::Github => Box::new(github::Github),
-            Format::Html => Box::new(html::Html),
+            Format::Html => Box::new(html::Html::default()),
         }
     }
 }

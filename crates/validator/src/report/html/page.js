@@ -5,23 +5,29 @@ const PAGE_SIZE = 100;
 const FINDINGS_AT_ONCE = 200;
 const COLOURS = ["#3b74c4", "#e08a1e", "#2f9e77", "#b1569b", "#d4574a", "#57b5d6", "#8a7a2e"];
 const OTHER_COLOUR = "#98a1ad";
+const FEW_FINDINGS = 3;
 const NO_EXPORTER = "(not named)";
 const STATUSES = ["invalid", "unchecked", "valid"];
+// In the order of the table: the worst first.
+const USES = ["not usable", "unknown", "usable"];
 const COLUMNS = [
   { key: "file", title: "File" },
+  { key: "use", title: "Usable", width: 96 },
   { key: "status", title: "Status", width: 92 },
+  { key: "harmful", title: "Harmful", width: 88, isNumber: true },
   { key: "errors", title: "Errors", width: 76, isNumber: true },
   { key: "warnings", title: "Warnings", width: 96, isNumber: true },
   { key: "instances", title: "Instances", width: 100, isNumber: true },
-  { key: "schema", title: "Schema", width: 215 },
-  { key: "level", title: "Level", width: 84 },
-  { key: "exporter", title: "Exporter", width: 170 },
+  { key: "schema", title: "Schema", width: 185 },
+  { key: "level", title: "Level", width: 76 },
+  { key: "exporter", title: "Exporter", width: 125 },
 ];
 // Controls other than tab and line feed, and what reorders text.
 const INVISIBLE = /[\0-\x08\x0b-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g;
 
 const byId = (id) => document.getElementById(id);
 const grouped = (number) => number.toLocaleString("en");
+const counted = (number, noun) => `${grouped(number)} ${noun}${number === 1 ? "" : "s"}`;
 const collator = new Intl.Collator("en", { numeric: true });
 
 const run = JSON.parse(document.querySelector("script.run").textContent);
@@ -30,10 +36,11 @@ const files = Array.from(document.querySelectorAll("script.file"), (block) => {
   const next = block.nextElementSibling;
   file.findingsBlock = next.className === "findings" ? next : null;
   file.exporter ??= NO_EXPORTER;
+  file.use = file.usable == null ? "unknown" : file.usable ? "usable" : "not usable";
   file.words = [file.file, file.schema, file.exporter].join("\n").toLowerCase();
   return file;
 });
-const view = { page: 0, sortKey: "status", isDescending: false, open: new Set(), files: [] };
+const view = { page: 0, sortKey: "use", isDescending: false, open: new Set(), files: [] };
 
 function element(tag, className, ...children) {
   const node = document.createElement(tag);
@@ -58,17 +65,56 @@ function addTo(map, key, amount) {
 
 const largestFirst = (map) => [...map].sort((a, b) => b[1] - a[1] || collator.compare(a[0], b[0]));
 
+// The file, or how many there are and the folder or archive that holds them all.
+function whatWasChecked() {
+  if (files.length <= 1) return files[0]?.file ?? "no file";
+  let common = files[0].file;
+  for (const { file } of files) {
+    while (!file.startsWith(common)) common = common.slice(0, -1);
+  }
+  const place = common.slice(0, Math.max(0, ...["/", "\\", "!"].map((mark) => common.lastIndexOf(mark))));
+  return counted(files.length, "file") + (place && place !== "." ? ` in ${place}` : "");
+}
+
+function showAnswers() {
+  const titles = { Usable: "Usable: will a receiver get what is meant?", Conforms: "Conforms to the standard?" };
+  byId("answers").replaceChildren(...run.answers.map(({ question, answer, tone, reason }) => element("div", "answer",
+    element("h2", "", titles[question] ?? question), element("b", tone, answer), element("p", "", reason))));
+  const facts = [["What", whatWasChecked()], ["Contents", run.contents], ["How", run.scope], ["Written", run.written]];
+  for (const [name, text] of facts.filter((fact) => fact[1])) {
+    byId("facts").append(element("dt", "", name), element("dd", "", text));
+  }
+}
+
 function showTotals() {
-  const { valid, invalid, unchecked, errors, warnings } = run.totals;
+  const { valid, invalid, unchecked, errors, warnings, harmful, harmless } = run.totals;
+  const impacts = harmful + harmless === errors + warnings ? [[harmful, "harmful", "harmful"], [harmless, "harmless", "plain"]] : [];
   const totals = [
     [files.length, "files", "plain"], [valid, "valid", "valid"], [invalid, "invalid", "invalid"],
     [unchecked, "unchecked", "unchecked"], [errors, "errors", "error"], [warnings, "warnings", "warning"],
-    [run.suppressed, "suppressed", "plain"],
+    ...impacts, [run.suppressed, "suppressed", "plain"],
   ];
   byId("totals").append(...totals.map(([number, label, tone]) =>
     element("div", "total", element("b", number ? tone : "plain", grouped(number)), label)));
-  byId("summary").textContent = run.summary;
-  byId("footer").textContent = `Written by stepcheck ${run.version}`;
+  byId("footer").textContent = `stepcheck ${run.version}. ${run.summary}`;
+}
+
+function filterLink(id, value) {
+  return link(value, () => {
+    byId(id).value = byId(id).value === value ? "" : value;
+    refilter();
+    byId("filters").scrollIntoView({ block: "nearest" });
+  });
+}
+
+function showRules() {
+  const rules = Object.entries(run.rules).sort(([, a], [, b]) => b.harmful - a.harmful || b.findings - a.findings);
+  const number = (count, tone = "") => element("td", `number ${tone}`, count ? grouped(count) : "");
+  for (const [rule, { harmful, harmless, files }] of rules) {
+    const name = element("td", "", filterLink("rule", rule), element("p", "", run.ruleMeanings[rule]));
+    byId("rules").append(element("tr", "", name, number(harmful, "harmful"), number(harmless), number(files)));
+  }
+  byId("rules-section").hidden = rules.length === 0;
 }
 
 function showChart() {
@@ -99,11 +145,7 @@ function showChart() {
       part.style.flex = count;
       part.title = `${name}: ${grouped(count)}`;
     }
-    const label = link(code, () => {
-      byId("code").value = byId("code").value === code ? "" : code;
-      refilter();
-      byId("filters").scrollIntoView({ block: "nearest" });
-    });
+    const label = filterLink("code", code);
     label.title = run.meanings[code] ?? "";
     byId("chart").append(label, bar, element("span", "number", grouped(total)));
   }
@@ -115,7 +157,7 @@ function showChart() {
 function findingView(finding) {
   const node = element("div", `finding ${finding.severity}`);
   const code = element("b", finding.severity, `${finding.severity}[${finding.code}]`);
-  node.append(element("p", "", code, " ", element("b", "", finding.message)));
+  node.append(element("p", "", code, " ", element("b", "", finding.meaning ?? finding.message)));
   const { excerpt } = finding;
   if (excerpt) {
     const place = element("span", "aside", `${finding.line}:${finding.column}`);
@@ -123,25 +165,55 @@ function findingView(finding) {
   } else if (finding.line != null) {
     node.append(element("p", "aside", `line ${finding.line}`));
   }
-  const remarks = [["", finding.label], ...finding.notes.map((note) => ["note: ", note]), ["help: ", finding.help]];
+  const remarks = [
+    ["", finding.label], ["product: ", finding.product], ["found: ", finding.meaning && finding.message],
+    ...finding.notes.map((note) => ["note: ", note]), ["help: ", finding.help],
+  ];
   for (const [kind, text] of remarks) {
     if (text) node.append(element("p", "", element("span", "aside", kind), text));
   }
   return node;
 }
 
-function detailsRow(file) {
-  const code = byId("code").value;
-  const findings = JSON.parse(file.findingsBlock?.textContent ?? "[]")
-    .filter((finding) => !code || finding.code === code);
-  const more = link("Show more", () => {
+function findingList(findings) {
+  const list = element("div", "", link("Show more", () => {
     more.before(...findings.splice(0, FINDINGS_AT_ONCE).map(findingView));
     more.hidden = findings.length === 0;
-  });
-  const notes = file.omitted ? [...file.notes, `Not listed: ${file.omitted}.`] : file.notes;
-  const cell = element("td", "", more, ...notes.map((note) => element("p", "aside", note)));
-  cell.colSpan = COLUMNS.length;
+  }));
+  const more = list.firstChild;
   more.onclick();
+  return list;
+}
+
+// A line for each rule or code, which opens to its findings.
+function foldedLists(file, harmless) {
+  return file.groups.filter((group) => group.impact === "harmless").flatMap(({ code, rule, severity, count }) => {
+    const findings = harmless.filter((it) => it.code === code && it.rule === rule && it.severity === severity);
+    if (findings.length === 0) return [];
+    const text = findings[0].meaning ?? (count > 1 && !rule ? run.meanings[code] : null) ?? findings[0].message;
+    const line = element("summary", "", element("span", severity, counted(count, severity)), ` ${text} `,
+      element("span", "aside", `[${rule ?? code}]`));
+    const list = element("details", "", line, findingList(findings));
+    list.open = file.harmless <= FEW_FINDINGS && !file.harmful;
+    return [list];
+  });
+}
+
+function detailsRow(file) {
+  const code = byId("code").value, rule = byId("rule").value.toLowerCase();
+  const findings = JSON.parse(file.findingsBlock?.textContent ?? "[]")
+    .filter((finding) => (!code || finding.code === code) && (!rule || finding.rule?.toLowerCase() === rule));
+  const harmless = findings.filter((finding) => finding.impact === "harmless");
+  const others = findings.filter((finding) => finding.impact !== "harmless");
+  const notes = file.omitted ? [...file.notes, `Not listed: ${file.omitted}.`] : file.notes;
+  const cell = element("td", "",
+    file.contents && element("p", "aside", file.contents),
+    others.length > 0 && file.usable === false ? element("h3", "", "Harmful: a receiver may lose or misread this") : null,
+    findingList(others),
+    harmless.length > 0 ? element("h3", "", "Harmless: every value still arrives") : null,
+    ...foldedLists(file, harmless),
+    ...notes.map((note) => element("p", "aside", note)));
+  cell.colSpan = COLUMNS.length;
   return element("tr", "details", cell);
 }
 
@@ -149,7 +221,7 @@ function fileRows(file) {
   const row = element("tr", "row");
   const title = file.file.replaceAll("\n", "\\n");
   let name = element("div", "name", title);
-  if (file.findingsBlock || file.notes.length > 0) {
+  if (file.findingsBlock || file.notes.length > 0 || file.contents) {
     name = link(title, () => {
       if (view.open.delete(file)) {
         row.nextSibling.remove();
@@ -161,8 +233,8 @@ function fileRows(file) {
     });
     name.ariaExpanded = view.open.has(file);
   }
-  row.append(element("td", "", name), element("td", file.status, file.status));
-  for (const { key, isNumber } of COLUMNS.slice(2)) {
+  row.append(element("td", "", name), element("td", file.use.replace(" ", "-"), file.use), element("td", file.status, file.status));
+  for (const { key, isNumber } of COLUMNS.slice(3)) {
     const value = file[key];
     row.append(isNumber ? element("td", "number", value == null ? "" : grouped(value)) : element("td", "", value));
   }
@@ -183,8 +255,9 @@ function showPage(page) {
 
 function refilter() {
   const words = byId("search").value.toLowerCase().split(/\s+/);
-  const [status, code, exporter] = ["status", "code", "exporter"].map((id) => byId(id).value);
+  const [use, status, code, rule, exporter] = ["use", "status", "code", "rule", "exporter"].map((id) => byId(id).value);
   view.files = files.filter((file) => (!status || file.status === status) && (!code || code in file.counts)
+    && (!use || file.use === use) && (!rule || file.rules.includes(rule))
     && (!exporter || file.exporter === exporter) && words.every((word) => file.words.includes(word)));
 
   const { key, isNumber } = COLUMNS.find((column) => column.key === view.sortKey);
@@ -208,7 +281,9 @@ function setUpTable() {
     byId("columns").append(heading);
   }
   const choices = {
+    use: USES,
     status: STATUSES,
+    rule: Object.keys(run.rules),
     code: files.flatMap((file) => Object.keys(file.counts)),
     exporter: files.map((file) => file.exporter),
   };
@@ -234,7 +309,9 @@ function setUpTable() {
   refilter();
 }
 
+showAnswers();
 showTotals();
 showChart();
+showRules();
 setUpTable();
 document.querySelector("main").hidden = false;
