@@ -6,9 +6,10 @@ use fixedbitset::FixedBitSet;
 use foldhash::HashSet;
 use stepcheck_express::AttributeId;
 use stepcheck_model::Instance;
-use stepcheck_model::internal::Population;
+use stepcheck_model::internal::{Plan, Population};
 use stepcheck_p21::Exchange;
 use stepcheck_p21::links::{AnchorItem, LocalName};
+use stepcheck_schemas::impacts::Purpose;
 
 use crate::checks::shape::{Class, Names};
 
@@ -126,7 +127,7 @@ impl<'p> Reach<'p> {
 
     /// False for what is left over: a representation, a piece of geometry or a placement that no product
     /// leads to. Anything else, such as a unit, an approval or a tolerance, counts as led to, with all that
-    /// it refers to. So do styles and layers, but these do not keep the geometry that they are for.
+    /// it refers to. So do styles, views and annotations, but not the geometry that only these lead to.
     pub fn leads_to(&self, row: u32) -> bool {
         self.reached
             .as_ref()
@@ -210,7 +211,12 @@ impl<'p> Reach<'p> {
     fn follow_all(&self, reached: &FixedBitSet) -> FixedBitSet {
         let (names, population) = (self.names, self.names.population);
         let parts = names.class(PARTS[0], PARTS[1]);
-        let annotation = names.entity("annotation_occurrence", "");
+        let is_style = |plan: &Option<&Plan>| {
+            let entities = plan.iter().flat_map(|plan| &plan.layout.entities);
+            Purpose::of(&entities.map(|&entity| population.schema[entity].name.as_str()).collect::<Vec<_>>())
+                == Purpose::Style
+        };
+        let styles: Vec<bool> = population.typing.plans.iter().map(is_style).collect();
         let is_shape = |row: u32| (parts.has(row) || self.carriers.has(row)) && !self.decorations.has(row);
         let is_root =
             |&row: &u32| !is_shape(row) || reached.contains(row as usize) || population.is_unsure(row);
@@ -218,10 +224,10 @@ impl<'p> Reach<'p> {
         let mut walk = Walk::from(population, roots.map(|row| population.at(row)));
         let relationship = names.entity("representation_relationship", "");
         while let Some(instance) = walk.pending.pop() {
-            // An annotation is a styled item too, and is all that holds its text and curves.
-            if !self.decorations.has(instance.row()) || instance.is(annotation) {
-                instance.for_each_reference(|next| walk.add(next));
+            if self.decorations.has(instance.row()) || styles[population.kind(instance.row())] {
+                continue;
             }
+            instance.for_each_reference(|next| walk.add(next));
             if self.carriers.has(instance.row()) {
                 let users = population.uses_of(instance.row()).iter().map(|one| population.at(one.user));
                 users.filter(|user| user.is(relationship)).for_each(|user| walk.add(user));

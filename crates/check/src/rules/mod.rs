@@ -4,11 +4,13 @@ mod cause;
 mod leftovers;
 mod quote;
 mod seen;
+mod swapped;
 
 use stepcheck_express::words::{a, counted, listed};
 use stepcheck_express::{AttributeId, AttributeKind, UniqueRule};
 use stepcheck_model::internal::{Size, Typing};
 use stepcheck_rules::{Outcome, OutcomeKind, Program, Seen, Unit, evaluate};
+use stepcheck_schemas::impacts::Ruling;
 
 use self::cause::Breach;
 use self::leftovers::Leftovers;
@@ -45,8 +47,10 @@ pub(crate) fn check(
         {
             return;
         }
-        let case =
-            Case { code, row: subject.row, attribute: about.attribute, rule: about.rule, ruling: None };
+        let swapped =
+            about.rule.zip(about.row).and_then(|(rule, row)| swapped::relationship(population, rule, row));
+        let ruling = swapped.map(|_| Ruling::Harmless);
+        let case = Case { code, row: subject.row, attribute: about.attribute, rule: about.rule, ruling };
         let impact = judge.impact(case, |row| input.is_left_over(row));
         collector.add(PendingFinding { impact, ..PendingFinding::new(code, subject) }, || {
             words(typing, subject, outcome)

@@ -19,6 +19,7 @@ use stepcheck_schemas::impacts::Ruling;
 
 pub(crate) use self::entity::approximation;
 pub(crate) use self::mismatch::{bounds, width};
+use self::written::Token;
 use crate::collector::Collector;
 use crate::impact::{Case, Judge};
 use crate::pending::{PendingFinding, Subject};
@@ -97,6 +98,14 @@ fn pending<'a>(
             if swapped_with.is_none() && !judge.is_identity(place.declaration) {
                 edits = fixes::edits(Site::new(typing, place), span.clone(), kind);
                 ruling = (!edits.is_empty()).then_some(Ruling::Harmless);
+            }
+            // A type's name outside a select breaks the encoding itself, for which strict readers refuse the file.
+            let is_typed = || Token::of(&typing.exchange.text()[span.clone()]) == Token::Typed;
+            if matches!(kind, DefectKind::WrongValue(_))
+                && code_of_value(kind) == Code::TypeMismatch
+                && is_typed()
+            {
+                ruling = Some(Ruling::Harmful);
             }
             (code_of_value(kind), place.row, Some(place.declaration))
         }
