@@ -218,8 +218,11 @@ impl<'p> Reach<'p> {
         };
         let styles: Vec<bool> = population.typing.plans.iter().map(is_style).collect();
         let is_shape = |row: u32| (parts.has(row) || self.carriers.has(row)) && !self.decorations.has(row);
-        let is_root =
-            |&row: &u32| !is_shape(row) || reached.contains(row as usize) || population.is_unsure(row);
+        // A map or a mapped item counts only through what holds it, which may be a mere view.
+        let maps = names.class(&["representation_map", "mapped_item"], &[]);
+        let is_root = |&row: &u32| {
+            !is_shape(row) || reached.contains(row as usize) && !maps.has(row) || population.is_unsure(row)
+        };
         let roots = (0..population.exchange.len() as u32).filter(is_root);
         let mut walk = Walk::from(population, roots.map(|row| population.at(row)));
         let relationship = names.entity("representation_relationship", "");

@@ -53,7 +53,14 @@ pub(crate) fn check(
         let case = Case { code, row: subject.row, attribute: about.attribute, rule: about.rule, ruling };
         let impact = judge.impact(case, |row| input.is_left_over(row));
         collector.add(PendingFinding { impact, ..PendingFinding::new(code, subject) }, || {
-            words(typing, subject, outcome)
+            let mut wording = words(typing, subject, outcome);
+            if let (Some(swapped), Some(rule)) = (swapped, about.rule) {
+                wording.message = format!(
+                    "parent and child are swapped in #{}, which places this part: it breaks {rule}",
+                    swapped.name()
+                );
+            }
+            wording
         });
     });
     let total = collector.report.rules.get_or_insert_default();
