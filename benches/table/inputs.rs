@@ -22,6 +22,7 @@ pub enum Workload {
     /// A small real AP242 file, for which loading the schema is most of the work.
     Ap242,
     Assignments,
+    MimAssignments,
     Tessellated,
     SmallFiles,
     GzipBomb,
@@ -107,6 +108,10 @@ impl Inputs {
             Workload::Assignments => {
                 let path = self.file("assignments.stp", writers::assignments)?;
                 (path, Vec::new(), Some(writers::ASSIGNMENTS_INSTANCES))
+            }
+            Workload::MimAssignments => {
+                let path = self.file("mim-assignments.stp", writers::mim_assignments)?;
+                (path, Vec::new(), Some(writers::MIM_ASSIGNMENTS_INSTANCES))
             }
             Workload::Tessellated => {
                 let options = match self.corpus {

@@ -67,6 +67,10 @@ pub fn all(inputs: &Inputs) -> Vec<Row> {
     let shape =
         |name, workload| Row { takes_turns: true, ..speed(name, workload, "structure", STRUCTURE_TURNS) };
     rows.push(shape("assignments", Workload::Assignments));
+    rows.push(Row {
+        takes_turns: true,
+        ..speed("mim-assignments", Workload::MimAssignments, "rules", RULES_TURNS)
+    });
     rows.push(shape("tessellated", Workload::Tessellated));
     let codes = if inputs.corpus.is_some() { vec!["header", "header-value"] } else { Vec::new() };
     rows.push(Row { codes, ..shape("small-files", Workload::SmallFiles) });

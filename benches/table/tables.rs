@@ -119,9 +119,9 @@ fn targets(outcomes: &[Outcome]) -> Vec<Vec<String>> {
         }
         add(format!("{medium} to {alone}: speed"), ratio(&medium, &alone, Outcome::throughput), AtLeast(1.7));
     }
-    for row in ["assignments", "tessellated", "small-files"] {
-        let measured = ratio(row, "structure-100mb", Outcome::throughput);
-        add(format!("{row} to structure-100mb: bytes a second"), measured, AtLeast(0.5));
+    let of_structure = ["assignments", "tessellated", "small-files"].map(|row| (row, "structure-100mb"));
+    for (row, cad) in of_structure.into_iter().chain([("mim-assignments", "rules-100mb")]) {
+        add(format!("{row} to {cad}: bytes a second"), ratio(row, cad, Outcome::throughput), AtLeast(0.5));
     }
     lines
 }

@@ -93,9 +93,7 @@ pub fn assignments(out: &mut dyn Write) -> Result<()> {
     }
     let mut random = fastrand::Rng::with_seed(1433);
     for name in SHARED + TARGETS + 1..=ASSIGNMENTS_INSTANCES {
-        let (first, step) = (random.u64(..TARGETS), random.u64(1..TARGETS / 4));
-        let item = |place| format!("#{}", SHARED + 1 + (first + place * step) % TARGETS);
-        let items = (0..random.u64(1..=4)).map(item).collect::<Vec<_>>().join(",");
+        let items = items(&mut random, SHARED);
         match random.u8(..4) {
             0 => writeln!(out, "#{name}=APPROVAL_ASSIGNMENT(#4,({items}),'gate review');")?,
             1 => writeln!(out, "#{name}=CLASSIFICATION_ASSIGNMENT(#5,({items}),$);")?,
@@ -105,6 +103,61 @@ pub fn assignments(out: &mut dyn Write) -> Result<()> {
                 "#{name}=ORGANIZATION_OR_PERSON_IN_ORGANIZATION_ASSIGNMENT(#1,'owner',({items}));"
             )?,
         }
+    }
+    out.write_all(TRAILER.as_bytes())
+}
+
+/// One to four different targets, whose numbers follow those of the `shared` instances.
+fn items(random: &mut fastrand::Rng, shared: u64) -> String {
+    let (first, step) = (random.u64(..TARGETS), random.u64(1..TARGETS / 4));
+    let item = |place| format!("#{}", shared + 1 + (first + place * step) % TARGETS);
+    (0..random.u64(1..=4)).map(item).collect::<Vec<_>>().join(",")
+}
+
+const MIM_SHARED: [&str; 14] = [
+    "ORGANIZATION($,'Harbour Works',$)",
+    "ACTION_METHOD('build',$,'','as drawn')",
+    "APPROVAL_STATUS('approved')",
+    "APPROVAL(#3,'release')",
+    "CLASS('civil',$)",
+    "CLASSIFICATION_ROLE('trade',$)",
+    "IDENTIFICATION_ROLE('cost code',$)",
+    "ORGANIZATION_ROLE('owner')",
+    "ACTION_METHOD('resource management',$,'required resource assignment','standard action method')",
+    "ACTION_METHOD_ROLE('required resource',$)",
+    "CALENDAR_DATE(2026,2,2)",
+    "DATE_ROLE('planned start')",
+    "CALENDAR_DATE(2026,22,7)",
+    "DATE_ROLE('planned end')",
+];
+pub const MIM_ASSIGNMENTS_INSTANCES: u64 = MIM_SHARED.len() as u64 + 2 * TARGETS + ASSIGNMENTS;
+
+/// The same in the MIM, where an id is an instance, and with two more kinds: one whose role says what it is in
+/// the ARM, and the starts and ends that are compared.
+pub fn mim_assignments(out: &mut dyn Write) -> Result<()> {
+    header(out, "PROJECT_MANAGEMENT_MIM_LF")?;
+    MIM_SHARED.iter().zip(1..).try_for_each(|(record, name)| writeln!(out, "#{name}={record};"))?;
+    let shared = MIM_SHARED.len() as u64;
+    for name in shared + 1..=shared + TARGETS {
+        match name % 4 {
+            0 => writeln!(out, "#{name}=ORGANIZATIONAL_PROJECT('Pier {name}',$,(#1));")?,
+            _ => writeln!(out, "#{name}=EXECUTED_ACTION('Drive pile {name}',$,#2);")?,
+        }
+        writeln!(out, "#{}=ID_ATTRIBUTE('A-{name}',#{name});", name + TARGETS)?;
+    }
+    let mut random = fastrand::Rng::with_seed(1433);
+    for name in shared + 2 * TARGETS + 1..=MIM_ASSIGNMENTS_INSTANCES {
+        let items = items(&mut random, shared);
+        let start = match random.u8(..6) {
+            0 => "APPROVAL_ASSIGNMENT(#4",
+            1 => "CLASSIFICATION_ASSIGNMENT(#5,#6",
+            2 => &format!("IDENTIFICATION_ASSIGNMENT('ID-{name}',#7"),
+            3 => "ORGANIZATION_ASSIGNMENT(#1,#8",
+            4 => "ACTION_METHOD_ASSIGNMENT(#9,#10",
+            _ if random.bool() => "DATE_ASSIGNMENT(#11,#12",
+            _ => "DATE_ASSIGNMENT(#13,#14",
+        };
+        writeln!(out, "#{name}=APPLIED_{start},({items}));")?;
     }
     out.write_all(TRAILER.as_bytes())
 }

@@ -96,6 +96,13 @@ impl BuiltIn {
         ALL.iter().find(|built_in| crate::same_schema(built_in.name, name))
     }
 
+    /// The same module at the other level.
+    #[doc(hidden)]
+    pub fn other_level(&self) -> &'static BuiltIn {
+        let is_twin = |other: &&BuiltIn| other.part == self.part && other.level != self.level;
+        ALL.iter().find(is_twin).expect("each module has both levels")
+    }
+
     /// The resolved schema, compiled once for the process.
     pub fn schema(&self) -> &Arc<Schema> {
         self.schema.get_or_init(|| {

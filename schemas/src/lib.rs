@@ -14,6 +14,10 @@ mod errata;
 #[doc(hidden)]
 pub mod impacts;
 mod mapping;
+mod mapping_condition;
+#[doc(hidden)]
+pub mod mapping_readings;
+mod mapping_tables;
 mod rule_notes;
 
 pub use built_in::{BuiltIn, Level};

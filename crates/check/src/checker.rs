@@ -1,14 +1,16 @@
 //! The way in: a file and its schemas to a report.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use stepcheck_express::Schema;
 use stepcheck_model::internal::{CompiledSchema, MAX_CELLS, Typing, blocks};
 use stepcheck_p21::Exchange;
 use stepcheck_rules::{Audit, Program};
+use stepcheck_schemas::mapping_readings::Readings;
 
 use crate::checks::Input;
+use crate::checks::mapped::Mapped;
 use crate::checks::shape::Shapes;
 use crate::collector::Collector;
 use crate::impact::Judge;
@@ -22,13 +24,19 @@ pub struct Checker {
     schema: Arc<Schema>,
     compiled: CompiledSchema,
     program: Program,
+    readings: OnceLock<Option<Readings>>,
 }
 
 impl Checker {
     /// A checker for files of `schema`.
     pub fn new(schema: impl Into<Arc<Schema>>) -> Checker {
         let schema = schema.into();
-        Checker { compiled: CompiledSchema::new(&schema), program: Program::default(), schema }
+        Checker {
+            compiled: CompiledSchema::new(&schema),
+            program: Program::default(),
+            readings: OnceLock::new(),
+            schema,
+        }
     }
 
     /// The schema.
@@ -168,7 +176,7 @@ fn check_against(
     level: Level,
     collector: &mut Collector<'_>,
 ) {
-    let Checker { schema, compiled, program } = binding.checker;
+    let Checker { schema, compiled, program, readings } = binding.checker;
     assert!(level < Level::Rules || !schema.ast().is_outline, "an outline has no rules");
     let typing = Arc::new(Typing::new(exchange, schema, compiled, rows, binding.approximate.is_some()));
     if let Some(reason) = &binding.approximate {
@@ -186,7 +194,9 @@ fn check_against(
     let Some(population) = population else { return };
     if population.is_whole {
         let shapes = Shapes::of(&population);
-        let input = Input { population: &population, shapes: shapes.as_ref() };
+        let readings = readings.get_or_init(|| Readings::of(schema)).as_ref();
+        let mapped = readings.map(|readings| Mapped::new(&population, readings));
+        let input = Input { population: &population, shapes: shapes.as_ref(), mapped: mapped.as_ref() };
         rules::check(input, program, &mut judge, collector);
         run_checks::run(input, &mut judge, collector);
     } else {

@@ -31,15 +31,16 @@ fn report(input: Input<'_>, problems: Problems<'_>, judge: &mut Judge<'_>, colle
     let population = input.population;
     let typing = &*population.typing;
     for (code, problems) in problems {
-        for Problem { row, attribute, words } in problems {
+        for Problem { row, attribute, severity, words } in problems {
             let subject = Subject {
                 attribute: attribute.map(|id| typing.schema[id].name.as_str()),
                 ..row.map(|row| Subject::of_instance(typing, row as usize)).unwrap_or_default()
             };
             let case = Case { code, row: subject.row, attribute: None, rule: None, ruling: None };
             let impact = judge.impact(case, |row| input.is_left_over(row));
+            let severity = severity.unwrap_or(code.severity());
             let Some(finding) =
-                collector.count(PendingFinding { impact, ..PendingFinding::new(code, subject) })
+                collector.count(PendingFinding { severity, impact, ..PendingFinding::new(code, subject) })
             else {
                 continue;
             };

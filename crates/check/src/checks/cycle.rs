@@ -1,9 +1,11 @@
-//! Nothing is placed relative to itself, or is a part of itself.
+//! Nothing is placed relative to itself, is a part of itself, or waits for itself.
 
+use foldhash::HashSet;
 use stepcheck_express::AttributeId;
 use stepcheck_model::Instance;
 
 use super::graph::{Link, chain, cycles};
+use super::plan::{decompositions, sequence_cycles, title};
 use super::shape::Names;
 use super::{Check, Input, Problem};
 use crate::wording::Wording;
@@ -13,9 +15,12 @@ pub(crate) const CHECK: Check = Check {
     name: "cycle",
     severity: Severity::Warning,
     explanation: Explanation {
-        summary: "Placements, groups, assemblies or mapped shapes form a cycle.",
+        summary: "Placements, groups, assemblies, mapped shapes, or the parts or steps of a plan form a cycle.",
         details: "Something is placed relative to itself, or contains itself, by way of others. A receiver that \
-            follows the chain never comes to its end: it hangs, stops, or drops what is on it. The finding \
+            follows the chain never comes to its end: it hangs, stops, or drops what is on it. In a plan, a \
+            project, an activity or a breakdown element is a part of itself, or sequencing relationships make \
+            an entry wait for itself; links that some dates can satisfy, as with a negative lag, are no cycle. \
+            The finding \
             shows the chain, and stands on the link that comes last in the file. Remove the link that is \
             wrong. A cycle that a rule of the schema reports, as in STEP's assemblies, has that rule's finding \
             instead.",
@@ -71,19 +76,41 @@ const IFC: &[Relation] = &[
 
 const MAPPED: Relation = Relation { links: &[], nouns: "shapes", arrow: "holds a copy of" };
 
+const BREAKDOWN: Relation = Relation {
+    links: &[
+        ["View_definition_usage", "relating_view", "related_view"],
+        ["breakdown_element_usage", "relating_product_definition", "related_product_definition"],
+    ],
+    nouns: "decompositions",
+    arrow: "contains",
+};
+
+const SEQUENCING: Relation =
+    Relation { links: &[], nouns: "sequencing relationships", arrow: "comes before" };
+
 fn run(input: Input<'_>) -> Option<Vec<Problem<'_>>> {
-    let (names, population) = (input.shapes?.names, input.population);
-    let relations = names.pick(STEP, IFC).iter().map(|relation| (relation, links(names, relation)));
-    let mut problems = Vec::new();
-    for (relation, links) in relations.chain([(&MAPPED, mappings(names).unwrap_or_default())]) {
-        for cycle in cycles(&links).into_iter().filter(|cycle| !has_rule(names, cycle)) {
+    let (names, population) = (Names::new(input.population), input.population);
+    let of_shapes = names.pick(STEP, IFC).iter().map(|relation| (relation, links(names, relation)));
+    let of_shapes = of_shapes.chain([(&MAPPED, mappings(names).unwrap_or_default())]);
+    let of_shapes = of_shapes.map(|(relation, links)| (relation, cycles(&links), false));
+    let parts = [links(names, &BREAKDOWN), decompositions(population)].concat();
+    let of_plans = [(&BREAKDOWN, cycles(&parts), true), (&SEQUENCING, sequence_cycles(population), true)];
+    let (mut problems, mut reported) = (Vec::new(), HashSet::default());
+    for (relation, cycles, has_titles) in of_shapes.chain(of_plans) {
+        for cycle in cycles.into_iter().filter(|cycle| !has_rule(names, cycle)) {
+            // In some schemas the usage of a breakdown element is that of an assembly too.
+            if !reported.insert(cycle[0].by) && has_titles {
+                continue;
+            }
             problems.push(Problem::new(population.at(cycle[0].by), move || {
                 let Relation { nouns, arrow, .. } = relation;
-                Wording::new(format!(
-                    "{nouns} form a cycle, in which each {arrow} the next: {}",
-                    chain(population, &cycle)
-                ))
-                .help("remove the link that is wrong; this one is the last of them in the file".to_owned())
+                let chain = chain(&cycle, |row| match has_titles {
+                    true => title(population, population.at(row)),
+                    false => format!("#{}", population.at(row).name()),
+                });
+                Wording::new(format!("{nouns} form a cycle, in which each {arrow} the next: {chain}")).help(
+                    "remove the link that is wrong; this one is the last of them in the file".to_owned(),
+                )
             }));
         }
     }

@@ -8,7 +8,6 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, EdgeReference, NodeIndex};
 use petgraph::visit::EdgeRef;
 use stepcheck_express::words::grouped;
-use stepcheck_model::internal::Population;
 
 /// The rows of two instances, and of the one that links them: a relationship, or `from` itself.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -23,6 +22,11 @@ type Graph = DiGraph<(), Link>;
 /// One cycle for each set of instances that all lead to one another, in file order. It is the shortest
 /// through the set's last link in the file, and starts with that: what was added last is the likeliest fault.
 pub(crate) fn cycles(links: &[Link]) -> Vec<Vec<Link>> {
+    cycles_through(links, |_| true)
+}
+
+/// Likewise, where only a cycle with at least one link that `counts` is a fault. It starts with the last of these.
+pub(crate) fn cycles_through(links: &[Link], counts: impl Fn(&Link) -> bool) -> Vec<Vec<Link>> {
     let graph = inner_graph(links);
     let mut set_of = vec![0; graph.node_count()];
     let sets = kosaraju_scc(&graph);
@@ -34,7 +38,8 @@ pub(crate) fn cycles(links: &[Link]) -> Vec<Vec<Link>> {
     let mut arrivals = vec![None; graph.node_count()];
     let cycle = |set: &Vec<NodeIndex>| {
         let inside = set.iter().flat_map(|&node| graph.edges(node)).filter(is_inside);
-        let first = inside.max_by_key(|edge| (edge.weight().by, edge.id()))?;
+        let first =
+            inside.filter(|edge| counts(edge.weight())).max_by_key(|edge| (edge.weight().by, edge.id()))?;
         arrivals[first.target().index()] = Some(first);
         let mut queue = VecDeque::from([first.target()]);
         while let Some(node) = queue.pop_front() {
@@ -73,10 +78,10 @@ fn inner_graph(links: &[Link]) -> Graph {
     graph
 }
 
-/// `#7 → #8 → #7`, with the middle of a long cycle left out.
-pub(crate) fn chain(population: &Population<'_>, cycle: &[Link]) -> String {
+/// `#7 → #8 → #7`, with the middle of a long cycle left out. `name_of` is given a row.
+pub(crate) fn chain(cycle: &[Link], name_of: impl Fn(u32) -> String) -> String {
     const SHOWN: usize = 8;
-    let name = |link: &Link| format!("#{}", population.at(link.from).name());
+    let name = |link: &Link| name_of(link.from);
     let mut names: Vec<String> = cycle.iter().take(SHOWN).map(name).collect();
     names.extend((cycle.len() > SHOWN).then(|| format!("({} more)", grouped((cycle.len() - SHOWN) as u64))));
     names.extend(cycle.first().map(name));

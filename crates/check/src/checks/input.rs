@@ -5,6 +5,7 @@ use stepcheck_express::AttributeId;
 use stepcheck_model::Instance;
 use stepcheck_model::internal::Population;
 
+use super::mapped::Mapped;
 use super::shape::Shapes;
 use crate::wording::Wording;
 use crate::{Explanation, Severity};
@@ -23,6 +24,8 @@ pub(crate) struct Input<'p> {
     pub population: &'p Population<'p>,
     /// `None` where the schema has neither products nor shapes.
     pub shapes: Option<&'p Shapes<'p>>,
+    /// `None` unless the schema is a MIM of project management.
+    pub mapped: Option<&'p Mapped<'p>>,
 }
 
 impl<'p> Input<'p> {
@@ -51,12 +54,14 @@ impl<'p> Input<'p> {
 pub(crate) struct Problem<'p> {
     pub row: Option<u32>,
     pub attribute: Option<AttributeId>,
+    /// Where it is not that of the check.
+    pub severity: Option<Severity>,
     pub words: Box<dyn FnOnce() -> Wording + Send + 'p>,
 }
 
 impl<'p> Problem<'p> {
     pub fn new(instance: Instance<'p>, words: impl FnOnce() -> Wording + Send + 'p) -> Problem<'p> {
-        Problem { row: Some(instance.row()), attribute: None, words: Box::new(words) }
+        Problem { row: Some(instance.row()), attribute: None, severity: None, words: Box::new(words) }
     }
 
     /// Points at the value of one of the instance's attributes.

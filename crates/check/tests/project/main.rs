@@ -1,14 +1,17 @@
-//! The rules of the built-in project management MIM.
+//! The built-in project management schemas: the rules of the MIM, the mapping, and the checks of plans.
 
 mod cases;
 mod large;
+mod mapping;
+mod mapping_pairs;
+mod plans;
 mod published;
 mod rules;
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use stepcheck_check::{Checker, Options, Report};
+use stepcheck_check::{Checker, Finding, Options, Report};
 use stepcheck_express::{AttributeKind, Schema};
 use stepcheck_p21::Exchange;
 use stepcheck_schemas::{BuiltIn, Level};
@@ -36,6 +39,21 @@ fn check(checker: &Checker, data: &str) -> Report {
 /// The rule that each finding names, or else its message.
 fn broken_rules(report: &Report) -> Vec<&str> {
     report.findings.iter().map(|finding| finding.rule.as_deref().unwrap_or(&finding.message)).collect()
+}
+
+/// The findings as `severity code@instance`.
+fn codes(report: &Report) -> Vec<String> {
+    let code = |it: &Finding| format!("{} {}@{}", it.severity.name(), it.code, it.instance.unwrap_or(0));
+    report.findings.iter().map(code).collect()
+}
+
+/// The findings with all their words.
+fn words(report: &Report) -> String {
+    let words = |(code, it): (String, &Finding)| {
+        let more = it.label.iter().chain(&it.notes).chain(&it.help).map(|line| format!("  {line}\n"));
+        format!("{code}: {}\n{}", it.message, more.collect::<String>())
+    };
+    codes(report).into_iter().zip(&report.findings).map(words).collect()
 }
 
 /// The names of all WHERE, UNIQUE and global rules, and of all inverse attributes.

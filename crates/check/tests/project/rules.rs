@@ -32,12 +32,12 @@ fn check_testdata(built_in: &BuiltIn, name: &str) -> Report {
 #[test]
 fn each_schema_of_the_mim_has_the_rules() {
     for built_in in BuiltIn::all().iter().filter(|built_in| built_in.level == Level::Mim) {
-        let report = check_testdata(built_in, "project/mim-rules.stp");
+        let report = check_testdata(built_in, "reported/project/mim-rules.stp");
         let faulted: Vec<u64> = report.findings.iter().filter_map(|finding| finding.instance).collect();
         assert_eq!(faulted, [1, 3, 6, 7, 8, 10, 10, 20, 21, 22], "{}", built_in.name);
         assert_eq!(report.errors, 10);
 
-        let report = check_testdata(built_in, "project/group-in-group.stp");
+        let report = check_testdata(built_in, "reported/project/group-in-group.stp");
         assert_eq!(broken_rules(&report), ["groupable_item.is_not_a_group"], "{}", built_in.name);
     }
 }
@@ -45,7 +45,7 @@ fn each_schema_of_the_mim_has_the_rules() {
 #[test]
 fn a_file_may_name_the_work_structure() {
     let built_in = BuiltIn::find("WORK_STRUCTURE_ARM").unwrap();
-    assert_eq!(check_testdata(built_in, "project/work-structure.stp").status(), Status::Valid);
+    assert_eq!(check_testdata(built_in, "reported/project/work-structure.stp").status(), Status::Valid);
 }
 
 #[test]

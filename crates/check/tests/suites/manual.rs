@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use stepcheck_check::{Code, Level};
+use stepcheck_check::{Checker, Code, Level};
+use stepcheck_schemas::BuiltIn;
 
 use crate::support::{assert_none, check, checker_of, file, project};
 
@@ -75,7 +76,9 @@ fn each_wrong_example_gives_its_code_alone_and_each_right_one_nothing() {
     let checkable = |code: &&Code| !ABOUT_THE_COMMAND.contains(code) && !code.explanation().wrong.is_empty();
     assert_none(Code::ALL.iter().filter(checkable).filter_map(|&code| {
         let text = code.explanation();
-        let checker = checker_of(text.schema);
+        let built_in = text.schema.strip_prefix("-- The built-in ").map(|name| BuiltIn::find(name).unwrap());
+        let checker =
+            built_in.map_or_else(|| checker_of(text.schema), |it| Checker::new(it.schema().clone()));
         let found = |example, level| -> Vec<Code> {
             check(&checker, file_with(example), level).findings.iter().map(|finding| finding.code).collect()
         };

@@ -9,8 +9,8 @@ mod folders;
 mod formats;
 #[cfg(unix)]
 mod hooks;
-mod packed_forms;
 mod human;
+mod packed_forms;
 mod profiles;
 mod resuming;
 mod schemas;

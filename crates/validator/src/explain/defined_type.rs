@@ -109,7 +109,10 @@ impl Display for Values {
         if let Some(simple) = &self.simple_type {
             writeln!(f, "\nIts values are of the type {simple}.")?;
         }
-        rule::write_names(f, &self.rules)
+        match self.select {
+            Some(_) => rule::write_narrowing(f, &self.rules),
+            None => rule::write_names(f, &self.rules),
+        }
     }
 }
 

@@ -6,6 +6,7 @@ use serde::Serialize;
 use stepcheck_express::{EntityId, Schema};
 
 use super::attribute::AttributeLine;
+use super::mapping::Counterparts;
 use super::rule::{self, RuleAnswer};
 use super::{layout, record};
 
@@ -24,6 +25,8 @@ pub struct EntityAnswer {
     rules: Vec<RuleAnswer>,
     /// An abstract entity has none.
     record: Option<String>,
+    #[serde(flatten)]
+    counterparts: Counterparts,
 }
 
 pub fn explain(schema: &Schema, id: EntityId) -> EntityAnswer {
@@ -44,6 +47,7 @@ pub fn explain(schema: &Schema, id: EntityId) -> EntityAnswer {
         other_attributes: lines.filter(|line| line.position.is_none()).collect(),
         rules: rule::of_entity(schema, id),
         record: (!entity.is_abstract).then(|| record::sample(schema, id)),
+        counterparts: Counterparts::of(schema, id),
     }
 }
 
@@ -76,6 +80,7 @@ impl Display for EntityAnswer {
         layout::block(f, "A record to copy", self.record.as_deref().unwrap_or_default())?;
         let subtypes = if self.is_abstract { "Write one of its subtypes" } else { "Subtypes" };
         layout::list(f, subtypes, &self.subtypes)?;
-        rule::write_names(f, &self.rules)
+        rule::write_names(f, &self.rules)?;
+        self.counterparts.fmt(f)
     }
 }

@@ -1,13 +1,14 @@
-//! Between an ARM attribute and the MIM attribute that carries it.
+//! Between an entity or an attribute of the ARM and what carries it in the MIM.
 
 use std::fmt::{self, Display, Formatter};
 
 use serde::Serialize;
 use stepcheck_express::{AttributeId, EntityId, Schema};
+use stepcheck_schemas::mapping_readings::{Basis, Reading};
 use stepcheck_schemas::{BuiltIn, Level, Mapping};
 
 use super::layout;
-use crate::schemas::mappings_of;
+use crate::schemas::{Levels, mappings_of};
 
 #[derive(Serialize, Default)]
 pub struct Mappings {
@@ -94,6 +95,62 @@ impl Display for Mappings {
                     layout::paragraph(f, "      for ", &row.arm_targets.join(", "))?;
                 }
             }
+        }
+        Ok(())
+    }
+}
+
+/// What an entity is at the other level.
+#[derive(Serialize, Default)]
+pub struct Counterparts {
+    counterparts: Vec<Counterpart>,
+    #[serde(skip)]
+    level: Option<Level>,
+}
+
+#[derive(Serialize)]
+struct Counterpart {
+    entity: String,
+    /// What the MIM instance needs.
+    condition: Option<String>,
+    basis: &'static str,
+    remark: &'static str,
+}
+
+impl Counterparts {
+    pub fn of(schema: &Schema, entity: EntityId) -> Counterparts {
+        let Some(levels) = Levels::of(schema) else { return Counterparts::default() };
+        let counterpart = |reading: &Reading| Counterpart {
+            entity: levels.other_name(reading).to_owned(),
+            condition: reading.condition(levels.mim),
+            basis: match reading.basis {
+                Basis::Inferred => "inferred",
+                Basis::Draft => "draft",
+                Basis::Published | Basis::Clause => "published",
+            },
+            remark: reading.remark,
+        };
+        let readings = levels.readings_of(levels.level, &schema[entity].name);
+        Counterparts {
+            counterparts: readings.into_iter().map(counterpart).collect(),
+            level: Some(levels.level),
+        }
+    }
+}
+
+impl Display for Counterparts {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Some(level) = self.level.filter(|_| !self.counterparts.is_empty()) else { return Ok(()) };
+        writeln!(
+            f,
+            "\n{}:",
+            if level == Level::Arm { "In the MIM it is" } else { "In the ARM it stands for" }
+        )?;
+        for Counterpart { entity, condition, basis, remark } in &self.counterparts {
+            let condition = condition.as_ref().map(|words| format!(", with {words}")).unwrap_or_default();
+            let remark =
+                if remark.is_empty() || level == Level::Mim { String::new() } else { format!(": {remark}") };
+            layout::paragraph(f, "  - ", &format!("{entity}{condition} ({basis}{remark})"))?;
         }
         Ok(())
     }

@@ -9,6 +9,8 @@ mod errata;
 mod finding_code;
 mod layout;
 mod mapping;
+mod narrowing;
+mod other_level;
 mod record;
 mod rule;
 mod select;
@@ -106,7 +108,7 @@ impl Question<'_> {
                 (_, candidates) => Box::new(candidates?.into_iter()),
             };
 
-        let mut closest = NoAnswer::nowhere(name);
+        let (mut closest, mut modules) = (NoAnswer::nowhere(name), Vec::new());
         for candidate in candidates {
             let checker = match resolver.checker(&candidate, &search_path, stepcheck_check::Level::Rules) {
                 Ok(checker) => checker,
@@ -118,16 +120,26 @@ impl Question<'_> {
             let schema = checker.schema();
             match self.explain_in(schema, &candidate) {
                 Ok(body) => {
-                    let edition = candidate.edition().map(|edition| edition.id.as_str());
-                    return Ok(Explanation {
-                        version: VERSION,
-                        schema: Some(schema.name().to_owned()),
-                        edition,
-                        body,
-                        errata: Errata::of(schema, candidate.edition(), self.subject, settings.as_published),
-                    });
+                    let errata = Errata::of(schema, candidate.edition(), self.subject, settings.as_published);
+                    return Ok(Explanation { errata, ..Explanation::new(schema, &candidate, body) });
                 }
                 Err(miss) => closest = closest.or(miss),
+            }
+            modules.extend(
+                BuiltIn::find(checker.schema().name()).map(|built_in| (built_in, checker, candidate)),
+            );
+        }
+        // Only now may the names be of different levels, or of the level that was not asked for.
+        for (built_in, checker, candidate) in &modules {
+            let other = built_in.other_level();
+            for (schema, candidate) in
+                [(checker.schema(), candidate), (&**other.schema(), &SchemaCandidate::BuiltIn(other))]
+            {
+                if let Some(body) =
+                    self.explain_in(schema, candidate).ok().or_else(|| self.across_levels(schema, candidate))
+                {
+                    return Ok(Explanation::new(schema, candidate, body));
+                }
             }
         }
         Err(Error::new(ErrorKind::UnknownSubject, closest.message(self.subject, settings.schema)))
@@ -136,7 +148,7 @@ impl Question<'_> {
     fn explain_in(&self, schema: &Schema, candidate: &SchemaCandidate) -> Result<Body, NoAnswer> {
         let subject = Subject::find(schema, self.subject)?;
         if let Some(target) = self.target {
-            return target::judge(schema, candidate, &subject, target).map(Body::Target);
+            return other_level::judge(schema, candidate, &subject, target).map(Body::Target);
         }
         Ok(match subject {
             Subject::Entity(entity) => Body::Entity(entity::explain(schema, entity)),
@@ -145,9 +157,25 @@ impl Question<'_> {
             Subject::Rule(rule) => Body::Rule(rule.with_note(schema, candidate.edition())),
         })
     }
+
+    fn across_levels(&self, schema: &Schema, candidate: &SchemaCandidate) -> Option<Body> {
+        let subject = Subject::find(schema, self.subject).ok()?;
+        other_level::judge_across(schema, candidate, &subject, self.target?).map(Body::Target)
+    }
 }
 
 impl Explanation {
+    fn new(schema: &Schema, candidate: &SchemaCandidate, body: Body) -> Explanation {
+        let edition = candidate.edition().map(|edition| edition.id.as_str());
+        Explanation {
+            version: VERSION,
+            schema: Some(schema.name().to_owned()),
+            edition,
+            body,
+            errata: Errata::default(),
+        }
+    }
+
     /// The name of the schema that the answer comes from. A finding code has none.
     pub fn schema(&self) -> Option<&str> {
         self.schema.as_deref()

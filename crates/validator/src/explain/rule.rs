@@ -104,6 +104,22 @@ pub fn write_names(f: &mut Formatter<'_>, rules: &[RuleAnswer]) -> fmt::Result {
     layout::list(f, "Rules (`stepcheck explain RULE` prints one)", &names)
 }
 
+/// The rules of a select, with their conditions if they are few.
+pub fn write_narrowing(f: &mut Formatter<'_>, rules: &[RuleAnswer]) -> fmt::Result {
+    const QUOTED: usize = 3;
+    if rules.len() > QUOTED {
+        let names: Vec<String> = rules.iter().map(|rule| rule.rule.clone()).collect();
+        return layout::list(
+            f,
+            "WHERE rules narrow the select (`stepcheck explain RULE` prints one)",
+            &names,
+        );
+    }
+    rules.iter().try_for_each(|rule| {
+        layout::block(f, &format!("The WHERE rule {} narrows the select", rule.rule), &rule.text)
+    })
+}
+
 impl Display for RuleAnswer {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, "{} ({})", self.rule, self.code)?;

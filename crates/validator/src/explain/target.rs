@@ -10,8 +10,10 @@ use stepcheck_express::{Admission, AttributeId, Domain, EntityId, Member, Named,
 
 use super::defined_type::{innermost, instantiable};
 use super::mapping::Mappings;
+use super::other_level::ArmVerdict;
+use super::rule::{self, RuleAnswer};
 use super::subject::{NoAnswer, Subject};
-use super::{attribute, layout};
+use super::{attribute, layout, narrowing};
 use crate::schemas::{SchemaCandidate, allowed_above};
 
 const SUBTYPES_SHOWN: usize = 12;
@@ -19,11 +21,11 @@ const SUBTYPES_SHOWN: usize = 12;
 #[derive(Serialize, Default)]
 pub struct TargetAnswer {
     subject: String,
-    target: String,
+    pub target: String,
     pub allowed: bool,
     /// Whether only a draft allows it.
     draft: bool,
-    reason: String,
+    pub reason: String,
     /// What is listed: the target, or a supertype of it.
     member: Option<String>,
     /// The select that lists it, and that select's module.
@@ -35,6 +37,12 @@ pub struct TargetAnswer {
     allowed_subtypes: Vec<String>,
     #[serde(flatten)]
     mappings: Mappings,
+    /// The rules of the select, which may refuse what it lists.
+    rules: Vec<RuleAnswer>,
+    /// The rule or the finding code that refuses it although its type fits.
+    pub refused_by: Option<String>,
+    /// For a MIM attribute, what each ARM attribute that it carries says.
+    pub in_the_arm: Vec<ArmVerdict>,
 }
 
 pub fn judge(
@@ -55,7 +63,9 @@ pub fn judge(
         TargetAnswer { subject: name, target: schema.name_of(target).to_owned(), ..place.judge(target) };
     let Named::Entity(target) = target else { return Ok(answer) };
 
-    if !answer.allowed {
+    if answer.allowed {
+        (answer.rules, answer.refused_by) = narrowing::rules(schema, &place.in_force, target);
+    } else {
         let is_allowed =
             |name: &String| schema.find(name).is_some_and(|subtype| place.admits(subtype).is_some());
         answer.allowed_subtypes = instantiable(schema, target).into_iter().filter(is_allowed).collect();
@@ -245,13 +255,20 @@ impl Display for TargetAnswer {
             (true, true) => ("yes, in a draft only", "allows"),
             (false, _) => ("no", "does not allow"),
         };
-        writeln!(f, "{answer}: {} {verb} {}", self.subject, self.target)?;
+        match &self.refused_by {
+            Some(by) => {
+                writeln!(f, "no: {} fits the type of {}, but {by} refuses it", self.target, self.subject)?
+            }
+            None => writeln!(f, "{answer}: {} {verb} {}", self.subject, self.target)?,
+        }
         layout::paragraph(f, "  ", &self.reason)?;
+        rule::write_narrowing(f, &self.rules)?;
+        ArmVerdict::write_all(f, &self.in_the_arm)?;
         let mut subtypes: Vec<String> = self.allowed_subtypes.iter().take(SUBTYPES_SHOWN).cloned().collect();
         if self.allowed_subtypes.len() > SUBTYPES_SHOWN {
             subtypes.push(format!("and {} more", self.allowed_subtypes.len() - SUBTYPES_SHOWN));
         }
         layout::list(f, "It does allow these of its subtypes", &subtypes)?;
-        self.mappings.fmt(f)
+        if self.in_the_arm.is_empty() { self.mappings.fmt(f) } else { Ok(()) }
     }
 }

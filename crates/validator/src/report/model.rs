@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use stepcheck_check as check;
 
-use crate::checksum::Checksum;
 use super::{Contents, Finding, FindingGroup, Impact, Level, Profile, Run, Severity, Status, Style};
+use crate::checksum::Checksum;
 
 pub const VERSION: u32 = 1;
 

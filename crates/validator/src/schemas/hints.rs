@@ -1,5 +1,6 @@
 //! Adds to findings what only other schemas, or the mapping, can tell.
 
+use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
@@ -10,6 +11,7 @@ use stepcheck_schemas::{BuiltIn, Catalogue, Level, Mapping};
 
 use super::candidate::SchemaCandidate;
 use super::chosen::CompiledSchema;
+use super::levels::Levels;
 use super::resolver::Resolver;
 use super::search_path::SearchPath;
 
@@ -23,6 +25,8 @@ pub struct Hints<'a> {
     /// The file or folder of `--schema`.
     given_path: Option<&'a Path>,
     known_elsewhere: HashMap<String, Option<String>>,
+    /// For each of `used`, made when a finding first needs it.
+    levels: Vec<OnceCell<Option<Levels<'a>>>>,
 }
 
 impl<'a> Hints<'a> {
@@ -32,7 +36,8 @@ impl<'a> Hints<'a> {
         used: &'a [CompiledSchema],
         given_path: Option<&'a Path>,
     ) -> Hints<'a> {
-        Hints { resolver, search_path, used, given_path, known_elsewhere: HashMap::new() }
+        let levels = used.iter().map(|_| OnceCell::new()).collect();
+        Hints { resolver, search_path, used, given_path, known_elsewhere: HashMap::new(), levels }
     }
 
     pub fn add_to(mut self, findings: &mut [Finding]) {
@@ -42,7 +47,21 @@ impl<'a> Hints<'a> {
                 Code::SelectMismatch => self.select_mismatch(finding),
                 _ => {}
             }
+            self.add_other_level(finding);
             self.complete_explain_command(finding);
+        }
+    }
+
+    /// Leads to the entity that the mapping has for what the file means.
+    fn add_other_level(&self, finding: &mut Finding) {
+        if !matches!(finding.code, Code::UnknownEntity | Code::SelectMismatch | Code::MappingMismatch) {
+            return;
+        }
+        let mut all = self.used.iter().zip(&self.levels);
+        if let Some(levels) =
+            all.find_map(|(used, cell)| cell.get_or_init(|| Levels::of(used.checker.schema())).as_ref())
+        {
+            levels.add_to(finding);
         }
     }
 
@@ -52,9 +71,19 @@ impl<'a> Hints<'a> {
         if let Advice::Explain { subject, schema } | Advice::ExplainRule { rule: subject, schema } =
             &mut advice
         {
-            *schema = self.schema_option(subject);
+            *schema = match finding.code {
+                Code::MappingMismatch => self.arm_option(),
+                _ => self.schema_option(subject),
+            };
         }
         finding.advise(advice);
+    }
+
+    /// The value of `--schema` for the ARM by which the file's MIM was checked, if it needs one.
+    fn arm_option(&self) -> Option<String> {
+        let mut built_ins = self.used.iter().filter_map(|used| BuiltIn::find(used.checker.schema().name()));
+        let arm = built_ins.find(|built_in| built_in.level == Level::Mim)?.other_level();
+        (!std::ptr::eq(arm, BuiltIn::top(Level::Arm))).then(|| arm.name.to_owned())
     }
 
     /// The value of `--schema` under which `explain` finds this subject, if it needs one.

@@ -17,6 +17,7 @@ mod hints;
 #[cfg(feature = "network")]
 mod http;
 mod install;
+mod levels;
 mod list;
 mod lookup;
 #[cfg(feature = "network")]
@@ -30,6 +31,7 @@ pub use add::AddedSchema;
 pub use candidate::SchemaCandidate;
 pub use hints::{allowed_above, mappings_of};
 pub use install::{InstallEvent, Installer, Wanted};
+pub use levels::Levels;
 pub use list::{SchemaEntry, SchemaList, SchemaStatus, list};
 pub use lookup::SchemaOption;
 pub use resolver::{Resolver, SchemaSettings};

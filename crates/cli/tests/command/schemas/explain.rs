@@ -63,6 +63,36 @@ fn entities_attributes_types_and_rules() {
 }
 
 #[test]
+fn a_question_may_mix_the_levels() {
+    insta::assert_snapshot!(transcript(&[
+        "applied_approval_assignment.items Project",
+        "applied_approval_assignment.items Document",
+        "applied_approval_assignment.items Person",
+        "applied_approval_assignment.items class",
+        "applied_time_interval_assignment.items Scheme_entry",
+        "applied_time_interval_assignment.items action_method",
+        "applied_date_assignment.items Event",
+        "applied_action_method_assignment.items Approval",
+        "applied_state_observed_assignment.items Contract_assignment",
+        "Approval_assignment.items executed_action",
+        "Work_output.output_item approval --schema Project_management_mim",
+        "Scheme_entry",
+        "executed_action",
+    ]));
+}
+
+#[test]
+fn a_rule_that_narrows_a_select_is_mentioned() {
+    insta::assert_snapshot!(transcript(&["applied_group_assignment.items group", "groupable_item product"]));
+    let project = Project::new();
+    assert_holds(
+        run(&project, "explain groupable_item").stdout,
+        "groupable_item.is_not_a_group narrows the select",
+    );
+    assert_eq!(json(&project, "explain groupable_item class")["refused_by"], "groupable_item.is_not_a_group");
+}
+
+#[test]
 fn a_wrong_name_gets_the_nearest() {
     insta::assert_snapshot!(transcript(&[
         "Aproval_assignment",

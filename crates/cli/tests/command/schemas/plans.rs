@@ -1,6 +1,6 @@
 //! The project plans in `testdata`.
 
-use super::{assert_holds, command, corpus, json};
+use super::{assert_holds, command, corpus, json, model_of, run};
 use crate::support::{Project, Run, testdata};
 
 fn with_plan(name: &str) -> Project {
@@ -40,6 +40,67 @@ fn a_select_mismatch_in_the_mim_names_its_meaning_in_the_arm() {
     let mismatch =
         report["findings"].as_array().unwrap().iter().find(|finding| finding["code"] == "select-mismatch");
     assert_holds(&mismatch.unwrap()["notes"], "in the ARM this is Approval_assignment.items");
+}
+
+#[test]
+fn help_leads_to_the_mapped_entity() {
+    let project = with_plan("reported/project/action-for-activity.stp");
+    let help = |file: &str| json(&project, file)["findings"][0]["help"].clone();
+    assert_eq!(
+        help("plan.stp"),
+        "in the MIM an Activity is an executed_action: write EXECUTED_ACTION in place of ACTION"
+    );
+    project.write("mim.stp", model_of("'SCHEDULE_MIM'", "#1=SCHEME_ENTRY('');"));
+    assert_eq!(help("mim.stp"), "in the MIM a Scheme_entry is an action_method with purpose 'scheme entry'");
+    project.write("arm.stp", model_of("'SCHEDULE_ARM'", "#1=ORGANIZATIONAL_PROJECT('');"));
+    assert_eq!(help("arm.stp"), "in the ARM an organizational_project is a Project");
+}
+
+#[test]
+fn the_severity_of_a_mapping_mismatch_is_its_own() {
+    for (name, code) in [("role-forbids-item", 1), ("no-arm-select-allows", 0), ("role-misspelt", 0)] {
+        run(&with_plan(&format!("reported/project/{name}.stp")), "plan.stp").exits(code);
+    }
+    run(&with_plan("reported/project/role-misspelt.stp"), "plan.stp --profile usable").exits(0);
+    run(&with_plan("reported/project/no-arm-select-allows.stp"), "plan.stp --deny mapping-mismatch").exits(1);
+}
+
+#[test]
+fn a_mapping_mismatch_suggests_asking_the_arm_of_its_module() {
+    let project = with_plan("reported/project/no-arm-select-allows.stp");
+    for (option, arm) in
+        [("", "Project_management_arm"), ("--schema Work_structure_mim", "Work_structure_arm")]
+    {
+        let report = json(&project, &format!("plan.stp {option} --allow select-mismatch"));
+        let suggested = report["findings"][0]["help"].as_str().unwrap().split('`').nth(1).unwrap();
+        assert_eq!(json(&project, suggested.trim_start_matches("stepcheck"))["schema"], arm);
+    }
+}
+
+#[test]
+fn the_plans_of_the_manual_are_valid() {
+    let page = std::fs::read_to_string(testdata("../docs/project-data.md")).unwrap();
+    let plans: Vec<&str> =
+        page.split("```text\n").filter(|block| block.starts_with("ISO-10303-21;")).collect();
+    assert_eq!(plans.len(), 2);
+    for plan in plans {
+        let project = Project::new();
+        project.write("plan.stp", plan.split("```").next().unwrap());
+        assert_eq!(json(&project, "plan.stp")["findings"], serde_json::json!([]), "{plan}");
+    }
+}
+
+#[test]
+#[ignore = "needs STEPCHECK_CORPUS"]
+fn the_mapping_applies_under_the_published_long_form_and_no_other_protocol() {
+    let project = with_plan("reported/project/role-forbids-item.stp");
+    for (schema, count) in
+        [("project-management-mim", 4.into()), ("ap239-n11453-mim", serde_json::Value::Null)]
+    {
+        let path = corpus(&format!("schemas/{schema}.exp"));
+        let report = json(&project, &format!("plan.stp --schema {}", path.display()));
+        assert_eq!((&report["level"], &report["counts"]["mapping-mismatch"]), (&"rules".into(), &count));
+    }
 }
 
 #[test]
