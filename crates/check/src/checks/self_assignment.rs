@@ -20,11 +20,11 @@ pub(crate) const CHECK: Check = Check {
             reference has the wrong number. An organization may be assigned to itself, as the owner of its id.",
         schema: "-- The built-in Project_management_arm",
         wrong: "#1=PROJECT('P-1','Footbridge',$,(),$,$,$,$);\n\
-            #2=APPROVAL_STATUS('approved');#3=APPROVAL(#2,'go ahead',$,$);\n\
-            #4=APPROVAL_ASSIGNMENT(#3,(#4),$);",
+            #2=ORGANIZATION('O','Acme');\n\
+            #3=ORGANIZATION_OR_PERSON_IN_ORGANIZATION_ASSIGNMENT(#2,'owner',(#3));",
         right: "#1=PROJECT('P-1','Footbridge',$,(),$,$,$,$);\n\
-            #2=APPROVAL_STATUS('approved');#3=APPROVAL(#2,'go ahead',$,$);\n\
-            #4=APPROVAL_ASSIGNMENT(#3,(#1),$);",
+            #2=ORGANIZATION('O','Acme');\n\
+            #3=ORGANIZATION_OR_PERSON_IN_ORGANIZATION_ASSIGNMENT(#2,'owner',(#1));",
     },
     run,
 };
@@ -80,6 +80,9 @@ fn about_themselves<'p>(population: &'p Population<'p>) -> Vec<Problem<'p>> {
         let own = population.uses_of(row).iter().find(|one| one.user == row && one.has_attribute())?;
         let mut slots = population.plan(row)?.slots.iter().map(|slot| slot.attribute);
         let attribute = slots.find(|attribute| attribute.index() == own.attribute as usize)?;
+        // A reference that the select refuses is a use but no value, and has its own finding.
+        let entity = population.schema[attribute].entity;
+        Field { entity, attribute }.targets(assignment).find(|item| item.row() == row)?;
         let words = move || wording(format!("the assignment #{} is about itself", assignment.name()));
         Some(Problem::new(assignment, words).in_attribute(attribute))
     };

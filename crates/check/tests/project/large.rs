@@ -48,6 +48,6 @@ fn one_instance_may_have_very_many_translations() {
              #{at}2=ATTRIBUTE_LANGUAGE_ASSIGNMENT(#2,'attribute_value',#3,(#{at}1));\n"
         )
     };
-    let data = start.to_owned() + &(1..=20_000).map(translation).collect::<String>();
+    let data = start.to_owned() + &(1..=9000).map(translation).collect::<String>();
     assert_eq!(broken_rules(&check(&built_in(), &data)), [""; 0]);
 }

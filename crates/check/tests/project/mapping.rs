@@ -34,13 +34,19 @@ fn the_findings_speak_the_words_of_the_arm() {
 fn a_role_counts_in_any_letter_case_and_any_other_name_is_legal() {
     assert_eq!(found(&with_role("WORK OUTPUT", "#4")), ["error mapping-mismatch@9"]);
     assert_eq!(found(&with_role("work output", "#1")), [""; 0]);
-    assert_eq!(found(&with_role("work input", "#4")), [""; 0]);
+    // With a role of the user's own it is an Applied_activity_method_assignment, which may be about a project.
+    let project = "#7=ORGANIZATIONAL_PROJECT('Bridge',$,(#1));";
+    assert_eq!(found(&(with_role("work input", "#7") + project)), [""; 0]);
+    assert_eq!(found(&with_role("work input", "#4")), ["warning mapping-mismatch@9"]);
 }
 
 #[test]
 fn a_misspelt_role_is_one_finding_however_often_it_is_used() {
-    let data = with_role("work ouput", "#4") + "#10=APPLIED_ACTION_METHOD_ASSIGNMENT(#2,#8,(#1));";
+    let data = with_role("work ouput", "#1") + "#10=APPLIED_ACTION_METHOD_ASSIGNMENT(#2,#8,(#1));";
     assert_eq!(found(&data), ["warning mapping-near-miss@8"]);
+    // An approval would be wrong under the right spelling too.
+    let two_faults = ["warning mapping-near-miss@8", "warning mapping-mismatch@9"];
+    assert_eq!(found(&with_role("work ouput", "#4")), two_faults);
 }
 
 #[test]

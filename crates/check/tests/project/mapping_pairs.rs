@@ -284,14 +284,13 @@ fn a_pair_is_faulted_exactly_if_the_arm_refuses_every_reading() {
     lacking.sort();
     lacking.dedup();
     insta::assert_snapshot!("allowed_by_the_arm_and_refused_by_the_types_of_the_mim", lacking.join("\n"));
-    let page = testdata("../docs/project-data.md");
-    for (start, count) in [
+    let rows = [
         ("Allowed, and passes", count(true, true)),
         ("Allowed, but the MIM's own select refuses it", count(true, false)),
         ("Refused, and faulted", count(false, false)),
         ("Refused, but cannot be told apart from an allowed pair", count(false, true)),
-    ] {
-        println!("| {start} | {count} |");
-        assert!(page.contains(&format!("| {start} | {count} |")), "docs/project-data.md: {start}: {count}");
-    }
+    ];
+    let table = rows.map(|(start, count)| format!("| {start} | {count} |\n")).concat();
+    let page = testdata("../docs/project-data.md").replace("\r\n", "\n");
+    assert!(page.contains(&table), "docs/project-data.md should have:\n{table}");
 }

@@ -284,6 +284,13 @@ fn an_assignment_is_about_others() {
 }
 
 #[test]
+fn an_assignment_that_may_not_be_about_its_like_has_that_finding_alone() {
+    let checker = Checker::new(BuiltIn::top(Level::Arm).schema().clone());
+    let data = "#1=APPROVAL_STATUS('');#2=APPROVAL(#1,'',$,$);#3=APPROVAL_ASSIGNMENT(#2,(#3),$);";
+    assert_eq!(codes(&check(&checker, data)), ["error select-mismatch@3"]);
+}
+
+#[test]
 fn projects_may_share_an_id_where_the_file_keeps_them_apart() {
     fn twins(plan: &mut Plan, owner: u32) -> &mut Plan {
         plan.project(1, "1", 901).project(2, "1", owner).project(3, "P", 901).project(4, "Q", 901)
@@ -332,4 +339,17 @@ fn a_very_long_cycle_is_one_finding() {
         }
         plan
     });
+}
+
+#[test]
+fn the_plans_of_the_manual_are_sound() {
+    let page = crate::testdata("../docs/project-data.md");
+    let plans: Vec<&str> =
+        page.split("```step").skip(1).filter_map(|rest| rest.split("```").next()).collect();
+    assert_eq!(plans.len(), LEVELS.len());
+    for (plan, level) in plans.into_iter().zip(LEVELS) {
+        let checker = Checker::new(BuiltIn::top(level).schema().clone());
+        let report = checker.check(&stepcheck_p21::Exchange::read(plan), &Default::default());
+        assert_eq!(words(&report), "");
+    }
 }

@@ -1,6 +1,6 @@
 //! Each rule tells wrong from right.
 
-use stepcheck_check::{Checker, Options, Report, Status};
+use stepcheck_check::{Checker, Code, Options, Report, Status};
 use stepcheck_express::{Library, Source};
 use stepcheck_p21::Exchange;
 use stepcheck_schemas::{BuiltIn, Level};
@@ -34,8 +34,9 @@ fn each_schema_of_the_mim_has_the_rules() {
     for built_in in BuiltIn::all().iter().filter(|built_in| built_in.level == Level::Mim) {
         let report = check_testdata(built_in, "reported/project/mim-rules.stp");
         let faulted: Vec<u64> = report.findings.iter().filter_map(|finding| finding.instance).collect();
-        assert_eq!(faulted, [1, 3, 6, 7, 8, 10, 10, 20, 21, 22], "{}", built_in.name);
-        assert_eq!(report.errors, 10);
+        assert_eq!(faulted, [1, 3, 6, 7, 8, 10, 10, 19, 20, 21, 22], "{}", built_in.name);
+        // No rule sees the cycle of #18 and #19.
+        assert_eq!((report.errors, report.warnings, report.counts[&Code::Cycle]), (10, 1, 1));
 
         let report = check_testdata(built_in, "reported/project/group-in-group.stp");
         assert_eq!(broken_rules(&report), ["groupable_item.is_not_a_group"], "{}", built_in.name);
