@@ -3,7 +3,7 @@
   description: Validate STEP (ISO 10303-21) and IFC files against their EXPRESS schema
   entry: stepcheck --force-exclude
   language: rust
-  files: '(?i)\.((stp|step|p21|spf|210|ifc)(\.(gz|z|bz2|xz|zst))?|(stp|step|p21|spf|ifc)z|stpa|ifczip|stpzip)$'
+  files: '(?i)\.((stp|step|p21|spf|210|ifc)(\.(gz|z|bz2|xz|zst))?|(stp|step|p21|spf|ifc)z|stpa|ifczip|stpzip)$|(^|/)(?-i:stepcheck\.toml)$'
   # One process uses every core, and compiles each schema once.
   require_serial: true
 - id: stepcheck-usable
@@ -11,5 +11,5 @@
   description: Fail on STEP and IFC files that a receiver may misread, and let harmless faults pass
   entry: stepcheck --force-exclude --profile usable
   language: rust
-  files: '(?i)\.((stp|step|p21|spf|210|ifc)(\.(gz|z|bz2|xz|zst))?|(stp|step|p21|spf|ifc)z|stpa|ifczip|stpzip)$'
+  files: '(?i)\.((stp|step|p21|spf|210|ifc)(\.(gz|z|bz2|xz|zst))?|(stp|step|p21|spf|ifc)z|stpa|ifczip|stpzip)$|(^|/)(?-i:stepcheck\.toml)$'
   require_serial: true

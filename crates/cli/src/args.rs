@@ -101,6 +101,9 @@ pub struct CheckArgs {
     /// Read no stepcheck.toml
     #[arg(long, conflicts_with = "config", help_heading = "Run")]
     pub no_config: bool,
+    /// For hooks: the working folder is a copy of DIR, which has what stepcheck.toml names and the copy lacks
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Run")]
+    pub copy_of: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]
@@ -123,6 +126,9 @@ pub struct SeverityArgs {
     /// Suppress the findings that this baseline accepts
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,
+    /// Use no baseline, whatever stepcheck.toml says
+    #[arg(long, conflicts_with = "baseline")]
+    pub no_baseline: bool,
     /// Accept today's findings, and write them to this baseline
     #[arg(long, value_name = "FILE", conflicts_with = "baseline")]
     pub write_baseline: Option<PathBuf>,
@@ -136,7 +142,7 @@ pub struct FileArgs {
     /// Leave out paths that match, written as in .gitignore
     #[arg(long, value_name = "PATTERN")]
     pub exclude: Vec<String>,
-    /// Apply the exclusions of stepcheck.toml to named files too, as a hook should
+    /// Apply the exclusions of stepcheck.toml and .stepcheckignore to named files too, as a hook should
     #[arg(long)]
     pub force_exclude: bool,
     /// Also check hidden files, and those that an ignore file names

@@ -63,6 +63,10 @@ fn builder(args: &CheckArgs) -> Builder {
     severity.warn.iter().cloned().fold(&mut builder, Builder::warn);
     severity.deny.iter().cloned().fold(&mut builder, Builder::deny);
     severity.baseline.iter().fold(&mut builder, Builder::baseline);
+    args.copy_of.iter().fold(&mut builder, Builder::copy_of);
+    if severity.no_baseline {
+        builder.no_baseline();
+    }
     if severity.deny_warnings {
         builder.deny_warnings(true);
     }

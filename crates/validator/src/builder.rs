@@ -1,10 +1,11 @@
 //! The options of a validator.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use crate::baseline::Baseline;
+use crate::baseline::{Baseline, Baselines};
 use crate::check::Context;
-use crate::config::{Action, ConfigChoice, Finder, Layer, Selector, Severities};
+use crate::config::{Action, ConfigChoice, Finder, FolderCopy, Layer, Selector, Severities};
 use crate::error::Error;
 use crate::report::{Level, Profile};
 use crate::schemas::{Resolver, Store};
@@ -40,7 +41,9 @@ pub struct Builder {
     deny_warnings: Option<bool>,
     max_findings: usize,
     baseline: Option<PathBuf>,
+    takes_configured_baselines: bool,
     config: ConfigChoice,
+    copy_of: Option<PathBuf>,
 }
 
 impl Builder {
@@ -56,7 +59,9 @@ impl Builder {
             deny_warnings: None,
             max_findings: 10,
             baseline: None,
+            takes_configured_baselines: true,
             config: ConfigChoice::Nearest,
+            copy_of: None,
         }
     }
 
@@ -128,10 +133,16 @@ impl Builder {
         self
     }
 
-    /// Suppresses the findings that this baseline accepts.
+    /// Suppresses the findings that this baseline accepts, in place of the one in `stepcheck.toml`.
     /// [`Batch::write_baseline`](crate::Batch::write_baseline) makes one.
     pub fn baseline(&mut self, path: impl Into<PathBuf>) -> &mut Builder {
         self.baseline = Some(path.into());
+        self
+    }
+
+    /// Uses no baseline, whatever `stepcheck.toml` says.
+    pub fn no_baseline(&mut self) -> &mut Builder {
+        (self.baseline, self.takes_configured_baselines) = (None, false);
         self
     }
 
@@ -147,20 +158,29 @@ impl Builder {
         self
     }
 
+    /// Says that the working folder is a copy of this one, as a hook makes of what is staged. What
+    /// `stepcheck.toml` names and the copy lacks is taken from there.
+    pub fn copy_of(&mut self, original: impl Into<PathBuf>) -> &mut Builder {
+        self.copy_of = Some(original.into());
+        self
+    }
+
     /// The validator.
     ///
     /// # Errors
     /// If the baseline or the configuration that was given cannot be read.
     pub fn build(&self) -> Result<Validator, Error> {
         let baseline = self.baseline.as_deref().map(Baseline::load).transpose()?;
-        Ok(Validator::of(self.context(baseline, Finder::new(&self.config)?)))
+        let configs = Finder::new(&self.config, self.copy_of.as_deref().map(FolderCopy::of))?;
+        Ok(Validator::of(self.context(baseline, configs)))
     }
 
     pub(crate) fn context(&self, baseline: Option<Baseline>, configs: Finder) -> Context {
         let variable = std::env::var_os("STEPCHECK_SCHEMA_DIR").unwrap_or_default();
         let from_environment = std::env::split_paths(&variable).filter(|dir| !dir.as_os_str().is_empty());
         Context {
-            baseline,
+            baseline: baseline.map(Arc::new),
+            configured_baselines: self.takes_configured_baselines.then(Baselines::default),
             configs,
             options: Layer {
                 level: self.level,
@@ -169,6 +189,7 @@ impl Builder {
                 schema_dirs: self.schema_dirs.iter().cloned().chain(from_environment).collect(),
                 as_published: self.as_published,
                 deny_warnings: self.deny_warnings,
+                baseline: None,
                 severities: Severities::new(self.severities.clone()),
             },
             names_schemas: self.schema.is_some() || !self.schema_dirs.is_empty(),

@@ -1,11 +1,13 @@
 //! Checks one model, under the settings that apply to it.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use stepcheck_check::{Candidate, Options};
 use stepcheck_p21::{Buffer, Exchange};
+use stepcheck_schemas::Edition;
 
-use crate::baseline::{self, Accepted, Baseline};
+use crate::baseline::{self, Baseline, Baselines, Check, Entry, Role};
 use crate::checksum::Checksum;
 use crate::config::{Finder, Layer, Settings};
 use crate::error::Error;
@@ -26,7 +28,9 @@ pub struct Context {
     /// Whether the builder was given a schema or a schema folder.
     pub names_schemas: bool,
     pub max_findings: usize,
-    pub baseline: Option<Baseline>,
+    pub baseline: Option<Arc<Baseline>>,
+    /// `None` if the `baseline` of a configuration does not count.
+    pub configured_baselines: Option<Baselines>,
     /// Each call works with a copy, and so sees a `stepcheck.toml` that has changed since the last.
     pub configs: Finder,
     pub resolver: Resolver,
@@ -34,8 +38,8 @@ pub struct Context {
 
 pub struct Outcome {
     pub report: FileReport,
-    /// The file's name in the baseline that is being written, and its findings.
-    pub accepted: Option<(String, Accepted)>,
+    /// For the baseline that is being written.
+    pub accepted: Option<Entry>,
 }
 
 impl Context {
@@ -52,7 +56,7 @@ impl Context {
     /// What the builder says on schemas, with these folders.
     pub fn schema_settings<'a>(&'a self, dirs: &'a [PathBuf]) -> SchemaSettings<'a> {
         let as_published = self.options.as_published.unwrap_or_default();
-        SchemaSettings { schema: self.options.schema.as_deref(), dirs, as_published }
+        SchemaSettings { schema: self.options.schema.as_deref(), dirs, as_published, pinned: None }
     }
 
     /// The schema folders that apply at the absolute `path`.
@@ -65,45 +69,45 @@ impl Context {
     }
 
     /// With the folder of a `new_baseline`, every finding is accepted and recorded for it.
-    pub fn check(&self, input: &Input, unpacked: Unpacked, new_baseline: Option<&Path>) -> Outcome {
-        let members = unpacked.suffix();
-        let name = input.name() + &members;
-        let key = |folder| baseline::key(folder, &input.absolute, &members);
+    pub fn check(
+        &self,
+        input: &Input,
+        unpacked: Unpacked,
+        new_baseline: Option<&Path>,
+    ) -> Result<Outcome, Error> {
+        let name = input.name() + &unpacked.suffix();
         let settings = self.settings(input, &unpacked.members);
 
-        let mut allowance = self.baseline.as_ref().map(|baseline| baseline.allowance(input, &unpacked));
-        let mut accepted = new_baseline.map(|folder| (key(folder), Accepted::default()));
-        let mut policy = |finding: &Candidate<'_>| {
-            let severity = settings.severity(finding)?;
-            if let Some((_, accepted)) = &mut accepted {
-                accepted.add(finding.code, finding.fingerprint());
-                return None;
-            }
-            let is_known =
-                allowance.as_mut().is_some_and(|left| left.take(finding.code, || finding.fingerprint()));
-            (!is_known).then_some(severity)
+        let key = |folder| baseline::key(folder, input, &unpacked.members);
+        let mut accepted = new_baseline.map(|folder| Entry::new(key(folder)));
+        let baseline = if accepted.is_some() { None } else { self.baseline(&settings)? };
+        let role = match (&mut accepted, &baseline) {
+            (Some(entry), _) => Role::Record(entry),
+            (None, Some(baseline)) => Role::accept(baseline, input, &unpacked),
+            (None, None) => Role::None,
         };
 
         let checksum = unpacked.content.as_deref().ok().map(Checksum::of);
         let outcome = unpacked
             .content
-            .and_then(|bytes| panics::contain(|| self.examine(&name, bytes, &settings, &mut policy)));
+            .and_then(|bytes| panics::contain(|| self.examine(&name, bytes, &settings, role)));
         let mut report = outcome.unwrap_or_else(|refusal| FileReport::new(name, refusal.into_report()));
         report.profile = settings.profile();
         report.archive = unpacked.is_in_archive.then(|| input.name());
         report.archive_continues = unpacked.has_successor;
         report.checksum = checksum;
         report.notes.extend(unpacked.has_trailing_bytes.then(|| TRAILING_BYTES.to_owned()));
-        Outcome { report, accepted }
+        Ok(Outcome { report, accepted })
     }
 
-    fn examine(
-        &self,
-        name: &str,
-        bytes: Buffer,
-        settings: &Settings<'_>,
-        policy: &mut dyn stepcheck_check::Policy,
-    ) -> FileReport {
+    fn baseline(&self, settings: &Settings<'_>) -> Result<Option<Arc<Baseline>>, Error> {
+        match (&self.baseline, &self.configured_baselines, settings.baseline()) {
+            (None, Some(baselines), Some(path)) => baselines.get(path).map(Some),
+            (given, ..) => Ok(given.clone()),
+        }
+    }
+
+    fn examine(&self, name: &str, bytes: Buffer, settings: &Settings<'_>, role: Role<'_>) -> FileReport {
         let options = Options::default()
             .with_level(settings.level().for_checker())
             .with_max_findings(self.max_findings);
@@ -111,6 +115,7 @@ impl Context {
             schema: settings.schema(),
             dirs: &settings.schema_dirs(),
             as_published: settings.as_published(),
+            pinned: None,
         };
         let exchange = if bytes.len() < LARGE_FILE_BYTES {
             Exchange::read(bytes)
@@ -119,15 +124,22 @@ impl Context {
             let start = Exchange::read(&bytes[..HEADER_BYTES]);
             rayon::join(|| self.resolver.prepare(&start, schemas, options.level), || Exchange::read(bytes)).1
         };
-        let checked = self.resolver.check(&exchange, schemas, &options, policy);
-        FileReport {
-            schema: checked.schema,
-            edition: checked.edition,
-            notes: checked.notes,
-            exporter: exporter(&exchange),
-            ..FileReport::new(name.to_owned(), checked.report)
-        }
-        .with_rule_notes()
+        let run = |pinned: Option<&'static Edition>, accept: &mut dyn FnMut(&Candidate<'_>) -> bool| {
+            let mut policy =
+                |finding: &Candidate<'_>| settings.severity(finding).filter(|_| !accept(finding));
+            let checked =
+                self.resolver.check(&exchange, SchemaSettings { pinned, ..schemas }, &options, &mut policy);
+            FileReport {
+                schema: checked.schema,
+                edition: checked.edition,
+                notes: checked.notes,
+                exporter: exporter(&exchange),
+                ..FileReport::new(name.to_owned(), checked.report)
+            }
+            .with_rule_notes()
+        };
+        let is_at_hand = |edition| self.resolver.open(schemas).1.edition(edition).is_some();
+        role.check(&Check { header: &exchange.header().schemas, is_at_hand: &is_at_hand, run: &run })
     }
 }
 

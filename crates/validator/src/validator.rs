@@ -108,7 +108,7 @@ impl Validator {
         });
         match first {
             Some(file) if file.has_successor => Err(several_files(path, "holds several files")),
-            Some(file) => Ok(self.context.check(&input, file, None).report),
+            Some(file) => Ok(self.context.check(&input, file, None)?.report),
             None => {
                 let message = format!("stepcheck.toml excludes every file in {}", path.display());
                 Err(Error::new(ErrorKind::NoFiles, message).at(path))

@@ -121,3 +121,15 @@ fn an_empty_shard_is_no_error() {
     let files = [1, 2].map(|k| project.json(&format!("a.stp --shard {k}/2")).exits(0).files());
     assert_eq!(files.concat(), ["a.stp"]);
 }
+
+#[test]
+fn a_list_may_be_in_a_code_page_or_empty() {
+    let project = with_models("Tür.stp Ж.stp 部品.stp");
+    project.write("list", b"T\xfcr.stp\r\nT\x81r.stp\r\n\xc6.stp\r\n\x95\x94\x95\x69.stp\r\n");
+    assert_eq!(
+        project.json("--files-from list").exits(0).files(),
+        ["Tür.stp", "Tür.stp", "Ж.stp", "部品.stp"]
+    );
+    let run = project.pipe("--files-from -", "").exits(2);
+    assert_eq!(run.stderr, "error: found no file to check: the list on standard input is empty\n");
+}

@@ -57,3 +57,71 @@ fn both_hooks_take_every_model_that_a_folder_does() {
         assert_eq!(taken.join(" "), expected);
     }
 }
+
+fn commit(project: &Project) -> Run {
+    git(project, "add --all").exits(0);
+    git(project, "commit --quiet --message=Change")
+}
+
+#[test]
+fn the_hook_judges_what_is_staged() {
+    let project = repository();
+    commit(project.write("notes.txt", "")).exits(0);
+    git(project.write("parts/a b.STP", bad()), "add .").exits(0);
+    project.write("parts/a b.STP", good());
+    assert!(git(&project, "commit --message=Bad").exits(1).stderr.contains("--> parts/a b.STP:8:9"));
+
+    git(project.write("stepcheck.toml", "allow = ['missing-value']"), "add stepcheck.toml").exits(0);
+    project.write("stepcheck.toml", "");
+    assert_eq!(git(&project, "commit --message=Allowed").exits(0).stderr, "");
+    git(project.write("parts/a b.STP", bad() + "\n"), "commit --all --message=Bad").exits(1);
+    git(&project, "commit --message=Bad parts").exits(0);
+}
+
+#[test]
+fn the_hook_finds_schemas_outside_the_repository_and_in_a_submodule() {
+    let schema = "SCHEMA no_such_schema; ENTITY note; text : STRING; END_ENTITY; END_SCHEMA;";
+    let (project, other) = (repository(), repository());
+    commit(other.write("lib/shop.txt", schema)).exits(0);
+    commit(project.write("a.stp", foreign())).exits(1);
+
+    let beside = format!("../{}", other.path("").file_name().unwrap().display());
+    commit(project.write("stepcheck.toml", format!("schema-dirs = ['{beside}/lib']"))).exits(0);
+
+    let add = format!("-c protocol.file.allow=always submodule add {} vendor", other.path("").display());
+    git(&project, &add).exits(0);
+    for (n, setting) in ["schema-dirs = ['vendor']", "schema = 'vendor/lib/shop.txt'"].iter().enumerate() {
+        commit(project.write("stepcheck.toml", setting).write(&format!("{n}.stp"), foreign())).exits(0);
+    }
+}
+
+#[test]
+fn the_hook_passes_over_links_and_ignored_files() {
+    let project = repository();
+    std::os::unix::fs::symlink("../nowhere.stp", project.path("link.stp")).unwrap();
+    project.write(".stepcheckignore", "old/\n*.draft.stp").write("parts/.stepcheckignore", "!b.draft.stp");
+    commit(project.write("parts/old/a.stp", bad()).write("parts/a.draft.stp", bad())).exits(0);
+    commit(project.write("parts/b.draft.stp", bad())).exits(1);
+    project.run("parts/a.draft.stp").exits(1);
+    project.run("parts/a.draft.stp --force-exclude --no-ignore").exits(1);
+}
+
+#[test]
+fn the_hook_stops_a_broken_configuration() {
+    let project = repository();
+    let refused = commit(project.write("parts/stepcheck.toml", "levle = 'syntax'")).exits(1);
+    assert!(refused.stderr.contains("error: parts/stepcheck.toml:1: unknown key"), "{}", refused.stderr);
+    commit(project.write("parts/stepcheck.toml", "level = 'syntax'")).exits(0);
+}
+
+#[test]
+fn the_hook_takes_the_baseline_along_a_move() {
+    let project = repository();
+    project.write("a.stp", bad()).write("stepcheck.toml", "baseline = 'known'");
+    project.run("a.stp --write-baseline known").exits(0);
+    commit(&project).exits(0);
+    commit(project.write("copy.stp", bad())).exits(1);
+    git(&project, "rm --force copy.stp").exits(0);
+    git(&project, "mv a.stp b.stp").exits(0);
+    commit(&project).exits(0);
+}

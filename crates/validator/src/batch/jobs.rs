@@ -120,6 +120,6 @@ impl Worker {
             resume.require_level(&report, self.context.settings(input, &file.members).level())?;
             return Ok(Outcome { report, accepted: None });
         }
-        Ok(self.context.check(input, file, self.baseline_folder.as_deref()))
+        self.context.check(input, file, self.baseline_folder.as_deref())
     }
 }

@@ -13,7 +13,7 @@ use super::Batch;
 use super::jobs::{Done, Job, Jobs, Worker};
 use super::pipeline::Pipeline;
 use super::resume::Resume;
-use crate::baseline::Baseline;
+use crate::baseline::Rewrite;
 use crate::check::{Context, Outcome};
 use crate::error::{Error, ErrorKind};
 use crate::input::{self, Inputs, Shard};
@@ -35,7 +35,7 @@ pub struct Reports {
     ready: VecDeque<Result<Outcome, Error>>,
     /// How many of the [promised](Jobs::promised) reports have come.
     kept_promises: u64,
-    new_baseline: Option<Baseline>,
+    new_baseline: Option<Rewrite>,
     has_reported: bool,
     /// Whether a file went without its schema, so that some names are not known.
     lacks_schemas: bool,
@@ -56,7 +56,8 @@ impl Reports {
             ));
         }
         let inputs = Inputs::new(selection.clone(), context.configs.clone())?;
-        let new_baseline = batch.write_baseline.as_deref().map(Baseline::load_or_start).transpose()?;
+        let new_baseline =
+            batch.write_baseline.as_deref().map(|path| Rewrite::start(path, &selection.paths)).transpose()?;
         let resume = batch.resume.as_deref().map(Resume::open).transpose()?.map(Arc::new);
         let worker = Worker {
             context: Arc::clone(&context),
@@ -159,8 +160,8 @@ impl Reports {
     }
 
     fn deliver(&mut self, Outcome { report, accepted }: Outcome) -> FileReport {
-        if let (Some(baseline), Some((key, accepted))) = (&mut self.new_baseline, accepted) {
-            baseline.update(key, accepted, report.status != Status::Unchecked);
+        if let (Some(baseline), Some(entry)) = (&mut self.new_baseline, accepted) {
+            baseline.update(entry, report.status != Status::Unchecked);
         }
         self.lacks_schemas |= report.is_reused || report.counts.contains_key(Code::SchemaUnavailable.name());
         report

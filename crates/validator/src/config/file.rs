@@ -6,15 +6,26 @@ use serde::Deserialize;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{Config, Layer, Patterns, Selector, Severities};
+use super::base::Base;
+use super::{Config, FolderCopy, Layer, Patterns, Selector, Severities};
 use crate::error::{Error, ErrorKind};
 use crate::report::{Level, Profile};
 use crate::{paths, text};
 
 const VERSION: u32 = 1;
 
-const SETTINGS: [&str; 9] =
-    ["schema", "schema-dirs", "as-published", "level", "profile", "allow", "warn", "deny", "deny-warnings"];
+const SETTINGS: &[&str] = &[
+    "schema",
+    "schema-dirs",
+    "as-published",
+    "level",
+    "profile",
+    "allow",
+    "warn",
+    "deny",
+    "deny-warnings",
+    "baseline",
+];
 const ONLY_AT_THE_TOP: [&str; 3] = ["version", "exclude", "overrides"];
 const ONLY_IN_OVERRIDES: [&str; 1] = ["paths"];
 
@@ -31,6 +42,7 @@ struct Section {
     warn: Vec<Selector>,
     deny: Vec<Selector>,
     deny_warnings: Option<bool>,
+    baseline: Option<PathBuf>,
     exclude: Vec<String>,
     paths: Vec<String>,
     overrides: Vec<Spanned<Section>>,
@@ -46,17 +58,18 @@ impl From<toml::de::Error> for Fault {
     }
 }
 
-pub fn load(path: &Path) -> Result<Config, Error> {
+pub fn load(path: &Path, copy: Option<&FolderCopy>) -> Result<Config, Error> {
     let text = text::read(path)?;
-    parse(&text, path).map_err(|Fault(offset, message)| {
+    parse(&text, path, copy).map_err(|Fault(offset, message)| {
         let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
         let shown = path.strip_prefix(paths::working_folder()).unwrap_or(path);
         Error::new(ErrorKind::Malformed, format!("{}:{line}: {message}", shown.display())).at(path)
     })
 }
 
-fn parse(text: &str, path: &Path) -> Result<Config, Fault> {
+fn parse(text: &str, path: &Path, copy: Option<&FolderCopy>) -> Result<Config, Fault> {
     let folder = paths::folder_of(path);
+    let base = Base { folder: &folder, copy };
     let table = DeTable::parse(text)?;
     // The version comes first: a later format may well have keys that this one lacks.
     check_version(table.get_ref())?;
@@ -76,11 +89,11 @@ fn parse(text: &str, path: &Path) -> Result<Config, Fault> {
         if section.paths.is_empty() {
             return Err(fault("an override needs `paths`, such as paths = [\"suppliers/**\"]".into()));
         }
-        Ok((Patterns::new(&section.paths).map_err(fault)?, section.layer(&folder)))
+        Ok((Patterns::new(&section.paths).map_err(fault)?, section.layer(&base)))
     });
     Ok(Config {
         exclude: Patterns::new(&top.exclude).map_err(|message| Fault(exclude_at, message))?,
-        base: top.layer(&folder),
+        base: top.layer(&base),
         overrides: overrides.collect::<Result<_, _>>()?,
         path: path.to_owned(),
         folder,
@@ -100,7 +113,7 @@ fn check_version(table: &DeTable<'_>) -> Result<(), Fault> {
 }
 
 fn check_keys(table: &DeTable<'_>, own_keys: &[&'static str]) -> Result<(), Fault> {
-    let known = [&SETTINGS[..], own_keys].concat();
+    let known = [SETTINGS, own_keys].concat();
     let Some(key) = table.keys().find(|key| !known.contains(&key.get_ref().as_ref())) else {
         return Ok(());
     };
@@ -118,7 +131,7 @@ fn check_keys(table: &DeTable<'_>, own_keys: &[&'static str]) -> Result<(), Faul
 }
 
 impl Section {
-    fn layer(&self, folder: &Path) -> Layer {
+    fn layer(&self, folder: &Base<'_>) -> Layer {
         Layer {
             level: self.level,
             profile: self.profile,
@@ -126,12 +139,13 @@ impl Section {
             schema_dirs: self.schema_dirs.iter().map(|dir| folder.join(dir)).collect(),
             as_published: self.as_published,
             deny_warnings: self.deny_warnings,
+            baseline: self.baseline.as_ref().map(|path| folder.join(path)),
             severities: Severities::of_lists(&self.allow, &self.warn, &self.deny),
         }
     }
 }
 
 /// A schema's name has no dot or slash; anything else is a path from the configuration's folder.
-fn name_or_path(schema: &str, folder: &Path) -> PathBuf {
+fn name_or_path(schema: &str, folder: &Base<'_>) -> PathBuf {
     if schema.contains(['.', '/', '\\']) { folder.join(schema) } else { PathBuf::from(schema) }
 }

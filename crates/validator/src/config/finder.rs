@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Config, file};
+use super::{Config, FolderCopy, file};
 use crate::error::Error;
 
-const FILE_NAME: &str = "stepcheck.toml";
+pub const FILE_NAME: &str = "stepcheck.toml";
 
 /// Keeps memory bounded over millions of folders. A forgotten one costs a look on disk.
 const MAX_FOLDERS_REMEMBERED: usize = 4096;
@@ -24,17 +24,18 @@ pub enum ConfigChoice {
 pub struct Finder {
     /// Set if `--config` or `--no-config` leaves nothing to find.
     fixed: Option<Arc<Config>>,
+    copy: Option<FolderCopy>,
     by_folder: HashMap<PathBuf, Arc<Config>>,
 }
 
 impl Finder {
-    pub fn new(choice: &ConfigChoice) -> Result<Finder, Error> {
+    pub fn new(choice: &ConfigChoice, copy: Option<FolderCopy>) -> Result<Finder, Error> {
         let fixed = match choice {
             ConfigChoice::Nearest => None,
-            ConfigChoice::File(path) => Some(Arc::new(file::load(path)?)),
+            ConfigChoice::File(path) => Some(Arc::new(file::load(path, copy.as_ref())?)),
             ConfigChoice::None => Some(Arc::default()),
         };
-        Ok(Finder { fixed, by_folder: HashMap::new() })
+        Ok(Finder { fixed, copy, by_folder: HashMap::new() })
     }
 
     /// The configuration of the files in the absolute `folder`.
@@ -44,7 +45,7 @@ impl Finder {
         }
         let candidate = folder.join(FILE_NAME);
         let config = match folder.parent() {
-            _ if candidate.is_file() => Arc::new(file::load(&candidate)?),
+            _ if candidate.is_file() => Arc::new(file::load(&candidate, self.copy.as_ref())?),
             Some(parent) => self.in_folder(parent)?,
             None => Arc::default(),
         };

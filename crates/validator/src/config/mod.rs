@@ -1,5 +1,6 @@
 //! `stepcheck.toml`, and the settings that it and the builder give each file.
 
+mod base;
 mod file;
 mod finder;
 mod patterns;
@@ -12,7 +13,8 @@ use stepcheck_check::{Candidate, Severity};
 
 use crate::report::{Level, Profile};
 
-pub use finder::{ConfigChoice, Finder};
+pub use base::FolderCopy;
+pub use finder::{ConfigChoice, FILE_NAME, Finder};
 pub use patterns::Patterns;
 pub use severity::{Action, Selector, Severities};
 pub use unknown_names::UsedConfigs;
@@ -26,6 +28,8 @@ pub struct Layer {
     pub schema_dirs: Vec<PathBuf>,
     pub as_published: Option<bool>,
     pub deny_warnings: Option<bool>,
+    /// The builder's own is read at once, and so is not here.
+    pub baseline: Option<PathBuf>,
     pub severities: Severities,
 }
 
@@ -89,6 +93,10 @@ impl Settings<'_> {
 
     pub fn as_published(&self) -> bool {
         self.layers.iter().find_map(|layer| layer.as_published).unwrap_or_default()
+    }
+
+    pub fn baseline(&self) -> Option<&Path> {
+        self.layers.iter().find_map(|layer| layer.baseline.as_deref())
     }
 
     /// The severity to report a finding with, or `None` to suppress it.

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use super::code_page::CodePage;
+
 /// Longer than a path on any platform. It stops a file that is no list from filling the memory.
 const MAX_PATH_BYTES: u64 = 128 << 10;
 
@@ -49,12 +51,24 @@ impl List {
     }
 }
 
-#[cfg(unix)]
+/// A name that is not UTF-8 is read in whichever code page gives a file that is there.
 fn path_of(bytes: &[u8]) -> PathBuf {
+    let literal = literal_path(bytes);
+    if str::from_utf8(bytes).is_ok() || literal.exists() {
+        return literal;
+    }
+    let guess = CodePage::guess_for_zip(&[bytes, b" "].concat());
+    let read = |code_page: CodePage| PathBuf::from(code_page.decode(bytes));
+    let mut readings = std::iter::once(guess).chain(CodePage::common()).map(read);
+    readings.find(|path| path.exists()).unwrap_or_else(|| read(guess))
+}
+
+#[cfg(unix)]
+fn literal_path(bytes: &[u8]) -> PathBuf {
     <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
 }
 
 #[cfg(not(unix))]
-fn path_of(bytes: &[u8]) -> PathBuf {
+fn literal_path(bytes: &[u8]) -> PathBuf {
     String::from_utf8_lossy(bytes).into_owned().into()
 }

@@ -3,6 +3,7 @@
 // Much here serves archives only.
 #![cfg_attr(not(feature = "archives"), allow(dead_code))]
 
+mod code_page;
 mod ignores;
 mod limits;
 mod list;

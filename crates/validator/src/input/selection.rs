@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::ignores::NamedFileIgnores;
 use super::list::List;
 use super::passed_over::{self, PassedOver};
 use super::walk::{Found, Walk};
 use super::{Input, InputKind, Shard, is_stdin};
-use crate::config::{Finder, Patterns};
+use crate::config::{self, Finder, Patterns};
 use crate::error::Error;
 use crate::paths;
 
@@ -44,7 +45,10 @@ pub struct Inputs {
     selection: Selection,
     exclusions: Arc<Exclusions>,
     configs: Finder,
+    ignores: NamedFileIgnores,
     left_out: LeftOut,
+    /// Whether a path has come, from the list or not.
+    has_paths: bool,
     paths: std::vec::IntoIter<PathBuf>,
     /// Opened once the paths are used up.
     list: Option<List>,
@@ -87,7 +91,9 @@ impl Inputs {
             selection,
             exclusions: Arc::new(Exclusions { patterns, working_folder: paths::working_folder() }),
             configs,
+            ignores: NamedFileIgnores::default(),
             left_out: LeftOut::default(),
+            has_paths: false,
             list: None,
             walk: None,
         })
@@ -103,6 +109,10 @@ impl Inputs {
 
     /// The message for a run that has found no file.
     pub fn why_none(&self) -> String {
+        if let Some(list) = self.selection.files_from.as_ref().filter(|_| !self.has_paths) {
+            let place = if is_stdin(list) { "on standard input".into() } else { list.to_string_lossy() };
+            return format!("found no file to check: the list {place} is empty");
+        }
         let note = self.left_out.passed_over.note().map(|note| note + "\n").unwrap_or_default();
         format!(
             "found no file to check\n{note}\
@@ -118,6 +128,7 @@ impl Inputs {
             }
             self.walk = None;
             let Some(path) = self.next_path()? else { return Ok(None) };
+            self.has_paths = true;
             let Some(kind) = InputKind::of(&path) else {
                 self.walk = Some(Walk::new(&path, !self.selection.no_ignore));
                 continue;
@@ -144,12 +155,20 @@ impl Inputs {
     fn takes_named(&mut self, input: &Input) -> bool {
         let is_forced = self.selection.force_exclude;
         if self.exclusions.excludes(&input.absolute, &self.exclusions.working_folder, false)
-            || (is_forced && input.config.excludes(&input.absolute, false))
+            || (is_forced && self.is_no_concern_of_hooks(input))
         {
             self.left_out.excluded_by_force += u64::from(is_forced);
             return false;
         }
         is_in_shard(self.selection.shard, input, &input.path, &mut self.left_out)
+    }
+
+    /// A `stepcheck.toml` that is named has been read by now, which is all the check that it needs.
+    fn is_no_concern_of_hooks(&mut self, input: &Input) -> bool {
+        input.absolute.ends_with(config::FILE_NAME)
+            || input.config.excludes(&input.absolute, false)
+            || (!self.selection.no_ignore
+                && self.ignores.cover(&input.absolute, &self.exclusions.working_folder))
     }
 
     fn next_in_folder(&mut self) -> Result<Option<Input>, Error> {

@@ -74,6 +74,12 @@ impl ChosenSchema {
         if self.is_as_named() || request.substitute.is_some() || !had_a_choice {
             return notes;
         }
+        if search_path.pinned_for(request).is_some() {
+            notes.extend(
+                has_errors.then(|| format!("checked against {used}, as when the baseline was written")),
+            );
+            return notes;
+        }
         let asked = match request.named {
             Some(named) => format!("the header names {}, which is not installed", named.id),
             None if request.has_identifier => {

@@ -81,7 +81,8 @@ impl SchemaOption {
             SchemaOption::Name(name) => open(search_path, Request::of_option(name, header), Vec::new()),
             SchemaOption::File(file) => in_file(file, header).map(Candidates::Fixed),
             SchemaOption::Folder(folder) => {
-                let alone = SearchPath::new(vec![Arc::clone(folder)]);
+                let alone =
+                    SearchPath { pinned: search_path.pinned, ..SearchPath::new(vec![Arc::clone(folder)]) };
                 by_header(&alone, header, Request::of_files)
                     .or_else(|_| only_root(folder, header).map(Candidates::Fixed))
             }

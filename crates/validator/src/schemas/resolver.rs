@@ -6,6 +6,7 @@ use std::sync::Arc;
 use stepcheck_check::{Checker, Level, Options, Policy, Report};
 use stepcheck_express::Library;
 use stepcheck_p21::Exchange;
+use stepcheck_schemas::Edition;
 
 use super::cache::Cache;
 use super::candidate::{CandidateId, SchemaCandidate};
@@ -24,6 +25,8 @@ pub struct SchemaSettings<'a> {
     pub schema: Option<&'a Path>,
     pub dirs: &'a [PathBuf],
     pub as_published: bool,
+    /// As [`SearchPath::pinned`].
+    pub pinned: Option<&'static Edition>,
 }
 
 /// A report, and what it was made with.
@@ -134,7 +137,7 @@ impl Resolver {
         }
         folders.extend(settings.dirs.iter().map(|dir| self.folder(dir)));
         folders.extend(self.store.clone());
-        (option, SearchPath { folders, as_published: settings.as_published })
+        (option, SearchPath { folders, as_published: settings.as_published, pinned: settings.pinned })
     }
 
     /// A checker that can go as deep as `level`.

@@ -16,11 +16,13 @@ pub struct SearchPath {
     pub folders: Vec<Arc<Folder>>,
     /// Whether the editions in them are compiled without their errata.
     pub as_published: bool,
+    /// The edition that a baseline was written against. Where it would do, no other is tried.
+    pub pinned: Option<&'static Edition>,
 }
 
 impl SearchPath {
     pub fn new(folders: Vec<Arc<Folder>>) -> SearchPath {
-        SearchPath { folders, as_published: false }
+        SearchPath { folders, as_published: false, pinned: None }
     }
 
     /// What can serve the request, the best first. Each step reads only what it must.
@@ -37,14 +39,22 @@ impl SearchPath {
         let inner = folders.iter().filter(|_| !request.is_known()).filter_map(|folder| {
             folder.declaring(&request.name).map(|file| SchemaCandidate::of_file(&request.name, file))
         });
+        let pinned = self.pinned_for(request);
+        let limit = if pinned.is_some() { 1 } else { usize::MAX };
         let all = request
             .built_in
             .map(SchemaCandidate::BuiltIn)
             .into_iter()
+            .chain(pinned)
             .chain(named)
             .chain(others)
             .chain(inner);
-        distinct(all)
+        distinct(all).take(limit)
+    }
+
+    /// The pinned edition, if it is at hand and can serve the request.
+    pub fn pinned_for(&self, request: &Request) -> Option<SchemaCandidate> {
+        self.edition(self.pinned.filter(|pinned| request.editions.iter().any(|it| it.id == pinned.id))?)
     }
 
     /// The request without its substitute, if the user has the schema itself.

@@ -3,8 +3,9 @@
 use std::cell::Cell;
 use std::io::{self, BufReader, ErrorKind, Read};
 
-use super::member_name::{CodePage, MemberName};
+use super::member_name::MemberName;
 use super::{Unpacker, gzip};
+use crate::input::code_page::CodePage;
 use crate::input::{Refusal, Stop, names};
 
 impl Unpacker<'_> {

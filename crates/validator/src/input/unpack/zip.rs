@@ -6,8 +6,9 @@ use std::io::{self, Read, Seek, SeekFrom};
 use zip::read::ZipReadOptions;
 use zip::unstable::read::ZipIterable;
 
-use super::member_name::{CodePage, MemberName};
+use super::member_name::MemberName;
 use super::{Unpacker, expansion};
+use crate::input::code_page::CodePage;
 use crate::input::open::read_all;
 use crate::input::{Refusal, Stop, names, sniff};
 
