@@ -11,6 +11,6 @@ const PURGE_DELAY: libmimalloc_sys::mi_option_t = 15;
 #[allow(unsafe_code)]
 pub fn release_memory_early() {
     // SAFETY: the call only stores a number in mimalloc's table of options, whose bounds it checks.
-    // It is not thread-safe, and `main` makes it before any thread starts.
+    // It is not thread-safe, and `run` makes it before any thread starts.
     unsafe { libmimalloc_sys::mi_option_set(PURGE_DELAY, 10) };
 }

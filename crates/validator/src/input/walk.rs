@@ -19,9 +19,13 @@ use crate::paths;
 const FOLDERS_LISTED_AT_ONCE: usize = 16;
 const FILES_MEASURED_AT_ONCE: usize = 256;
 
-/// Listing waits on the disk or the network, so it does not queue behind the checks.
-static LISTERS: LazyLock<Option<rayon::ThreadPool>> =
-    LazyLock::new(|| rayon::ThreadPoolBuilder::new().num_threads(4).build().ok());
+/// Listing waits on the disk or the network, so it does not queue behind the checks. A forked process
+/// has the pool without its threads, and lists on its own.
+fn listers() -> Option<&'static rayon::ThreadPool> {
+    static POOL: LazyLock<(u32, Option<rayon::ThreadPool>)> =
+        LazyLock::new(|| (std::process::id(), rayon::ThreadPoolBuilder::new().num_threads(4).build().ok()));
+    POOL.1.as_ref().filter(|_| POOL.0 == std::process::id())
+}
 
 /// A file that looks like a model or an archive, or, with no `kind`, a folder.
 pub struct Found {
@@ -166,7 +170,7 @@ impl Walk {
         });
         let mut own = None;
         let mut wanted: Vec<_> = siblings.take(FOLDERS_LISTED_AT_ONCE - 1).collect();
-        if let Some(pool) = (!wanted.is_empty()).then(|| LISTERS.as_ref()).flatten() {
+        if let Some(pool) = (!wanted.is_empty()).then(listers).flatten() {
             wanted.push((below.to_owned(), &mut own));
             let fill = |(below, listed): (PathBuf, &mut Option<_>)| {
                 listed.get_or_insert_with(|| Box::new(self.list(&below)));

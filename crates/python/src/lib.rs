@@ -1,0 +1,39 @@
+//! `stepcheck._native`. Answers cross as JSON, and the Python files beside it give them their classes.
+
+#![cfg(feature = "extension")]
+
+mod error;
+mod options;
+mod pool;
+mod reports;
+mod validator;
+
+use std::ffi::OsString;
+
+use pyo3::prelude::*;
+
+/// Runs the command with these arguments, the program's name first, and ends the process.
+#[pyfunction]
+fn run_command(py: Python<'_>, arguments: Vec<OsString>) {
+    // Wildcards are expanded from the raw command line, which starts with the interpreter's arguments.
+    let given = arguments.len().saturating_sub(1);
+    let arguments: Vec<_> = if cfg!(windows) {
+        wild::args_os().skip(std::env::args_os().len().saturating_sub(given)).collect()
+    } else {
+        arguments.into_iter().skip(1).collect()
+    };
+    py.detach(|| stepcheck_cli::run(std::iter::once("stepcheck".into()).chain(arguments)))
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::reports::{Reports, format_finding, format_reports, merge};
+    #[pymodule_export]
+    use super::run_command;
+    #[pymodule_export]
+    use super::validator::Validator;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
