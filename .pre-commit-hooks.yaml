@@ -13,3 +13,10 @@
   language: rust
   files: '(?i)\.((stp|step|p21|spf|210|ifc)(\.(gz|z|bz2|xz|zst))?|(stp|step|p21|spf|ifc)z|stpa|ifczip|stpzip)$|(^|/)(?-i:stepcheck\.toml)$'
   require_serial: true
+- id: stepcheck-fix
+  name: stepcheck (fix)
+  description: Fix the faults of STEP and IFC files that have one possible meaning, and fail on other errors
+  entry: stepcheck --force-exclude --fix
+  language: rust
+  files: '(?i)\.((stp|step|p21|spf|210|ifc)(\.(gz|z|bz2|xz|zst))?|(stp|step|p21|spf|ifc)z|stpa|ifczip|stpzip)$'
+  require_serial: true

@@ -2,10 +2,10 @@
 
 use std::cell::Cell;
 
-use stepcheck_p21::{Exchange, Fault};
+use stepcheck_p21::{Exchange, Fault, FaultKind, SavedAs};
 
 use crate::fingerprint::Fingerprint;
-use crate::pending::{PendingFinding, Subject};
+use crate::pending::{Edits, PendingFinding, Subject};
 use crate::wording::Wording;
 use crate::{Candidate, Code, Finding, Fix, Options, Policy, Report, Severity, excerpt};
 
@@ -48,7 +48,20 @@ impl<'a> Collector<'a> {
     }
 
     pub fn add_fault(&mut self, mut fault: Fault, subject: Subject<'_>) {
+        let is_wide = self.exchange.saved_as() == SavedAs::Wide
+            && (fault.kind, &fault.span) == (FaultKind::Encoding, &None)
+            && fault.edits.is_empty();
+        let suppressed = self.report.suppressed;
         self.add(PendingFinding::of_fault(&mut fault, subject), || Wording::of_fault(fault));
+        // No edit mends UTF-16: the whole text is saved anew.
+        if is_wide && self.report.suppressed == suppressed {
+            self.count_fix(Code::Encoding, &Edits::new());
+        }
+    }
+
+    fn count_fix(&mut self, code: Code, edits: &Edits) {
+        self.report.fixable += 1;
+        self.report.edits.extend(self.collects_edits.then(|| (code, edits.clone())));
     }
 
     /// Shows a finding to the policy and counts it. Returns it if it is to be [kept](Self::keep).
@@ -60,8 +73,7 @@ impl<'a> Collector<'a> {
         finding.severity = severity;
         let in_group = self.report.count(finding.code, finding.subject.rule, severity, finding.impact);
         if !finding.edits.is_empty() {
-            self.report.fixable += 1;
-            self.report.edits.extend(self.collects_edits.then(|| (finding.code, finding.edits.clone())));
+            self.count_fix(finding.code, &finding.edits);
         }
         if in_group > self.cap {
             return None;

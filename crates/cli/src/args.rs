@@ -11,6 +11,7 @@ Examples:
   stepcheck model.stp                            check one file
   stepcheck schema install --for model.stp       fetch the schema that it needs, once
   stepcheck model.stp --profile usable           fail only on what harms a receiver
+  stepcheck model.stp --fix                      mend the faults that have one possible meaning
   stepcheck delivery.zip parts                   check an archive and a folder
   stepcheck parts --format html -o report.html   write a page to send to the supplier
   stepcheck parts --write-baseline known.json    accept today's findings
@@ -83,6 +84,13 @@ pub struct CheckArgs {
     /// Findings shown for each code or rule in a file; 0 shows all. Counts are always complete
     #[arg(long, value_name = "N", default_value_t = 10, help_heading = "Report")]
     pub max_findings: usize,
+
+    /// Change the files: fix each fault that has only one possible meaning, and report the rest
+    #[arg(long, conflicts_with_all = ["write_baseline", "resume"], help_heading = "Fixes")]
+    pub fix: bool,
+    /// Show what --fix would change, and change nothing
+    #[arg(long, conflicts_with_all = ["write_baseline", "resume"], help_heading = "Fixes")]
+    pub diff: bool,
 
     #[command(flatten, next_help_heading = "Severity")]
     pub severity: SeverityArgs,

@@ -37,7 +37,10 @@ pub fn run(args: &CheckArgs) -> Result<Status, Error> {
     };
     let counter = Validator::clone(&validator);
     let progress = if args.output.quiet { None } else { Progress::start(move || counter.count(&batch)) };
-    let mut output = Output::new(&args.output, destination, progress).resuming(appended);
+    let mut output = match args.diff {
+        true => Output::for_diffs(&args.output, destination, progress),
+        false => Output::new(&args.output, destination, progress).resuming(appended),
+    };
     if let Some(bytes) = reports.bytes_if_small() {
         threads::start_for_small_run(bytes);
     }
@@ -82,6 +85,7 @@ fn builder(args: &CheckArgs) -> Builder {
 fn batch(args: &CheckArgs, resumed: Option<&Path>) -> Batch {
     let files = &args.files;
     let mut batch = Batch::new(&args.paths);
+    batch.fix(args.fix).diff(args.diff);
     batch.force_exclude(files.force_exclude).no_ignore(files.no_ignore);
     files.files_from.iter().fold(&mut batch, Batch::files_from);
     files.exclude.iter().fold(&mut batch, Batch::exclude);

@@ -27,6 +27,24 @@ pub struct Output<'a> {
     /// further interruption.
     resumed: Option<BufWriter<File>>,
     reused: u64,
+    diffs: Option<Diffs>,
+}
+
+/// Where the diffs of `--diff` go.
+struct Diffs {
+    out: BufWriter<Box<dyn Write>>,
+    /// `None` for a file, which gets the exact bytes.
+    style: Option<Style>,
+}
+
+impl Diffs {
+    fn add(&mut self, report: &FileReport) -> io::Result<()> {
+        match &self.style {
+            Some(style) => report.write_diff(&mut self.out, style)?,
+            None => self.out.write_all(report.diff().unwrap_or_default())?,
+        }
+        self.out.flush()
+    }
 }
 
 impl<'a> Output<'a> {
@@ -48,7 +66,27 @@ impl<'a> Output<'a> {
             replacement,
             resumed: None,
             reused: 0,
+            diffs: None,
         }
+    }
+
+    /// The diffs take the place of the report for people. Beside any other, they go to standard error.
+    pub fn for_diffs(
+        args: &'a OutputArgs,
+        destination: Destination,
+        progress: Option<Progress>,
+    ) -> Output<'a> {
+        let mut output = Output::new(args, destination, progress);
+        let diffs = if args.format == Format::Human {
+            let unseen = BufWriter::new(Box::new(io::sink()) as Box<dyn Write>);
+            let writer =
+                std::mem::replace(&mut output.writer, ReportWriter::new(unseen, args.format, &output.style));
+            Diffs { out: writer.into_inner(), style: output.is_stdout.then(|| output.style.clone()) }
+        } else {
+            let (stderr, style) = standard_error(args);
+            Diffs { out: BufWriter::new(stderr), style: Some(style) }
+        };
+        Output { diffs: Some(diffs), ..output }
     }
 
     pub fn resuming(self, report: Option<File>) -> Output<'a> {
@@ -96,6 +134,12 @@ impl<'a> Output<'a> {
 
     fn add(&mut self, report: &FileReport) -> io::Result<()> {
         self.writer.add(report)?;
+        if let Some(diffs) = &mut self.diffs {
+            diffs.add(report)?;
+            if self.args.format == Format::Human {
+                report.fix_note().iter().for_each(|note| print::remark("note", note));
+            }
+        }
         self.reused += u64::from(report.is_reused());
         if let Some(resumed) = self.resumed.as_mut().filter(|_| !report.is_reused()) {
             resumed.write_all(&json_line(report)?)?;
@@ -111,20 +155,25 @@ impl<'a> Output<'a> {
     pub fn finish(self) -> io::Result<Status> {
         drop(self.resumed);
         let (mut out, totals) = self.writer.finish()?;
-        let is_human = self.args.format == Format::Human;
+        let is_human = self.args.format == Format::Human && self.diffs.is_none();
+        drop(self.diffs);
         if is_human {
             write_ending(self.args, &totals, &self.style, self.is_terminal, &mut out)?;
         }
         self.replacement.map(Replacement::commit).transpose()?;
         if !(is_human && self.is_stdout) {
-            let (stderr, has_colour) = destination::coloured(io::stderr(), self.args.color);
-            let style = style(self.args, has_colour, terminal_size::terminal_size_of(io::stderr()));
+            let (stderr, style) = standard_error(self.args);
             let is_terminal = io::stderr().is_terminal();
             // The report is whole, so a failure here does not change the verdict.
             let _ = write_ending(self.args, &totals, &style, is_terminal, &mut BufWriter::new(stderr));
         }
         Ok(totals.status())
     }
+}
+
+fn standard_error(args: &OutputArgs) -> (Box<dyn Write>, Style) {
+    let (stderr, has_colour) = destination::coloured(io::stderr(), args.color);
+    (stderr, style(args, has_colour, terminal_size::terminal_size_of(io::stderr())))
 }
 
 fn json_line(report: &FileReport) -> io::Result<Vec<u8>> {

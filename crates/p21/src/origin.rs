@@ -2,7 +2,8 @@
 
 use std::sync::OnceLock;
 
-const BLOCK: usize = 4096;
+/// Each question scans part of one, and a fix may ask millions.
+const BLOCK: usize = 512;
 
 /// How many bytes of the file each byte of the converted text stands for.
 ///

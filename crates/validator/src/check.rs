@@ -11,6 +11,7 @@ use crate::baseline::{self, Baseline, Baselines, Check, Entry, Role};
 use crate::checksum::Checksum;
 use crate::config::{Finder, Layer, Settings};
 use crate::error::Error;
+use crate::fix::Changes;
 use crate::input::{Input, Unpacked};
 use crate::report::{FileReport, Level};
 use crate::schemas::{Resolver, SchemaSettings};
@@ -75,6 +76,22 @@ impl Context {
         unpacked: Unpacked,
         new_baseline: Option<&Path>,
     ) -> Result<Outcome, Error> {
+        self.check_with(input, unpacked, new_baseline, None)
+    }
+
+    /// Also gives what fixes the findings, shown or not.
+    pub fn check_for_fixes(&self, input: &Input, unpacked: Unpacked) -> Result<(FileReport, Changes), Error> {
+        let mut changes = Changes::None;
+        Ok((self.check_with(input, unpacked, None, Some(&mut changes))?.report, changes))
+    }
+
+    fn check_with(
+        &self,
+        input: &Input,
+        unpacked: Unpacked,
+        new_baseline: Option<&Path>,
+        changes: Option<&mut Changes>,
+    ) -> Result<Outcome, Error> {
         let name = input.name() + &unpacked.suffix();
         let settings = self.settings(input, &unpacked.members);
 
@@ -90,7 +107,7 @@ impl Context {
         let checksum = unpacked.content.as_deref().ok().map(Checksum::of);
         let outcome = unpacked
             .content
-            .and_then(|bytes| panics::contain(|| self.examine(&name, bytes, &settings, role)));
+            .and_then(|bytes| panics::contain(|| self.examine(&name, bytes, &settings, role, changes)));
         let mut report = outcome.unwrap_or_else(|refusal| FileReport::new(name, refusal.into_report()));
         report.profile = settings.profile();
         report.archive = unpacked.is_in_archive.then(|| input.name());
@@ -107,10 +124,18 @@ impl Context {
         }
     }
 
-    fn examine(&self, name: &str, bytes: Buffer, settings: &Settings<'_>, role: Role<'_>) -> FileReport {
-        let options = Options::default()
+    fn examine(
+        &self,
+        name: &str,
+        bytes: Buffer,
+        settings: &Settings<'_>,
+        role: Role<'_>,
+        changes: Option<&mut Changes>,
+    ) -> FileReport {
+        let mut options = Options::default()
             .with_level(settings.level().for_checker())
             .with_max_findings(self.max_findings);
+        options.collect_edits = changes.is_some();
         let schemas = SchemaSettings {
             schema: settings.schema(),
             dirs: &settings.schema_dirs(),
@@ -139,7 +164,12 @@ impl Context {
             .with_rule_notes()
         };
         let is_at_hand = |edition| self.resolver.open(schemas).1.edition(edition).is_some();
-        role.check(&Check { header: &exchange.header().schemas, is_at_hand: &is_at_hand, run: &run })
+        let mut report =
+            role.check(&Check { header: &exchange.header().schemas, is_at_hand: &is_at_hand, run: &run });
+        if let Some(changes) = changes {
+            *changes = Changes::of(&exchange, std::mem::take(&mut report.edits));
+        }
+        report
     }
 }
 

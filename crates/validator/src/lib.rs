@@ -18,6 +18,7 @@
 //! | Check one file | [`validate`], [`validate_bytes`] |
 //! | Set options, or check many files with each schema compiled once | [`Validator`], from a [`Builder`] |
 //! | Check folders and archives | [`Validator::validate_all`] with a [`Batch`] |
+//! | Fix what has only one possible meaning | [`Validator::fix`], [`Validator::fix_bytes`], [`Batch::fix`], [`Batch::diff`] |
 //! | Write text, JSON, SARIF, JUnit or HTML | [`ReportWriter`] |
 //! | Read JSON reports back | [`merge`] |
 //! | Ask what a code means or a schema allows | [`Validator::explain`], [`Validator::explain_target`] |
@@ -46,6 +47,7 @@ mod checksum;
 mod config;
 mod error;
 mod explain;
+mod fix;
 mod input;
 mod panics;
 mod paths;
@@ -59,6 +61,7 @@ pub use builder::Builder;
 pub use config::Selector;
 pub use error::{Error, ErrorKind};
 pub use explain::Explanation;
+pub use fix::Fixed;
 pub use input::Shard;
 pub use report::{
     Advice, Contents, Edit, Excerpt, FileReport, Finding, FindingGroup, Fix, Format, Impact, Level, Merged,

@@ -12,7 +12,8 @@ use crate::check::Context;
 use crate::config::Finder;
 use crate::error::{Error, ErrorKind};
 use crate::explain::{self, Explanation};
-use crate::input::{self, Exclusions, Input, InputKind, Inputs, Opened, Stop};
+use crate::fix::{self, Fixed};
+use crate::input::{self, Exclusions, Input, InputKind, Inputs, Opened, Stop, Unpacked};
 use crate::paths;
 use crate::report::FileReport;
 use crate::schemas::{self, SchemaList, SchemaSettings};
@@ -73,9 +74,8 @@ impl Validator {
     /// If the schema options or the file's `stepcheck.toml` are wrong, or if `path` is a folder or an
     /// archive of several files, which [`validate_all`](Validator::validate_all) takes.
     pub fn validate(&self, path: impl AsRef<Path>) -> Result<FileReport, Error> {
-        let path = path.as_ref();
-        let kind = InputKind::of(path).ok_or_else(|| several_files(path, "is a folder"))?;
-        self.validate_one(path, kind, input::open)
+        let (input, file) = self.open_path(path.as_ref())?;
+        Ok(self.context.check(&input, file, None)?.report)
     }
 
     /// Checks a file that is in memory, as if it stood at the path `name`. The name goes into the
@@ -88,17 +88,45 @@ impl Validator {
         name: impl AsRef<Path>,
         bytes: impl Into<Vec<u8>>,
     ) -> Result<FileReport, Error> {
-        let bytes = Buffer::from(bytes.into());
-        let kind = InputKind::File { size: bytes.len() as u64 };
-        self.validate_one(name.as_ref(), kind, |_| Opened::of_bytes(bytes))
+        let (input, file) = self.open_bytes(name.as_ref(), bytes.into().into())?;
+        Ok(self.context.check(&input, file, None)?.report)
     }
 
-    fn validate_one(
+    /// Fixes the faults of one file that have only one possible meaning, as `--fix` does, and reports on it
+    /// as it is then. If it has to stay as it is, as a signed or read-only file does, a note says why.
+    ///
+    /// # Errors
+    /// As [`validate`](Validator::validate).
+    pub fn fix(&self, path: impl AsRef<Path>) -> Result<FileReport, Error> {
+        let (input, file) = self.open_path(path.as_ref())?;
+        fix::file(&self.context, &input, file, fix::Mode::Write)
+    }
+
+    /// Fixes a file that is in memory. `name` is as for [`validate_bytes`](Validator::validate_bytes).
+    ///
+    /// # Errors
+    /// As [`validate`](Validator::validate).
+    pub fn fix_bytes(&self, name: impl AsRef<Path>, bytes: impl Into<Vec<u8>>) -> Result<Fixed, Error> {
+        let original = bytes.into();
+        let (input, file) = self.open_bytes(name.as_ref(), original.as_slice().into())?;
+        fix::bytes(&self.context, &input, file, original)
+    }
+
+    fn open_path(&self, path: &Path) -> Result<(Input, Unpacked), Error> {
+        let kind = InputKind::of(path).ok_or_else(|| several_files(path, "is a folder"))?;
+        self.open_one(path, kind, input::open)
+    }
+
+    fn open_bytes(&self, name: &Path, bytes: Buffer) -> Result<(Input, Unpacked), Error> {
+        self.open_one(name, InputKind::File { size: bytes.len() as u64 }, |_| Opened::of_bytes(bytes))
+    }
+
+    fn open_one(
         &self,
         path: &Path,
         kind: InputKind,
         open: impl FnOnce(&Input) -> Opened,
-    ) -> Result<FileReport, Error> {
+    ) -> Result<(Input, Unpacked), Error> {
         self.context.require_schemas(path)?;
         let input = Input::named(path.to_owned(), kind, &mut self.context.configs.clone())?;
         let mut first = None;
@@ -108,7 +136,7 @@ impl Validator {
         });
         match first {
             Some(file) if file.has_successor => Err(several_files(path, "holds several files")),
-            Some(file) => Ok(self.context.check(&input, file, None)?.report),
+            Some(file) => Ok((input, file)),
             None => {
                 let message = format!("stepcheck.toml excludes every file in {}", path.display());
                 Err(Error::new(ErrorKind::NoFiles, message).at(path))

@@ -12,6 +12,8 @@ use crate::site::Site;
 pub(super) fn edits(site: Site<'_>, span: Range<usize>, kind: DefectKind<'_>) -> Edits {
     let text = &site.typing.exchange.text()[span.clone()];
     match kind {
+        // The file's own schema may want just what is written.
+        _ if site.typing.approximate => Vec::new(),
         DefectKind::Missing(Form { sort: Sort::String(size), .. }) if site.depth == 0 && size.admits(0) => {
             vec![(span, "''".to_owned())]
         }
@@ -41,8 +43,9 @@ fn wrong_value(site: Site<'_>, span: Range<usize>, form: &Form) -> Edits {
     match (Token::of(text), &form.sort) {
         (Token::Integer, Sort::Real) => vec![(span.end..span.end, ".".to_owned())],
         (Token::Real, Sort::Integer) => {
-            let point = text.iter().rposition(|&byte| byte != b'0').filter(|&at| text[at] == b'.' && at > 0);
-            point.map_or(Vec::new(), |at| vec![(span.start + at..span.end, String::new())])
+            let point = text.iter().rposition(|byte| !b"0\r\n".contains(byte));
+            let point = point.filter(|&at| text[at] == b'.' && text[..at].iter().any(u8::is_ascii_digit));
+            point.map_or(Vec::new(), |at| vec![(span.start + at..span.end, line_ends(&text[at..]))])
         }
         (_, Sort::Select { .. }) if let Some(ty) = only_type(site, text, form) => {
             let keyword = site.typing.schema[ty].name.to_ascii_uppercase();

@@ -14,7 +14,7 @@ fn formatted(options: &str) -> Run {
 
 #[test]
 fn text_formats() {
-    for format in ["human", "short", "github", "junit"] {
+    for format in ["human", "short", "github", "gitlab", "junit"] {
         let run = formatted(&format!("--format {format}"));
         insta::assert_snapshot!(format, format!("{}--- standard error\n{}", run.stdout, run.stderr));
     }
@@ -67,7 +67,7 @@ fn hostile_run(format: &str) -> Run {
 
 #[test]
 fn no_format_lets_text_drive_a_terminal_or_a_ci_runner() {
-    for format in ["human", "short", "json", "sarif", "junit", "github", "html"] {
+    for format in ["human", "short", "json", "sarif", "junit", "github", "gitlab", "html"] {
         let run = hostile_run(format);
         assert!(run.stdout.contains("alert(1)"), "{format} shows the text");
         for line in run.stdout.split('\n').chain(run.stderr.split('\n')) {

@@ -2,10 +2,11 @@
 
 use crate::support::*;
 
-/// One rule has a note under this name, which the catalogue knows.
+/// Two rules have notes under this name, which the catalogue knows.
 const SCHEMA: &str = "SCHEMA automotive_design;
     TYPE label = STRING; END_TYPE;
-    ENTITY face; name : label; outer : INTEGER; WHERE wr2 : outer <= 1; odd : outer <> 3; END_ENTITY;
+    ENTITY face; name : label; outer : INTEGER; END_ENTITY;
+    ENTITY tolerance_value; lower, upper : INTEGER; WHERE wr1 : upper > lower; odd : lower <> 3; END_ENTITY;
     ENTITY founded_item; users : INTEGER; WHERE wr1 : users > 0; END_ENTITY;
     END_SCHEMA;";
 
@@ -19,7 +20,9 @@ fn project() -> Project {
     project.write("few.stp", of_schema("#1=FACE($,1);"));
     project.write(
         "mixed.stp",
-        of_schema(&format!("{HARMLESS}\n#5=FACE('',3);\n#6=FACE('',2);\n#7=FACE('',2);")),
+        of_schema(&format!(
+            "{HARMLESS}\n#5=TOLERANCE_VALUE(3,1);\n#6=TOLERANCE_VALUE(2,1);\n#7=TOLERANCE_VALUE(2,1);"
+        )),
     );
     project
 }
@@ -84,11 +87,20 @@ fn tables_count_by_rule_and_impact_and_fit_the_width() {
 fn explain_has_the_meaning_and_the_advice_of_the_finding() {
     let project = project();
     let report = project.json("mixed.stp").reports().remove(0);
-    let finding = report["findings"].as_array().unwrap().iter().find(|it| it["rule"] == "face.wr2").unwrap();
-    let answer = project.json("explain face.wr2 --schema own.exp").exits(0).reports().remove(0);
-    assert_eq!(finding["meaning"], "A face has more than one outer boundary.");
+    let finding =
+        report["findings"].as_array().unwrap().iter().find(|it| it["rule"] == "tolerance_value.wr1").unwrap();
+    let answer = project.json("explain tolerance_value.wr1 --schema own.exp").exits(0).reports().remove(0);
+    assert_eq!(
+        finding["meaning"],
+        "A tolerance's upper limit is not above its lower limit; usually the two are swapped."
+    );
     assert_eq!([&answer["meaning"], &answer["advice"]], [&finding["meaning"], &finding["help"]]);
-    assert!(project.run("explain face.wr2 --schema own.exp").stdout.contains("If broken:  A face has"));
+    assert!(
+        project
+            .run("explain tolerance_value.wr1 --schema own.exp")
+            .stdout
+            .contains("If broken:  A tolerance")
+    );
 }
 
 #[test]

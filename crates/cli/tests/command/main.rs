@@ -4,7 +4,9 @@ mod archives;
 mod baselines;
 mod basics;
 mod batches;
+mod ci_limits;
 mod configuration;
+mod fixing;
 mod folders;
 mod formats;
 #[cfg(unix)]

@@ -8,6 +8,7 @@ use super::resume::Resume;
 use crate::check::{Context, Outcome};
 use crate::config::UsedConfigs;
 use crate::error::Error;
+use crate::fix;
 use crate::input::{self, Exclusions, Input, Inputs, Unpacked};
 
 pub enum Job {
@@ -89,6 +90,7 @@ pub struct Worker {
     pub context: Arc<Context>,
     pub exclusions: Arc<Exclusions>,
     pub resume: Option<Arc<Resume>>,
+    pub fix: Option<fix::Mode>,
     /// The folder of the baseline that is being written.
     pub baseline_folder: Option<PathBuf>,
 }
@@ -119,6 +121,9 @@ impl Worker {
         {
             resume.require_level(&report, self.context.settings(input, &file.members).level())?;
             return Ok(Outcome { report, accepted: None });
+        }
+        if let Some(mode) = self.fix {
+            return Ok(Outcome { report: fix::file(&self.context, input, file, mode)?, accepted: None });
         }
         self.context.check(input, file, self.baseline_folder.as_deref())
     }

@@ -8,6 +8,7 @@ mod resume;
 
 use std::path::PathBuf;
 
+use crate::fix;
 use crate::input::{Selection, Shard};
 
 pub use reports::Reports;
@@ -22,12 +23,20 @@ pub struct Batch {
     selection: Selection,
     write_baseline: Option<PathBuf>,
     resume: Option<PathBuf>,
+    fixes: bool,
+    diffs: bool,
 }
 
 impl Batch {
     /// These files, folders and archives. `-` is standard input.
     pub fn new(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Batch {
-        Batch { selection: Selection::of(paths), write_baseline: None, resume: None }
+        Batch {
+            selection: Selection::of(paths),
+            write_baseline: None,
+            resume: None,
+            fixes: false,
+            diffs: false,
+        }
     }
 
     /// Also checks the paths in this file, one on each line or NUL-separated. `-` is standard input.
@@ -73,6 +82,24 @@ impl Batch {
     pub fn resume(&mut self, report: impl Into<PathBuf>) -> &mut Batch {
         self.resume = Some(report.into());
         self
+    }
+
+    /// Whether to [fix](crate::Validator::fix) each file before it is reported. Neither this nor
+    /// [`diff`](Batch::diff) goes with [`write_baseline`](Batch::write_baseline) or [`resume`](Batch::resume).
+    pub fn fix(&mut self, yes: bool) -> &mut Batch {
+        self.fixes = yes;
+        self
+    }
+
+    /// Whether each report is to have the [diff](crate::FileReport::diff) of its fixes. Then no file is
+    /// changed, even with [`fix`](Batch::fix).
+    pub fn diff(&mut self, yes: bool) -> &mut Batch {
+        self.diffs = yes;
+        self
+    }
+
+    fn fix_mode(&self) -> Option<fix::Mode> {
+        self.diffs.then_some(fix::Mode::Diff).or(self.fixes.then_some(fix::Mode::Write))
     }
 
     pub(crate) fn selection(&self) -> &Selection {

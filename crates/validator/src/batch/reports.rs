@@ -55,6 +55,9 @@ impl Reports {
                 "a baseline needs every finding, so it cannot be written with --resume",
             ));
         }
+        if batch.fix_mode().is_some() && (batch.resume.is_some() || batch.write_baseline.is_some()) {
+            return Err(Error::usage("--fix and --diff go with neither --write-baseline nor --resume"));
+        }
         let inputs = Inputs::new(selection.clone(), context.configs.clone())?;
         let new_baseline =
             batch.write_baseline.as_deref().map(|path| Rewrite::start(path, &selection.paths)).transpose()?;
@@ -63,6 +66,7 @@ impl Reports {
             context: Arc::clone(&context),
             exclusions: inputs.exclusions(),
             resume: resume.clone(),
+            fix: batch.fix_mode(),
             baseline_folder: new_baseline.as_ref().map(|baseline| baseline.folder().to_owned()),
         };
         let jobs = Jobs::new(inputs, resume);

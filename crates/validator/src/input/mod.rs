@@ -43,6 +43,8 @@ pub struct Input {
     pub kind: InputKind,
     /// Whether the user named it, as opposed to a folder that holds it.
     pub is_named: bool,
+    /// How many names at the end of `path` lie below its [folder](Input::folder).
+    pub depth: usize,
     pub config: Arc<Config>,
 }
 
@@ -153,7 +155,13 @@ impl Input {
     pub fn named(path: PathBuf, kind: InputKind, configs: &mut Finder) -> Result<Input, Error> {
         let absolute = paths::absolute(&path);
         let config = configs.in_folder(absolute.parent().unwrap_or(&absolute))?;
-        Ok(Input { path, absolute, kind, is_named: true, config })
+        Ok(Input { path, absolute, kind, is_named: true, depth: 1, config })
+    }
+
+    /// The folder that the user named, or else the file's own.
+    pub fn folder(&self) -> &Path {
+        let folder = self.path.ancestors().nth(self.depth);
+        folder.filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
     }
 
     /// The `file` of its report.

@@ -186,7 +186,8 @@ impl Inputs {
                 walk.enter();
                 continue;
             };
-            let input = Input { path: walk.root().join(&below), absolute, kind, is_named: false, config };
+            let (path, depth) = (walk.root().join(&below), below.components().count());
+            let input = Input { path, absolute, kind, is_named: false, depth, config };
             if !passed_over::is_opened(&input) {
                 self.left_out.passed_over.add(input.name());
             // Machines may have the folder mounted in different places.

@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, Seek, Write};
 use tempfile::SpooledTempFile;
 
 use super::human::{self, Human, Said};
+use super::names::UniqueNames;
 use super::style::Palette;
 use super::{FileReport, Reporter, Status, Style, Totals, escape, summary};
 
@@ -13,11 +14,15 @@ const BYTES_HELD_IN_MEMORY: usize = 8 << 20;
 pub struct Junit {
     /// The totals stand before the cases, so the cases wait here.
     cases: BufWriter<SpooledTempFile>,
+    names: UniqueNames,
 }
 
 impl Junit {
     pub fn new() -> Junit {
-        Junit { cases: BufWriter::new(SpooledTempFile::new(BYTES_HELD_IN_MEMORY)) }
+        Junit {
+            cases: BufWriter::new(SpooledTempFile::new(BYTES_HELD_IN_MEMORY)),
+            names: UniqueNames::default(),
+        }
     }
 }
 
@@ -28,7 +33,7 @@ fn attribute(text: &str) -> String {
 impl Reporter for Junit {
     fn file(&mut self, report: &FileReport, _out: &mut dyn Write) -> io::Result<()> {
         let cases = &mut self.cases;
-        let name = attribute(report.title());
+        let name = self.names.take(attribute(report.title()));
         let file = attribute(report.input());
         write!(cases, r#"    <testcase classname="stepcheck" name="{name}" file="{file}""#)?;
         if report.status == Status::Valid && report.counts.is_empty() {

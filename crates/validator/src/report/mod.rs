@@ -3,10 +3,12 @@
 mod advice;
 mod answers;
 mod contents;
+mod diff;
 pub mod escape;
 mod finding;
 mod folded;
 mod github;
+mod gitlab;
 mod group;
 mod html;
 mod human;
@@ -16,10 +18,12 @@ mod junit;
 mod meaning;
 mod merge;
 mod model;
+mod names;
 mod run;
 mod sarif;
 mod shards;
 mod short;
+mod shortlist;
 mod status;
 mod stored;
 mod style;
@@ -45,13 +49,18 @@ pub use style::{ERROR_STYLE, Style};
 pub use totals::Totals;
 pub use writer::{Format, ReportWriter};
 
-/// Writes one format. Files arrive one by one, and none is kept in memory.
+/// Writes one format. Files arrive one by one, and what is kept of them in memory is bounded.
 trait Reporter: Send {
     fn start(&mut self, _out: &mut dyn Write) -> io::Result<()> {
         Ok(())
     }
 
     fn file(&mut self, report: &FileReport, out: &mut dyn Write) -> io::Result<()>;
+
+    /// What the format had no room for, in a sentence.
+    fn left_out(&self) -> Option<String> {
+        None
+    }
 
     fn finish(&mut self, _totals: &Totals, _out: &mut dyn Write) -> io::Result<()> {
         Ok(())

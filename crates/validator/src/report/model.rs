@@ -68,6 +68,9 @@ pub struct FileReport {
     /// How many of them have a safe fix.
     #[serde(default)]
     pub fixable: u64,
+    /// How many findings this run has [fixed](crate::Batch::fix). All else is about the file as it is now.
+    #[serde(default)]
+    pub fixed: u64,
     /// The counted findings by code, rule, severity and impact. A report of release 1 has none.
     #[serde(default)]
     pub groups: Vec<FindingGroup>,
@@ -77,6 +80,14 @@ pub struct FileReport {
     pub(crate) run: Option<Run>,
     #[serde(skip)]
     pub(crate) is_reused: bool,
+    /// The one of the `notes` that says why it was not fixed, or what its `diff` does not show.
+    #[serde(skip)]
+    pub(crate) fix_note: Option<String>,
+    #[serde(skip)]
+    pub(crate) diff: Option<Vec<u8>>,
+    /// On their way from the checker to `--fix`.
+    #[serde(skip)]
+    pub(crate) edits: Vec<(check::Code, Vec<crate::fix::Edit>)>,
 }
 
 /// What became of the rules. Each count is of one rule on one instance, value or file.
@@ -122,11 +133,15 @@ impl FileReport {
             harmful: Some(report.harmful),
             harmless: Some(report.errors + report.warnings - report.harmful),
             fixable: report.fixable,
+            fixed: 0,
             groups: report.groups.into_iter().map(FindingGroup::of).collect(),
             contents: report.contents.map(Contents::of),
             checksum: None,
             run: Some(Run { complete: true, ..Run::default() }),
             is_reused: false,
+            fix_note: None,
+            diff: None,
+            edits: report.edits,
         }
     }
 
@@ -155,7 +170,7 @@ impl FileReport {
     /// gathered at the end, so that a clean batch stays short.
     pub(crate) fn notes_on_findings(&self) -> &[String] {
         let all_pass = self.findings.iter().all(|finding| self.lets_pass(finding.severity, finding.impact));
-        if all_pass { &[] } else { &self.notes }
+        if all_pass && self.fix_note.is_none() { &[] } else { &self.notes }
     }
 
     /// `file:line:column`, as far as the finding has them.

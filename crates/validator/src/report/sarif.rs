@@ -5,18 +5,28 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 use stepcheck_check::Code;
+use stepcheck_express::words::grouped;
 
-use super::Finding;
+use super::shortlist::Shortlist;
 use super::style::Palette;
-use super::{FileReport, Reporter, Totals, escape, summary};
+use super::{Edit, FileReport, Finding, Fix, Reporter, Totals, escape, summary};
 use crate::paths;
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
-#[derive(Default)]
+/// GitHub refuses a run with more.
+const MAX_RESULTS: usize = 25_000;
+
 pub struct Sarif {
-    has_results: bool,
+    /// Each as JSON.
+    results: Shortlist<io::Result<Vec<u8>>>,
+}
+
+impl Sarif {
+    pub fn new() -> Sarif {
+        Sarif { results: Shortlist::new(MAX_RESULTS) }
+    }
 }
 
 impl Reporter for Sarif {
@@ -32,17 +42,29 @@ impl Reporter for Sarif {
         write!(out, r#","columnKind":"unicodeCodePoints","results":["#)
     }
 
-    fn file(&mut self, report: &FileReport, out: &mut dyn Write) -> io::Result<()> {
-        for finding in &report.findings {
-            out.write_all(if self.has_results { b",\n" } else { b"\n" })?;
-            self.has_results = true;
-            escape::write_json(out, &result(report, finding))?;
-        }
+    fn file(&mut self, report: &FileReport, _out: &mut dyn Write) -> io::Result<()> {
+        self.results.offer(report, report.findings.iter(), |report, finding| {
+            let mut json = Vec::new();
+            escape::write_json(&mut json, &result(report, finding)).map(|()| json)
+        });
         Ok(())
     }
 
+    fn left_out(&self) -> Option<String> {
+        let (limit, what) = (grouped(MAX_RESULTS as u64), self.results.left_out().describe()?);
+        Some(format!(
+            "GitHub takes {limit} results in SARIF, which leaves out {what}; --format json lists all"
+        ))
+    }
+
     fn finish(&mut self, totals: &Totals, out: &mut dyn Write) -> io::Result<()> {
+        for (index, result) in self.results.take().enumerate() {
+            out.write_all(if index == 0 { b"\n" } else { b",\n" })?;
+            out.write_all(&result?)?;
+        }
+        let notification = |note| json!({"level": "warning", "message": {"text": note}});
         let invocation = json!({
+            "toolExecutionNotifications": self.left_out().into_iter().map(notification).collect::<Value>(),
             "executionSuccessful": totals.all.unchecked == 0,
             "exitCode": totals.status().exit_code(),
             "properties": {
@@ -59,13 +81,19 @@ impl Reporter for Sarif {
 
 fn rule(code: Code) -> Value {
     let explanation = code.explanation();
+    let details = without_placeholders(explanation.details);
     json!({
         "id": code.name(),
-        "shortDescription": {"text": explanation.summary},
-        "fullDescription": {"text": explanation.details},
-        "help": {"text": explanation.details, "markdown": explanation.details},
+        "shortDescription": {"text": without_placeholders(explanation.summary)},
+        "fullDescription": {"text": details},
+        "help": {"text": details, "markdown": details},
         "defaultConfiguration": {"level": code.severity().name()},
     })
+}
+
+/// In a message, `{0}` stands for an argument (section 3.11.5).
+fn without_placeholders(text: &str) -> String {
+    text.replace('{', "{{").replace('}', "}}")
 }
 
 fn result(report: &FileReport, finding: &Finding) -> Value {
@@ -91,10 +119,10 @@ fn result(report: &FileReport, finding: &Finding) -> Value {
     if text.contains("](") {
         text = text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]");
     }
-    json!({
+    let mut result = json!({
         "ruleId": finding.code,
         "level": finding.severity.name(),
-        "message": {"text": text},
+        "message": {"text": without_placeholders(&text)},
         "locations": [{"physicalLocation": {
             "artifactLocation": {"uri": uri(report.input())},
             "region": region,
@@ -105,8 +133,36 @@ fn result(report: &FileReport, finding: &Finding) -> Value {
             "entity": finding.entity,
             "attribute": finding.attribute,
             "rule": finding.rule,
+            "impact": finding.impact,
+            "product": finding.product,
         },
-    })
+    });
+    if let Some(Fix { edits, .. }) = finding.fix.as_ref().filter(|_| report.archive.is_none()) {
+        result["fixes"] = json!([{
+            "description": {"text": "What stepcheck --fix does"},
+            "artifactChanges": [{
+                "artifactLocation": {"uri": uri(report.input())},
+                "replacements": edits.iter().map(replacement).collect::<Value>(),
+            }],
+        }]);
+    }
+    result
+}
+
+fn replacement(edit: &Edit) -> Value {
+    let length = edit.bytes.end.saturating_sub(edit.bytes.start);
+    let mut region = json!({"byteOffset": edit.bytes.start, "byteLength": length});
+    // A byte order mark has bytes, but no column.
+    if length == 0 || (edit.line, edit.column) != (edit.end_line, edit.end_column) {
+        region["startLine"] = edit.line.into();
+        region["startColumn"] = edit.column.into();
+        region["endLine"] = edit.end_line.into();
+        region["endColumn"] = edit.end_column.into();
+    }
+    match edit.text.as_str() {
+        "" => json!({"deletedRegion": region}),
+        text => json!({"deletedRegion": region, "insertedContent": {"text": text}}),
+    }
 }
 
 fn uri(path: &str) -> String {

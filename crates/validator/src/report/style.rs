@@ -46,6 +46,10 @@ impl Style {
         self.width
     }
 
+    pub(super) fn is_for_terminal(&self) -> bool {
+        self.has_colour || self.width.is_some()
+    }
+
     pub(super) fn shows_harmless(&self) -> bool {
         self.shows_harmless
     }

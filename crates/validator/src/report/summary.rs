@@ -50,6 +50,14 @@ pub fn line(totals: &Totals, palette: Palette) -> String {
         findings += &format!(" ({} not shown)", grouped(totals.omitted));
     }
     findings += &format!(", {} suppressed", grouped(totals.suppressed));
+    if totals.fixed > 0 {
+        findings += &format!(", {} fixed", grouped(totals.fixed));
+    }
+    match totals.fixable.saturating_sub(totals.left_alone) {
+        0 if totals.fixable > 0 => findings += &format!(", {} fixable", grouped(totals.fixable)),
+        0 => {}
+        fixable => findings += &format!(", {} fixable with --fix", grouped(fixable)),
+    }
     if totals.rules.skipped > 0 {
         findings += &format!(", {} skipped", counted(totals.rules.skipped, "rule"));
     }

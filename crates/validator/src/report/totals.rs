@@ -45,6 +45,10 @@ pub struct Totals {
     pub(super) first_file: Option<String>,
     pub(super) instances: u64,
     pub(super) suppressed: u64,
+    pub(super) fixed: u64,
+    pub(super) fixable: u64,
+    /// Those of the fixable findings that `--fix` has left, or would.
+    pub(super) left_alone: u64,
     pub(super) invalid_but_usable: u64,
     pub(super) valid_but_harmful: u64,
     /// The shallowest level at which a file was found usable.
@@ -126,6 +130,11 @@ impl Totals {
         self.first_file.get_or_insert_with(|| report.title().to_owned());
         add(&mut self.instances, report.instances.unwrap_or(0));
         add(&mut self.suppressed, report.suppressed);
+        add(&mut self.fixed, report.fixed);
+        add(&mut self.fixable, report.fixable);
+        if report.fix_note.is_some() && report.diff.is_none() || report.archive.is_some() {
+            add(&mut self.left_alone, report.fixable);
+        }
         let counted = report.errors.saturating_add(report.warnings);
         add(&mut self.omitted, counted.saturating_sub(report.findings.len() as u64));
         let rules = report.rules.unwrap_or_default();

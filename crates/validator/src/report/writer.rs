@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, Write};
 use std::str::FromStr;
 
-use super::{FileReport, Reporter, Style, Totals, github, html, human, json, junit, sarif, short};
+use super::{FileReport, Reporter, Style, Totals, github, gitlab, html, human, json, junit, sarif, short};
 use crate::error::Error;
 use crate::text;
 
@@ -18,14 +18,16 @@ pub enum Format {
     Short,
     /// A [`FileReport`] on each line.
     Json,
-    /// SARIF 2.1.0.
+    /// SARIF 2.1.0, with at most the 25,000 results that GitHub takes.
     Sarif,
     /// JUnit XML, with a test case for each file.
     Junit,
-    /// The workflow commands that GitHub Actions turns into annotations.
+    /// The workflow commands that GitHub Actions turns into annotations: ten of each kind, as it shows.
     Github,
     /// One page that needs no other file.
     Html,
+    /// GitLab's Code Quality report.
+    Gitlab,
 }
 
 impl Format {
@@ -37,6 +39,7 @@ impl Format {
         Format::Sarif,
         Format::Junit,
         Format::Github,
+        Format::Gitlab,
         Format::Html,
     ];
 
@@ -49,6 +52,7 @@ impl Format {
             Format::Sarif => "sarif",
             Format::Junit => "junit",
             Format::Github => "github",
+            Format::Gitlab => "gitlab",
             Format::Html => "html",
         }
     }
@@ -58,9 +62,10 @@ impl Format {
             Format::Human => Box::new(human::Human(style.clone())),
             Format::Short => Box::new(short::Short(style.clone())),
             Format::Json => Box::new(json::Json),
-            Format::Sarif => Box::new(sarif::Sarif::default()),
+            Format::Sarif => Box::new(sarif::Sarif::new()),
             Format::Junit => Box::new(junit::Junit::new()),
-            Format::Github => Box::new(github::Github),
+            Format::Github => Box::new(github::Github::new()),
+            Format::Gitlab => Box::new(gitlab::Gitlab::default()),
             Format::Html => Box::new(html::Html::default()),
         }
     }
@@ -74,7 +79,7 @@ impl FromStr for Format {
     }
 }
 
-/// Writes reports one by one and adds them up, in memory that does not grow with their number. Text
+/// Writes reports one by one and adds them up, in memory that hardly grows with their number. Text
 /// from a file is escaped for the format.
 ///
 /// It makes many small writes, so give it a buffered writer. Nothing is written before the first report.
@@ -120,15 +125,22 @@ impl<W: Write> ReportWriter<W> {
         self.out.flush()
     }
 
-    /// Ends the report and flushes it. SARIF, JUnit and HTML are whole only after this.
+    /// Ends the report and flushes it. Only the formats for a terminal and JSON are whole before this.
     ///
     /// After [`Format::Human`], write [`Totals::write_remarks`] too: it has the help that is the same for
     /// many files.
     pub fn finish(mut self) -> io::Result<(W, Totals)> {
         self.start()?;
+        self.totals.run_notes.extend(self.reporter.left_out());
         self.reporter.finish(&self.totals, &mut self.out)?;
         self.out.flush()?;
         Ok((self.out, self.totals))
+    }
+
+    /// The writer, for the command to put diffs there in place of a report.
+    #[doc(hidden)]
+    pub fn into_inner(self) -> W {
+        self.out
     }
 
     fn start(&mut self) -> io::Result<()> {

@@ -3,6 +3,7 @@
 mod agreement;
 mod batches;
 mod files;
+mod fixing;
 mod reports;
 mod schemas;
 mod support;

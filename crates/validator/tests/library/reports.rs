@@ -27,7 +27,7 @@ fn a_range_over_several_lines_counts_the_bytes_of_the_original() {
 
     let log: Value = written(Format::Sarif, &[report]).0.parse().unwrap();
     assert_eq!(
-        log["runs"][0]["results"][place]["locations"][0]["physicalLocation"]["region"],
+        log["runs"][0]["results"][0]["locations"][0]["physicalLocation"]["region"],
         json!({"startLine": 8, "startColumn": 8, "endLine": 9, "endColumn": 6, "byteOffset": bytes.start, "byteLength": 20})
     );
 }
