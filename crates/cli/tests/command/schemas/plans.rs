@@ -81,7 +81,7 @@ fn a_mapping_mismatch_suggests_asking_the_arm_of_its_module() {
 fn the_plans_of_the_manual_are_valid() {
     let page = std::fs::read_to_string(testdata("../docs/project-data.md")).unwrap();
     let plans: Vec<&str> =
-        page.split("```text\n").filter(|block| block.starts_with("ISO-10303-21;")).collect();
+        page.split("```step\n").filter(|block| block.starts_with("ISO-10303-21;")).collect();
     assert_eq!(plans.len(), 2);
     for plan in plans {
         let project = Project::new();
