@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use stepcheck_express::{Named, TypeId};
+use stepcheck_express::{AttributeId, EntityId, Named, TypeId};
 use stepcheck_model::internal::{DefectKind, Form, Sort};
 
 use super::written::{Token, Written};
@@ -12,8 +12,6 @@ use crate::site::Site;
 pub(super) fn edits(site: Site<'_>, span: Range<usize>, kind: DefectKind<'_>) -> Edits {
     let text = &site.typing.exchange.text()[span.clone()];
     match kind {
-        // The file's own schema may want just what is written.
-        _ if site.typing.approximate => Vec::new(),
         DefectKind::Missing(Form { sort: Sort::String(size), .. }) if site.depth == 0 && size.admits(0) => {
             vec![(span, "''".to_owned())]
         }
@@ -31,6 +29,29 @@ pub(super) fn edits(site: Site<'_>, span: Range<usize>, kind: DefectKind<'_>) ->
         }
         _ => Vec::new(),
     }
+}
+
+/// Whether the edits might put a new fault in place of this one, though its meaning is clear.
+pub(super) fn may_do_harm(site: Site<'_>, kind: DefectKind<'_>) -> bool {
+    match kind {
+        DefectKind::Missing(_) => must_differ_from_others(site),
+        // The file's own schema may want just what is written.
+        _ => site.typing.approximate,
+    }
+}
+
+/// Whether a UNIQUE rule compares the value with that of another instance. Two blanks would be equal.
+fn must_differ_from_others(site: Site<'_>) -> bool {
+    let (typing, schema) = (site.typing, site.typing.schema);
+    let is_this = |&id: &AttributeId| schema[id].original == schema[site.declaration].original;
+    let has_rule =
+        |&&id: &&EntityId| schema[id].unique_rules.iter().any(|rule| rule.attributes.iter().any(is_this));
+    let has_several = |&entity: &EntityId| {
+        let kinds = typing.plans.iter().zip(typing.exchange.keywords());
+        let kinds = kinds.filter(|(plan, _)| plan.is_some_and(|plan| plan.layout.is_a(entity)));
+        kinds.flat_map(|(_, keywords)| 0..keywords.count).nth(1).is_some()
+    };
+    typing.plan(site.row).is_some_and(|plan| plan.layout.entities.iter().filter(has_rule).any(has_several))
 }
 
 /// What must stay of text that goes, so that lines keep their numbers.

@@ -98,6 +98,9 @@ fn pending<'a>(
             if swapped_with.is_none() && !judge.is_identity(place.declaration) {
                 edits = fixes::edits(Site::new(typing, place), span.clone(), kind);
                 ruling = (!edits.is_empty()).then_some(Ruling::Harmless);
+                if fixes::may_do_harm(Site::new(typing, place), kind) {
+                    edits.clear();
+                }
             }
             // A type's name outside a select breaks the encoding itself, for which strict readers refuse the file.
             let is_typed = || Token::of(&typing.exchange.text()[span.clone()]) == Token::Typed;

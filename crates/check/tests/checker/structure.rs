@@ -139,6 +139,20 @@ fn a_schema_that_stands_in_lists_what_it_lacks() {
 }
 
 #[test]
+fn a_schema_that_stands_in_fixes_only_labels_and_keeps_the_impacts() {
+    let checker = checker("ENTITY rod; name : STRING; size : REAL; END_ENTITY;");
+    let binding = Binding::new(&checker).approximate("checked against demo");
+    let report = check(
+        &Exchange::read(file("#1=ROD($,2);")),
+        &[Some(binding)],
+        &Options::default(),
+        &mut DefaultPolicy,
+    );
+    assert_eq!(codes(&report), "schema-approximate missing-value@1 type-mismatch@1");
+    assert_eq!((report.fixable, report.findings[1].fix.is_some(), report.harmful), (1, true, 0));
+}
+
+#[test]
 fn counts_are_complete_past_the_cap_and_after_the_policy() {
     let shop = checker(SHOP);
     let data: String =

@@ -78,12 +78,13 @@ fn nothing_else_writes() {
 #[test]
 fn a_file_that_would_be_worse_stays() {
     let project = Project::new();
-    project.write("a.stp", model("#1=CODE($); #2=CODE($);"));
+    let schema = "SCHEMA cases; ENTITY e; name : STRING; WHERE named : name <> ''; END_ENTITY; END_SCHEMA;";
+    project.write("own.exp", schema).write("a.stp", model("#1=E($);"));
     is_left_alone(
         &project,
         "a.stp",
-        "a.stp",
-        "the fixes would make it worse: it would have 1 more code.once",
+        "a.stp --schema own.exp",
+        "the fixes would make it worse: it would have 1 more e.named",
     );
 }
 

@@ -145,7 +145,7 @@ fn in_rounds(
     Err(Obstacle::Endless)
 }
 
-/// A value that a fix supplies can break a rule, as two blank labels that are to be unique do.
+/// A value that a fix supplies can break a rule, such as one that refuses a blank label.
 fn require_no_worse(before: &FileReport, after: &FileReport) -> Result<(), Obstacle> {
     let is_unchecked = |report: &FileReport| report.status == Status::Unchecked;
     if after.instances != before.instances || is_unchecked(after) && !is_unchecked(before) {

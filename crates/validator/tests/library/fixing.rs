@@ -66,6 +66,7 @@ fn nothing_is_guessed() {
         "#1=MARKER(#7);",
         "#1=MARKER($);",
         "#1=ROD($);",
+        "#1=CODE($); #2=CODE($);",
         "#1=ROD(-nan(ind));",
         "#1=SLOTS((1.5,2,3));",
         "#1=READING(5);",
