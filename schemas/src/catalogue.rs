@@ -1,5 +1,6 @@
 //! The published long forms: what selects each, where it is published, and how it is recognised.
 
+use std::collections::BTreeMap;
 use std::hash::Hasher;
 use std::sync::LazyLock;
 
@@ -21,6 +22,11 @@ pub struct Catalogue {
     /// The schemas for which only a near one is at hand.
     #[serde(rename = "substitute")]
     pub substitutes: Vec<Substitute>,
+    /// The tables of short entity names.
+    #[serde(rename = "short_name_table", default)]
+    pub short_name_tables: Vec<ShortNameTable>,
+    #[serde(default)]
+    terms: BTreeMap<String, Terms>,
 }
 
 /// One published long form.
@@ -44,10 +50,45 @@ pub struct Edition {
     pub bytes: u64,
     /// What recognises it however it was saved.
     pub fingerprint: Fingerprint,
+    other_identifier: Option<Vec<i64>>,
     lines: u64,
     repository: String,
     commit: String,
     path: String,
+    #[serde(default)]
+    terms: String,
+}
+
+/// One published table of short entity names, such as `CRTPNT` for `cartesian_point`.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ShortNameTable {
+    /// Its name, such as `short-names-ap214`.
+    pub id: String,
+    /// What it is, in a few words.
+    pub title: String,
+    /// The schema whose entities it lists, in upper case. It serves every other STEP schema too.
+    pub schema: String,
+    /// The SHA-256 of the published file, in hexadecimal.
+    pub sha256: String,
+    /// The size of the published file.
+    pub bytes: u64,
+    repository: String,
+    commit: String,
+    path: String,
+    terms: String,
+}
+
+/// What the owner of a published file allows.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Terms {
+    /// A few words, for a table.
+    pub summary: String,
+    /// A few sentences.
+    pub text: String,
 }
 
 /// A draft or a vendor's name, with the editions that can stand in for it.
@@ -59,6 +100,9 @@ pub struct Substitute {
     pub what: String,
     /// The ids of the editions, the nearest first.
     pub nearest: Vec<String>,
+    /// Whether the schema has an edition of its own, which is used wherever it is at hand.
+    #[serde(default)]
+    pub only_while_absent: bool,
     schemas: Vec<String>,
     identifier: Option<Vec<i64>>,
 }
@@ -113,7 +157,12 @@ impl Edition {
 
     /// Whether a header's object identifier names this edition.
     pub fn has_identifier(&self, identifier: &[i64]) -> bool {
-        self.identifier.as_ref().is_some_and(|start| identifier.starts_with(start))
+        self.identifier.iter().chain(&self.other_identifier).any(|start| identifier.starts_with(start))
+    }
+
+    /// What its owner allows.
+    pub fn terms(&self) -> &'static Terms {
+        Terms::named(&self.terms)
     }
 
     /// Whether it has about this size, as published or with other line ends. That tells which files of
@@ -123,6 +172,28 @@ impl Edition {
         const SLACK: u64 = 8;
         let sizes = [self.bytes, self.bytes + self.lines, self.bytes.saturating_sub(self.lines)];
         sizes.iter().any(|&size| bytes.abs_diff(size) <= SLACK)
+    }
+}
+
+impl ShortNameTable {
+    /// The name under which all tables are installed together.
+    pub const FAMILY: &str = "short-names";
+
+    /// Its path on the [site](Edition::SITE) that serves the editions.
+    pub fn location(&self) -> String {
+        format!("{}/{}/{}", self.repository, self.commit, self.path)
+    }
+
+    /// What its owner allows.
+    pub fn terms(&self) -> &'static Terms {
+        Terms::named(&self.terms)
+    }
+}
+
+impl Terms {
+    fn named(name: &str) -> &'static Terms {
+        let all = &Catalogue::get().terms;
+        all.get(name).unwrap_or(&all["none-stated"])
     }
 }
 

@@ -18,12 +18,15 @@ mod mapping_condition;
 #[doc(hidden)]
 pub mod mapping_readings;
 mod mapping_tables;
+mod near;
 mod rule_notes;
 
 pub use built_in::{BuiltIn, Level};
-pub use catalogue::{Catalogue, Edition, Fingerprint, Substitute};
+pub use catalogue::{Catalogue, Edition, Fingerprint, ShortNameTable, Substitute, Terms};
 pub use errata::{Edit, Erratum, ErratumMismatch, Remedy};
 pub use mapping::Mapping;
+#[doc(hidden)]
+pub use near::Nearest;
 #[doc(hidden)]
 pub use rule_notes::RuleNote;
 
@@ -36,7 +39,9 @@ pub fn same_schema(a: &str, b: &str) -> bool {
         && without_long_form_mark(a).eq_ignore_ascii_case(without_long_form_mark(b))
 }
 
-fn without_long_form_mark(name: &str) -> &str {
+/// Not part of the stable interface: the name without its `_LF`.
+#[doc(hidden)]
+pub fn without_long_form_mark(name: &str) -> &str {
     match name.split_at_checked(name.len().saturating_sub(MARK_BYTES)) {
         Some((stem, mark)) if mark.eq_ignore_ascii_case("_LF") => stem,
         _ => name,

@@ -9,7 +9,7 @@ use stepcheck_validator::{Builder, Format, Level, Profile, Selector, Shard, Vali
 const EXAMPLES: &str = "\
 Examples:
   stepcheck model.stp                            check one file
-  stepcheck schema install --for model.stp       fetch the schema that it needs, once
+  stepcheck model.stp --install-schemas          fetch the schema that it needs, without asking
   stepcheck model.stp --profile usable           fail only on what harms a receiver
   stepcheck model.stp --fix                      mend the faults that have one possible meaning
   stepcheck delivery.zip parts                   check an archive and a folder
@@ -72,6 +72,9 @@ pub struct CheckArgs {
     /// More schemas to choose from (also STEPCHECK_SCHEMA_DIR)
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, help_heading = "Depth")]
     pub schema_dir: Vec<PathBuf>,
+    /// Fetch a missing schema without asking (also STEPCHECK_INSTALL_SCHEMAS=1)
+    #[arg(long, help_heading = "Depth")]
+    pub install_schemas: bool,
     /// How deep to check [default: rules]
     #[arg(long, value_parser = level(), help_heading = "Depth")]
     pub level: Option<Level>,

@@ -6,6 +6,7 @@ use std::path::Path;
 use stepcheck_validator::{Batch, Builder, Format, Status, Validator};
 
 use crate::args::{self, CheckArgs};
+use crate::consent;
 use crate::destination::Destination;
 use crate::error::Error;
 use crate::output::Output;
@@ -57,6 +58,7 @@ pub fn run(args: &CheckArgs) -> Result<Status, Error> {
 
 fn builder(args: &CheckArgs) -> Builder {
     let mut builder = args::builder(args.schema.as_ref(), &args.schema_dir);
+    consent::arrange(args, &mut builder);
     let severity = &args.severity;
     builder.max_findings(args.max_findings);
     args.level.into_iter().fold(&mut builder, Builder::level);

@@ -5,6 +5,7 @@
 mod allocator;
 mod args;
 mod check;
+mod consent;
 mod destination;
 mod error;
 mod explain;

@@ -1,7 +1,7 @@
 //! The progress bar, for a terminal and a run that is long enough to want one.
 
 use std::io::{self, IsTerminal, Write};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -10,6 +10,18 @@ use stepcheck_validator::{FileReport, Status, Totals};
 
 const DELAY: Duration = Duration::from_millis(300);
 const TICK: Duration = Duration::from_millis(200);
+
+/// A process has one run, and so one bar.
+static BAR: OnceLock<ProgressBar> = OnceLock::new();
+
+/// Keeps the bar, and the report below it, off the screen meanwhile.
+pub fn suspended<T>(action: impl FnOnce() -> T) -> T {
+    bar().suspend(action)
+}
+
+fn bar() -> &'static ProgressBar {
+    BAR.get_or_init(|| ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden()))
+}
 
 /// It is cleared when it is dropped.
 pub struct Progress(Shared);
@@ -28,10 +40,7 @@ impl Progress {
         if !io::stderr().is_terminal() {
             return None;
         }
-        let progress = Shared {
-            bar: ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden()),
-            is_over: Arc::default(),
-        };
+        let progress = Shared { bar: bar().clone(), is_over: Arc::default() };
         let shown = progress.clone();
         let show = move || {
             std::thread::sleep(DELAY);

@@ -21,11 +21,13 @@ pub enum Command {
         #[arg(long, default_value = "human")]
         format: TextOrJson,
     },
+    /// Show the terms and copyright notices of the published schemas at hand
+    Notices(FolderArgs),
     /// Download published schemas into the store
     Install(InstallArgs),
     /// Compile your own EXPRESS files and put them into the store
     Add {
-        /// EXPRESS files, or folders of them
+        /// EXPRESS files, tables of short entity names, or folders of them
         #[arg(value_name = "PATH", required = true)]
         paths: Vec<PathBuf>,
     },
@@ -37,7 +39,7 @@ pub enum Command {
     after_help = "Examples:\n  stepcheck schema install ap214 ifc4\n  stepcheck schema install --for delivery.zip"
 )]
 pub struct InstallArgs {
-    /// A family such as ap214, an edition such as ap214e3, or a schema's name
+    /// A family such as ap214, an edition such as ap214e3, a schema's name, or short-names
     #[arg(value_name = "NAME", group = "what")]
     names: Vec<String>,
     /// Install the whole catalogue
@@ -59,6 +61,9 @@ impl Command {
         match self {
             Command::List { folders, format } => {
                 print::answer(&args::builder(None, &folders.schema_dir).build()?.schemas()?, *format)
+            }
+            Command::Notices(folders) => {
+                print::line(args::builder(None, &folders.schema_dir).build()?.schema_notices()?)
             }
             Command::Install(args) => install(args),
             Command::Add { paths } => Store::locate()?.add(paths)?.iter().try_for_each(print::line),

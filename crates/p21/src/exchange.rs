@@ -58,6 +58,8 @@ pub struct Exchange {
     keywords: OnceLock<Vec<Keywords>>,
     /// The index of the first instance with a constant. It is sought only if one has any.
     pub(crate) first_with_constant: OnceLock<Option<usize>>,
+    /// Whether some of `kinds` are written with short names.
+    pub(crate) has_short_names: bool,
     refused: bool,
     /// Of the start of the text, and of all of it. The findings that are shown often lie near the start.
     lines: [OnceLock<Lines>; 2],
@@ -153,6 +155,7 @@ impl Exchange {
             kinds,
             keywords: OnceLock::new(),
             first_with_constant: OnceLock::new(),
+            has_short_names: false,
             refused: false,
             lines: Default::default(),
         };
@@ -172,6 +175,7 @@ impl Exchange {
             kinds: Kinds::default(),
             keywords: OnceLock::new(),
             first_with_constant: OnceLock::new(),
+            has_short_names: false,
             refused: true,
             lines: Default::default(),
         }
@@ -243,6 +247,15 @@ impl Exchange {
     #[doc(hidden)]
     pub fn keyword_keys(&self) -> impl ExactSizeIterator<Item = &[u8]> {
         self.kinds.iter().map(|(key, _)| key)
+    }
+
+    /// Not part of the stable interface: takes short entity names for the upper-case names that
+    /// `long_name` gives. The [keywords](Exchange::keywords) change, and the text does not.
+    #[doc(hidden)]
+    pub fn expand_short_names<'a>(&mut self, long_name: impl Fn(&[u8]) -> Option<&'a str>) {
+        self.kinds = self.kinds.renamed(long_name);
+        self.keywords.take();
+        self.has_short_names = true;
     }
 
     /// The number of instances in all DATA sections.

@@ -106,6 +106,12 @@ impl<'a> Instance<'a> {
         let (exchange, name) = (self.exchange, self.name());
         let mut parsed = self.read_records();
         let mut faults = std::mem::take(&mut parsed.faults);
+        if exchange.has_short_names
+            && parsed.records().zip(&self.keywords().names).any(|(record, name)| record.keyword() != *name)
+        {
+            // Writers order such records by either name.
+            faults.retain(|fault| fault.kind != FaultKind::RecordOrder);
+        }
         if exchange.text()[self.offset()] != b'#' {
             faults.push(
                 Fault::syntax(self.name_span(), "an instance name starts with `#`")

@@ -54,6 +54,20 @@ impl Kinds {
         self.entries.iter().map(|(place, count)| (&self.text[place.clone()], *count))
     }
 
+    /// With other keywords in place of some. The numbers stay, so two may now have one key.
+    pub fn renamed<'a>(&self, rename: impl Fn(&[u8]) -> Option<&'a str>) -> Kinds {
+        let mut renamed = Kinds::default();
+        for (key, count) in self.iter() {
+            let start = renamed.text.len();
+            for (place, keyword) in key.split(|&byte| byte == b'(').enumerate() {
+                renamed.text.extend((place > 0).then_some(b'('));
+                renamed.text.extend_from_slice(rename(keyword).map_or(keyword, |name| name.as_bytes()));
+            }
+            renamed.entries.push((start..renamed.text.len(), count));
+        }
+        renamed
+    }
+
     #[inline]
     pub fn count(&mut self, id: u32) -> &mut usize {
         &mut self.entries[id as usize].1

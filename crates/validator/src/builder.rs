@@ -8,7 +8,7 @@ use crate::check::Context;
 use crate::config::{Action, ConfigChoice, Finder, FolderCopy, Layer, Selector, Severities};
 use crate::error::Error;
 use crate::report::{Level, Profile};
-use crate::schemas::{Resolver, Store};
+use crate::schemas::{Consent, InstallDialog, Resolver, Store};
 use crate::validator::Validator;
 
 /// Sets the options of a [`Validator`]. Each is the command's option of that name, with its default.
@@ -37,6 +37,7 @@ pub struct Builder {
     schema_dirs: Vec<PathBuf>,
     as_published: Option<bool>,
     store: Option<Store>,
+    consent: Option<Consent>,
     severities: Vec<(Selector, Action)>,
     deny_warnings: Option<bool>,
     max_findings: usize,
@@ -55,6 +56,7 @@ impl Builder {
             schema_dirs: Vec::new(),
             as_published: None,
             store: None,
+            consent: None,
             severities: Vec::new(),
             deny_warnings: None,
             max_findings: 10,
@@ -93,6 +95,19 @@ impl Builder {
     /// Takes installed schemas from this store, in place of [the user's](Store::locate).
     pub fn store(&mut self, store: Store) -> &mut Builder {
         self.store = Some(store);
+        self
+    }
+
+    /// Whether a check may fetch a schema that it lacks into the store, as an
+    /// [`Installer`](crate::Installer) does. By default it never uses the network.
+    pub fn install_schemas(&mut self, yes: bool) -> &mut Builder {
+        self.consent = yes.then_some(Consent::Given);
+        self
+    }
+
+    /// Like [`install_schemas`](Builder::install_schemas), but `dialog` decides each time.
+    pub fn install_dialog(&mut self, dialog: impl InstallDialog + 'static) -> &mut Builder {
+        self.consent = Some(Consent::ToAsk(Arc::new(dialog)));
         self
     }
 
@@ -194,7 +209,8 @@ impl Builder {
             },
             names_schemas: self.schema.is_some() || !self.schema_dirs.is_empty(),
             max_findings: self.max_findings,
-            resolver: Resolver::new(self.store.clone().or_else(|| Store::locate().ok())),
+            resolver: Resolver::new(self.store.clone().or_else(|| Store::locate().ok()))
+                .with_consent(self.consent.clone()),
         }
     }
 }

@@ -142,18 +142,24 @@ impl Context {
             as_published: settings.as_published(),
             pinned: None,
         };
-        let exchange = if bytes.len() < LARGE_FILE_BYTES {
+        let mut exchange = if bytes.len() < LARGE_FILE_BYTES {
             Exchange::read(bytes)
         } else {
             // One thread compiles the schema while the others index the file.
             let start = Exchange::read(&bytes[..HEADER_BYTES]);
             rayon::join(|| self.resolver.prepare(&start, schemas, options.level), || Exchange::read(bytes)).1
         };
+        let readiness = self.resolver.make_ready(&mut exchange, schemas, options.level);
         let run = |pinned: Option<&'static Edition>, accept: &mut dyn FnMut(&Candidate<'_>) -> bool| {
             let mut policy =
                 |finding: &Candidate<'_>| settings.severity(finding).filter(|_| !accept(finding));
-            let checked =
-                self.resolver.check(&exchange, SchemaSettings { pinned, ..schemas }, &options, &mut policy);
+            let checked = self.resolver.check(
+                &exchange,
+                &readiness,
+                SchemaSettings { pinned, ..schemas },
+                &options,
+                &mut policy,
+            );
             FileReport {
                 schema: checked.schema,
                 edition: checked.edition,

@@ -22,13 +22,14 @@
 //! | Write text, JSON, SARIF, JUnit or HTML | [`ReportWriter`] |
 //! | Read JSON reports back | [`merge`] |
 //! | Ask what a code means or a schema allows | [`Validator::explain`], [`Validator::explain_target`] |
-//! | Get schemas | [`Installer`], [`Store::add`], [`Validator::schemas`] |
+//! | Get schemas | [`Installer`], [`Builder::install_schemas`], [`Store::add`], [`Validator::schemas`] |
 //!
 //! A file that is faulty, missing or without a schema gives a [`FileReport`] that says so. An [`Error`]
 //! means that the call itself cannot be carried out, as with a broken `stepcheck.toml`. Messages are
 //! written for the command's users, and so name its options.
 //!
-//! The crate prints nothing, and only an [`Installer`] uses the network. Work runs on the
+//! The crate prints nothing, and uses the network only through an [`Installer`] or after
+//! [`Builder::install_schemas`]. Work runs on the
 //! [rayon](https://docs.rs/rayon) pool that the calling thread belongs to, or else on the global one.
 //!
 //! # Features
@@ -68,7 +69,8 @@ pub use report::{
     Profile, ReportWriter, RuleCounts, Severity, Status, Style, Totals, merge,
 };
 pub use schemas::{
-    AddedSchema, InstallEvent, Installer, SchemaEntry, SchemaList, SchemaStatus, Store, Wanted,
+    AddedSchema, InstallDialog, InstallEvent, InstallOffer, Installer, OfferedFile, SchemaEntry, SchemaList,
+    SchemaStatus, Store, Wanted,
 };
 pub use validator::{Validator, validate, validate_bytes};
 

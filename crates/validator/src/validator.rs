@@ -44,7 +44,7 @@ pub fn validate_bytes(name: impl AsRef<Path>, bytes: impl Into<Vec<u8>>) -> Resu
 /// Checks files under one set of options, and keeps the schemas that it has compiled.
 ///
 /// Threads may share it, and a clone shares its schemas. It lists each schema folder once, so make a
-/// new one to use a schema that was installed since.
+/// new one to use a schema that another has installed since.
 #[derive(Clone)]
 pub struct Validator {
     context: Arc<Context>,
@@ -211,6 +211,15 @@ impl Validator {
     pub fn schemas(&self) -> Result<SchemaList, Error> {
         let dirs = self.context.schema_dirs_in(&paths::working_folder())?;
         schemas::list(&self.context.resolver, SchemaSettings { dirs: &dirs, ..SchemaSettings::default() })
+    }
+
+    /// The terms and copyright notices of those [schemas](Validator::schemas) that are published files.
+    ///
+    /// # Errors
+    /// If a schema folder or the working folder's `stepcheck.toml` cannot be read.
+    pub fn schema_notices(&self) -> Result<String, Error> {
+        let dirs = self.context.schema_dirs_in(&paths::working_folder())?;
+        schemas::notices(&self.context.resolver, SchemaSettings { dirs: &dirs, ..SchemaSettings::default() })
     }
 }
 

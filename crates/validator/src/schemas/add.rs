@@ -9,8 +9,10 @@ use stepcheck_express::words::grouped;
 use stepcheck_schemas::BuiltIn;
 
 use super::candidate::SchemaCandidate;
+use super::download::sha256;
 use super::file::{SchemaError, SchemaFile};
 use super::folder::Folder;
+use super::published::PublishedFile;
 use super::search_path::SearchPath;
 use super::store::Store;
 use crate::error::Error;
@@ -35,7 +37,7 @@ impl fmt::Display for AddedSchema {
 
 impl Store {
     /// Compiles the schemas in these EXPRESS files and folders, and stores each with the modules that it
-    /// needs. One of the same name is replaced.
+    /// needs. One of the same name is replaced. Tables of short entity names are stored too.
     ///
     /// # Errors
     /// If the store cannot be written, or a file does not compile. In that case none is stored.
@@ -57,6 +59,7 @@ fn additions(paths: &[PathBuf], store: &Store) -> Result<Vec<Addition>, Error> {
     let (files, mut search_path) = gather(paths)?;
     search_path.folders.push(Arc::new(Folder::of_store(store)));
 
+    let (tables, files): (Vec<_>, Vec<_>) = files.into_iter().partition(|file| file.is_table());
     let mut interfaced = HashSet::new();
     for file in files.iter().filter(|file| file.edition().is_none()) {
         interfaced.extend(file.library()?.missing_names().into_iter().map(str::to_ascii_uppercase));
@@ -64,9 +67,7 @@ fn additions(paths: &[PathBuf], store: &Store) -> Result<Vec<Addition>, Error> {
     let mut additions: Vec<Addition> = Vec::new();
     for file in &files {
         if let Some(edition) = file.edition() {
-            let message = format!("installed {} ({})", edition.id, edition.title);
-            let schema = AddedSchema { id: edition.id.clone(), path: store.edition_path(edition), message };
-            additions.push(Addition { schema, content: file.bytes()? });
+            additions.push(published(&PublishedFile::of_edition(edition), file, store)?);
             continue;
         }
         let library = file.library()?;
@@ -92,7 +93,27 @@ fn additions(paths: &[PathBuf], store: &Store) -> Result<Vec<Addition>, Error> {
         let first = file.library()?.schema_names().next().unwrap_or_default();
         additions.push(bundle(first, file, &search_path, store)?);
     }
+    for file in &tables {
+        additions.push(table(file, store)?);
+    }
     Ok(additions)
+}
+
+fn published(entry: &PublishedFile<'_>, file: &SchemaFile, store: &Store) -> Result<Addition, Error> {
+    let message = format!("installed {} ({})", entry.id, entry.title);
+    let schema = AddedSchema { id: entry.id.to_owned(), path: store.path_of(entry), message };
+    Ok(Addition { schema, content: file.bytes()? })
+}
+
+fn table(file: &SchemaFile, store: &Store) -> Result<Addition, Error> {
+    if let Some(table) = file.published_table() {
+        return published(&PublishedFile::of_table(table), file, store);
+    }
+    let content = file.bytes()?;
+    let path = store.added_table_path(&sha256(&content));
+    let id = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    let message = format!("added {id} (a table of short entity names)");
+    Ok(Addition { schema: AddedSchema { id, path, message }, content })
 }
 
 /// The files to add, and the folders in which to look for the modules that they need.
@@ -103,7 +124,9 @@ fn gather(paths: &[PathBuf]) -> Result<(Vec<Arc<SchemaFile>>, SearchPath), Error
         let folder = Folder::new(if metadata.is_dir() { path.clone() } else { paths::folder_of(path) });
         if metadata.is_dir() {
             let before = files.len();
-            files.extend(folder.files().iter().filter(|file| file.first_schema().is_some()).cloned());
+            let useful =
+                folder.files().iter().filter(|file| file.first_schema().is_some() || file.is_table());
+            files.extend(useful.cloned());
             if files.len() == before {
                 return Err(Error::malformed(path, folder.problem().unwrap_or("it holds no EXPRESS schema")));
             }

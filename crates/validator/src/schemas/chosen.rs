@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use stepcheck_check::Checker;
+use stepcheck_schemas::Edition;
 
 use super::candidate::SchemaCandidate;
 use super::lookup::Candidates;
@@ -42,10 +43,7 @@ impl ChosenSchema {
         let Candidates::Open { request, others, .. } = &self.candidates else { return None };
         let name = &request.name;
         match request.substitute {
-            Some(substitute) => Some(format!(
-                "{name} is {}; checked against the nearest schema, {candidate}",
-                substitute.what
-            )),
+            Some(what) => Some(format!("{name} is {what}; checked against the nearest schema, {candidate}")),
             None if others.is_empty() => None,
             None => {
                 let others = others[..others.len().min(NAMES_SHOWN)].join(", ");
@@ -63,7 +61,12 @@ impl ChosenSchema {
             .collect();
         let Candidates::Open { search_path, request, .. } = &self.candidates else { return notes };
         let used = &self.current.candidate;
-        if has_errors && self.approximation(used).is_some() {
+        if let Some(Edition { id, .. }) = request.absent {
+            notes.push(format!(
+                "the header names {id}, which is not installed and differs from {used}. `stepcheck schema install \
+                 {id}` fetches it"
+            ));
+        } else if has_errors && self.approximation(used).is_some() {
             notes.push(format!(
                 "{used} is only near to what the header names, so some errors may come from the difference. If \
                  you have the long form that the exporter used, pass it with --schema"

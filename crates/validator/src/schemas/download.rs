@@ -1,4 +1,4 @@
-//! Gets the published file of an edition, from its site or a mirror, and verifies it.
+//! Gets a published file from its site or a mirror, and verifies it.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -9,6 +9,7 @@ use stepcheck_schemas::Edition;
 use super::folder::Folder;
 #[cfg(feature = "network")]
 use super::http::Site;
+use super::published::PublishedFile;
 
 pub enum Origin {
     #[cfg(feature = "network")]
@@ -16,7 +17,7 @@ pub enum Origin {
     Folder(Folder),
 }
 
-/// Why an edition was not got, and what to do next.
+/// Why a file was not got, and what to do next.
 #[derive(Debug, thiserror::Error)]
 #[cfg_attr(not(feature = "network"), allow(dead_code))]
 pub enum DownloadError {
@@ -58,12 +59,16 @@ impl Origin {
         }
     }
 
-    /// The edition's bytes, which have its SHA-256. A download tells `progress` how many have come.
-    pub fn get(&self, edition: &Edition, progress: &mut dyn FnMut(u64)) -> Result<Vec<u8>, DownloadError> {
+    /// The file's bytes, which have its SHA-256. A download tells `progress` how many have come.
+    pub fn get(
+        &self,
+        file: &PublishedFile<'_>,
+        progress: &mut dyn FnMut(u64),
+    ) -> Result<Vec<u8>, DownloadError> {
         match self {
-            Origin::Folder(folder) => copy(folder, edition),
+            Origin::Folder(folder) => copy(folder, file),
             #[cfg(feature = "network")]
-            Origin::Site(site) => site.get(edition, progress),
+            Origin::Site(site) => site.get(file, progress),
         }
     }
 }
@@ -75,14 +80,17 @@ fn path_of_url(path: &str) -> PathBuf {
     Path::new(path.strip_prefix('/').filter(|_| has_drive).unwrap_or(path)).to_owned()
 }
 
-fn copy(folder: &Folder, edition: &Edition) -> Result<Vec<u8>, DownloadError> {
-    let name = format!("{}.exp", edition.id);
-    let by_name = || folder.files().iter().find(|file| file.path.ends_with(&name));
-    let absent = |problem: String| DownloadError::NotInFolder {
-        problem,
-        published: format!("{}/{}", Edition::SITE, edition.location()),
+fn copy(folder: &Folder, wanted: &PublishedFile<'_>) -> Result<Vec<u8>, DownloadError> {
+    let name = wanted.file_name();
+    let by_content = match wanted.edition {
+        Some(edition) => folder.edition(edition),
+        None => {
+            folder.files().iter().find(|file| file.published_table().is_some_and(|it| it.id == wanted.id))
+        }
     };
-    let file = folder.edition(edition).or_else(by_name).ok_or_else(|| {
+    let by_name = || folder.files().iter().find(|file| file.path.ends_with(&name));
+    let absent = |problem: String| DownloadError::NotInFolder { problem, published: wanted.url() };
+    let file = by_content.or_else(by_name).ok_or_else(|| {
         absent(
             folder
                 .problem()
@@ -90,22 +98,39 @@ fn copy(folder: &Folder, edition: &Edition) -> Result<Vec<u8>, DownloadError> {
         )
     })?;
     let bytes = file.bytes().map_err(|failure| absent(failure.message))?;
-    verified(bytes, edition, file.path.display().to_string())
+    verified(bytes, wanted, file.path.display().to_string())
 }
 
-/// Git and some proxies change line ends, so those are changed back before giving up.
-pub fn verified(bytes: Vec<u8>, edition: &Edition, address: String) -> Result<Vec<u8>, DownloadError> {
+pub fn verified(bytes: Vec<u8>, file: &PublishedFile<'_>, address: String) -> Result<Vec<u8>, DownloadError> {
+    with_sha256(bytes, file.sha256).map_err(|found| {
+        let difference = format!("its SHA-256 is {found}, not {}", file.sha256);
+        DownloadError::WrongContent { address, difference }
+    })
+}
+
+/// The bytes if they have this hash, or else theirs. Git and some proxies change line ends, so those are
+/// changed back before giving up.
+pub fn with_sha256(bytes: Vec<u8>, wanted: &str) -> Result<Vec<u8>, String> {
     let found = sha256(&bytes);
-    if found == edition.sha256 {
+    if found == wanted {
         return Ok(bytes);
     }
     let lines: Vec<&[u8]> =
         bytes.split(|&byte| byte == b'\n').map(|line| line.strip_suffix(b"\r").unwrap_or(line)).collect();
     let mut variants = ["\n", "\r\n"].into_iter().map(|end| lines.join(end.as_bytes()));
-    variants.find(|variant| sha256(variant) == edition.sha256).ok_or_else(|| {
-        let difference = format!("its SHA-256 is {found}, not {}", edition.sha256);
-        DownloadError::WrongContent { address, difference }
-    })
+    variants.find(|variant| sha256(variant) == wanted).ok_or(found)
+}
+
+/// What stands before `USER:PASSWORD@` in a URL, that, and what follows.
+pub fn around_password(url: &str) -> Option<(&str, &str, &str)> {
+    let (scheme, rest) = url.split_once("://")?;
+    let at = rest.split(['/', '?']).next()?.rfind('@')?;
+    Some((scheme, &rest[..at], &rest[at + 1..]))
+}
+
+/// Messages end up in CI logs.
+pub fn without_password(url: &str) -> String {
+    around_password(url).map_or_else(|| url.to_owned(), |(scheme, _, rest)| format!("{scheme}://{rest}"))
 }
 
 pub fn sha256(bytes: &[u8]) -> String {

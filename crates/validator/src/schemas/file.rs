@@ -8,9 +8,14 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use stepcheck_express::limits::MAX_TEXT_BYTES;
 use stepcheck_express::{self as express, ErrorKind, Library, Opening, Source};
-use stepcheck_schemas::{Catalogue, Edition};
+use stepcheck_schemas::{Catalogue, Edition, ShortNameTable};
 
+use super::bundle::{self, BundledFile};
+use super::download::with_sha256;
+use super::short_name_table::starts_a_table;
 use crate::text;
+
+const FIRST_READ_BYTES: usize = 4 << 10;
 
 /// Why a schema cannot be used.
 #[derive(Debug, Clone, thiserror::Error)]
@@ -30,10 +35,13 @@ impl From<express::Error> for SchemaError {
 pub struct SchemaFile {
     pub path: PathBuf,
     pub size: u64,
+    /// Set if it lies inside the program.
+    bundled: Option<&'static BundledFile>,
     /// The text, between being recognised and being parsed.
     unparsed: Mutex<Option<Source>>,
     first_schema: OnceLock<Option<String>>,
     edition: OnceLock<Option<&'static Edition>>,
+    published_table: OnceLock<Option<&'static ShortNameTable>>,
     declared: OnceLock<HashSet<String>>,
     library: OnceLock<Result<Library, SchemaError>>,
 }
@@ -43,9 +51,19 @@ impl SchemaFile {
         SchemaFile { path, size, ..SchemaFile::default() }
     }
 
+    pub fn of_bundle(file: &'static BundledFile) -> SchemaFile {
+        SchemaFile {
+            bundled: Some(file),
+            ..SchemaFile::new(format!("{}/{}", bundle::FOLDER, file.name).into(), file.size)
+        }
+    }
+
+    pub fn is_bundled(&self) -> bool {
+        self.bundled.is_some()
+    }
+
     /// The name of its first schema, from the start of the file. `None` if it is not EXPRESS.
     pub fn first_schema(&self) -> Option<&str> {
-        const FIRST_READ_BYTES: usize = 4 << 10;
         let find = || {
             let mut limit = FIRST_READ_BYTES;
             loop {
@@ -69,6 +87,22 @@ impl SchemaFile {
             *self.unparsed.lock().unwrap_or_else(PoisonError::into_inner) = Some(source);
             edition
         })
+    }
+
+    /// Whether it is a table of short entity names.
+    pub fn is_table(&self) -> bool {
+        self.read_up_to(FIRST_READ_BYTES).is_ok_and(|start| starts_a_table(Source::new("", start).text()))
+    }
+
+    /// The catalogue's entry, if it is one of its tables.
+    pub fn published_table(&self) -> Option<&'static ShortNameTable> {
+        let is_it = |table: &&ShortNameTable| {
+            // Other line ends add less than a byte for each byte.
+            (table.bytes..2 * table.bytes).contains(&self.size)
+                && self.is_table()
+                && self.bytes().is_ok_and(|bytes| with_sha256(bytes, &table.sha256).is_ok())
+        };
+        *self.published_table.get_or_init(|| Catalogue::get().short_name_tables.iter().find(is_it))
     }
 
     /// Whether its size and its first schema are those of an edition, which needs no full read.
@@ -129,6 +163,9 @@ impl SchemaFile {
     }
 
     fn read_up_to(&self, limit: usize) -> io::Result<Vec<u8>> {
+        if let Some(bundled) = self.bundled {
+            return bundled.read_up_to(limit);
+        }
         let mut bytes = Vec::with_capacity(self.size.min(limit as u64) as usize + 1);
         File::open(&self.path)?.take(limit as u64).read_to_end(&mut bytes)?;
         Ok(bytes)

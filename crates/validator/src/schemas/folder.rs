@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use stepcheck_schemas::{Catalogue, Edition, same_schema};
+use stepcheck_schemas::{Catalogue, Edition, ShortNameTable, same_schema};
 
+use super::bundle::{self, BundledFile};
 use super::file::SchemaFile;
+use super::short_name_table::ShortNames;
 use super::store::Store;
 
 /// Keeps a mistaken `--schema-dir /` from searching the whole disk.
@@ -17,16 +19,28 @@ pub struct Folder {
     files: OnceLock<Result<Vec<Arc<SchemaFile>>, String>>,
     /// The file of each edition of the catalogue.
     editions: OnceLock<Vec<OnceLock<Option<Arc<SchemaFile>>>>>,
+    short_names: OnceLock<ShortNames>,
 }
 
 impl Folder {
     /// Nothing is read until a schema is looked for.
     pub fn new(path: PathBuf) -> Folder {
-        Folder { path, is_store: false, files: OnceLock::new(), editions: OnceLock::new() }
+        Folder {
+            path,
+            is_store: false,
+            files: OnceLock::new(),
+            editions: OnceLock::new(),
+            short_names: OnceLock::new(),
+        }
     }
 
     pub fn of_store(store: &Store) -> Folder {
         Folder { is_store: true, ..Folder::new(store.folder().to_owned()) }
+    }
+
+    pub fn of_bundle(files: &'static [BundledFile]) -> Folder {
+        let files: Vec<_> = files.iter().map(|file| Arc::new(SchemaFile::of_bundle(file))).collect();
+        Folder { files: Ok(files).into(), ..Folder::new(bundle::FOLDER.into()) }
     }
 
     /// Every file in it and below it, whatever its name, in a stable order.
@@ -53,6 +67,21 @@ impl Folder {
             Some(place) => cells[place].get_or_init(|| find().cloned()).as_ref(),
             None => find(),
         }
+    }
+
+    /// The file that holds this table.
+    pub fn table(&self, table: &ShortNameTable) -> Option<&Arc<SchemaFile>> {
+        self.files().iter().find(|file| file.published_table().is_some_and(|found| found.id == table.id))
+    }
+
+    /// The rows of all its tables.
+    pub fn short_names(&self) -> &ShortNames {
+        self.short_names.get_or_init(|| {
+            let mut names = ShortNames::default();
+            let tables = self.files().iter().filter(|file| file.is_table());
+            tables.filter_map(|file| file.source().ok()).for_each(|source| names.add_table(source.text()));
+            names
+        })
     }
 
     /// The files whose first schema has this name.

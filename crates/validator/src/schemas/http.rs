@@ -1,4 +1,4 @@
-//! Downloads an edition over HTTP. Nothing else uses the network.
+//! Downloads a published file over HTTP. Nothing else uses the network.
 
 use std::io::{self, Read};
 use std::sync::Arc;
@@ -11,8 +11,9 @@ use ureq::http::{Response, Uri, header};
 use ureq::tls::{RootCerts, TlsConfig};
 use ureq::{Agent, Body};
 
-use super::download::{DownloadError, verified};
+use super::download::{DownloadError, around_password, verified, without_password};
 use super::proxy::Proxies;
+use super::published::PublishedFile;
 
 /// Room for a proxy that changes line ends, which is then told apart from an endless answer.
 const SIZE_CAP_FACTOR: u64 = 2;
@@ -34,12 +35,16 @@ impl Site {
         Site { agent: agent(timeout), proxies, base, is_mirror: mirror.is_some() }
     }
 
-    pub fn get(&self, edition: &Edition, progress: &mut dyn FnMut(u64)) -> Result<Vec<u8>, DownloadError> {
-        let mut get = |path: &str| fetch(self, &format!("{}/{path}", self.base), edition, progress);
+    pub fn get(
+        &self,
+        file: &PublishedFile<'_>,
+        progress: &mut dyn FnMut(u64),
+    ) -> Result<Vec<u8>, DownloadError> {
+        let mut get = |path: &str| fetch(self, &format!("{}/{path}", self.base), file, progress);
         // A mirror is a copy of a store, or a proxy for the site.
-        match self.is_mirror.then(|| get(&format!("{}.exp", edition.id))) {
-            None => get(&edition.location()),
-            Some(Err(first @ DownloadError::Refused { .. })) => get(&edition.location()).map_err(|second| {
+        match self.is_mirror.then(|| get(&file.file_name())) {
+            None => get(&file.location),
+            Some(Err(first @ DownloadError::Refused { .. })) => get(&file.location).map_err(|second| {
                 if matches!(second, DownloadError::Refused { .. }) { first } else { second }
             }),
             Some(outcome) => outcome,
@@ -47,12 +52,12 @@ impl Site {
     }
 
     /// Follows redirects itself, since each address has its own proxy.
-    fn call(&self, url: &str, edition: &Edition) -> Result<Response<Body>, DownloadError> {
+    fn call(&self, url: &str, file: &PublishedFile<'_>) -> Result<Response<Body>, DownloadError> {
         let failure = |error| match error {
             ureq::Error::StatusCode(status) => DownloadError::Refused {
                 address: without_password(url),
                 status,
-                advice: advice_on(status, edition),
+                advice: advice_on(status, file),
             },
             error => unreachable(without_password(url), &error),
         };
@@ -122,24 +127,22 @@ fn agent(timeout: Duration) -> Agent {
 fn fetch(
     site: &Site,
     url: &str,
-    edition: &Edition,
+    file: &PublishedFile<'_>,
     progress: &mut dyn FnMut(u64),
 ) -> Result<Vec<u8>, DownloadError> {
     let address = without_password(url);
-    let response = site.call(url, edition)?;
-    let cap = edition.bytes * SIZE_CAP_FACTOR;
+    let response = site.call(url, file)?;
+    let cap = file.bytes * SIZE_CAP_FACTOR;
     let mut bytes = Vec::new();
     let body = Reporting { reader: response.into_body().into_reader(), received: 0, progress };
     let outcome = body.take(cap + 1).read_to_end(&mut bytes);
     match outcome {
-        Err(error) => {
-            Err(DownloadError::Interrupted { address, cause: cause_of(&error, bytes.len(), edition) })
-        }
+        Err(error) => Err(DownloadError::Interrupted { address, cause: cause_of(&error, bytes.len(), file) }),
         Ok(length) if length as u64 > cap => {
-            let difference = format!("it is far longer than {} bytes", edition.bytes);
+            let difference = format!("it is far longer than {} bytes", file.bytes);
             Err(DownloadError::WrongContent { address, difference })
         }
-        Ok(_) => verified(bytes, edition, address),
+        Ok(_) => verified(bytes, file, address),
     }
 }
 
@@ -159,19 +162,19 @@ fn unreachable(address: String, error: &ureq::Error) -> DownloadError {
     DownloadError::Unreachable { address, cause, advice }
 }
 
-fn cause_of(error: &io::Error, received: usize, edition: &Edition) -> String {
-    format!("{error}, after {received} of {} bytes", edition.bytes)
+fn cause_of(error: &io::Error, received: usize, file: &PublishedFile<'_>) -> String {
+    format!("{error}, after {received} of {} bytes", file.bytes)
 }
 
-fn advice_on(status: u16, edition: &Edition) -> String {
+fn advice_on(status: u16, file: &PublishedFile<'_>) -> String {
     match status {
         401 | 403 | 407 => {
             "check the credentials in --mirror or HTTPS_PROXY, or pass another --mirror".to_owned()
         }
         408 | 429 | 500.. => "try again later, or pass another --mirror".to_owned(),
         _ => format!(
-            "pass a --mirror that has {}.exp, or get the file elsewhere and run `stepcheck schema add FILE`",
-            edition.id
+            "pass a --mirror that has {}, or get the file elsewhere and run `stepcheck schema add FILE`",
+            file.file_name()
         ),
     }
 }
@@ -184,22 +187,10 @@ fn resolved(base: &str, location: &str) -> Option<String> {
     }
 }
 
-/// What stands before `USER:PASSWORD@` in a URL, that, and what follows.
-fn around_password(url: &str) -> Option<(&str, &str, &str)> {
-    let (scheme, rest) = url.split_once("://")?;
-    let at = rest.split(['/', '?']).next()?.rfind('@')?;
-    Some((scheme, &rest[..at], &rest[at + 1..]))
-}
-
 /// The value of the Authorization header.
 fn credentials(url: &str) -> Option<String> {
     let (_, escaped, _) = around_password(url)?;
     let mut plain: Vec<u8> = percent_encoding::percent_decode_str(escaped).collect();
     plain.extend((!escaped.contains(':')).then_some(b':'));
     Some(format!("Basic {}", BASE64_STANDARD.encode(plain)))
-}
-
-/// Messages end up in CI logs.
-fn without_password(url: &str) -> String {
-    around_password(url).map_or_else(|| url.to_owned(), |(scheme, _, rest)| format!("{scheme}://{rest}"))
 }

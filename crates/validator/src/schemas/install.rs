@@ -6,10 +6,11 @@ use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use stepcheck_schemas::Edition;
+use stepcheck_schemas::{Edition, Fingerprint};
 
-use super::download::{DownloadError, Origin};
+use super::download::{DownloadError, Origin, with_sha256, without_password};
 use super::file::SchemaFile;
+use super::published::PublishedFile;
 use super::store::Store;
 use crate::error::{Error, ErrorKind};
 use plan::InstallPlan;
@@ -38,9 +39,11 @@ pub struct Installer {
 pub enum Wanted {
     /// The whole catalogue.
     All,
-    /// A family such as `ap214`, an edition such as `ap214e3`, or a schema's name.
+    /// A family such as `ap214`, an edition such as `ap214e3`, a schema's name, or `short-names` for
+    /// the tables of short entity names.
     Named(String),
-    /// All editions of the schemas that these files, folders and archives name.
+    /// All editions of the schemas that these files, folders and archives name, and the tables of
+    /// short names if they have any.
     NeededBy(Vec<PathBuf>),
 }
 
@@ -116,30 +119,49 @@ impl Installer {
         mut on_event: impl FnMut(InstallEvent<'_>),
     ) -> Result<(), Error> {
         self.store.exists()?;
-        let mut plan = InstallPlan { editions: Vec::new(), problems: Vec::new(), on_event: &mut on_event };
+        let mut plan = InstallPlan::new(&mut on_event);
         for wanted in wanted {
             plan.add(wanted, &self.store)?;
         }
-        let InstallPlan { editions, mut problems, .. } = plan;
-        self.fetch(&editions, &mut problems, &mut on_event)?;
-        if problems.is_empty() { Ok(()) } else { Err(Error::new(ErrorKind::Install, problems.join("\n"))) }
+        let InstallPlan { files, problems, short_keywords, .. } = plan;
+        let outcome = self.fetch(&files, problems, &mut on_event);
+        // Only its schema can tell a file's short names from its entities.
+        if plan::lack_tables(&short_keywords, &self.store) {
+            let tables = PublishedFile::tables().filter(|table| files.iter().all(|file| file.id != table.id));
+            return outcome.and(self.fetch(&tables.collect::<Vec<_>>(), Vec::new(), &mut on_event));
+        }
+        outcome
     }
 
-    fn fetch(
+    pub(super) fn store(&self) -> &Store {
+        &self.store
+    }
+
+    /// Where it fetches from, to be shown.
+    pub(super) fn source(&self) -> String {
+        without_password(self.chosen_mirror().unwrap_or(Edition::SITE))
+    }
+
+    fn chosen_mirror(&self) -> Option<&str> {
+        self.mirror.as_deref().filter(|mirror| !mirror.is_empty())
+    }
+
+    /// `problems` are those met so far, which the error will list too.
+    pub(super) fn fetch(
         &self,
-        editions: &[&Edition],
-        problems: &mut Vec<String>,
+        files: &[PublishedFile<'_>],
+        mut problems: Vec<String>,
         on_event: &mut dyn FnMut(InstallEvent<'_>),
     ) -> Result<(), Error> {
-        let origin = Origin::new(self.mirror.as_deref().filter(|mirror| !mirror.is_empty()), self.timeout);
+        let origin = Origin::new(self.chosen_mirror(), self.timeout);
         let origin = origin.ok_or_else(|| {
             Error::usage("this program was built without the `network` feature; give a folder as the mirror")
         })?;
-        for edition in editions {
-            let (id, total) = (edition.id.as_str(), edition.bytes);
+        for file in files {
+            let (id, total) = (file.id, file.bytes);
             let mut progress = |received| on_event(InstallEvent::Downloading { id, received, total });
-            match install(edition, &origin, &self.store, &mut progress)? {
-                Ok(true) => on_event(InstallEvent::Installed { id, title: &edition.title }),
+            match install(file, &origin, &self.store, &mut progress)? {
+                Ok(true) => on_event(InstallEvent::Installed { id, title: file.title }),
                 Ok(false) => on_event(InstallEvent::AlreadyInstalled { id }),
                 Err(failure) => {
                     problems.push(format!("{id} was not installed: {failure}"));
@@ -150,7 +172,7 @@ impl Installer {
                 }
             }
         }
-        Ok(())
+        if problems.is_empty() { Ok(()) } else { Err(Error::new(ErrorKind::Install, problems.join("\n"))) }
     }
 }
 
@@ -177,17 +199,21 @@ impl fmt::Display for InstallEvent<'_> {
 
 /// Whether it had to be fetched. The store is touched only once the whole file is verified.
 fn install(
-    edition: &Edition,
+    file: &PublishedFile<'_>,
     origin: &Origin,
     store: &Store,
     progress: &mut dyn FnMut(u64),
 ) -> Result<Result<bool, DownloadError>, Error> {
-    let path = store.edition_path(edition);
-    let present = SchemaFile::new(path.clone(), 0).source();
-    if present.is_ok_and(|source| stepcheck_schemas::Fingerprint::of(&source) == edition.fingerprint) {
+    let path = store.path_of(file);
+    let present = SchemaFile::new(path.clone(), 0);
+    let is_whole = match file.edition {
+        Some(edition) => present.source().is_ok_and(|source| Fingerprint::of(&source) == edition.fingerprint),
+        None => present.bytes().is_ok_and(|bytes| with_sha256(bytes, file.sha256).is_ok()),
+    };
+    if is_whole {
         return Ok(Ok(false));
     }
-    match origin.get(edition, progress) {
+    match origin.get(file, progress) {
         Ok(bytes) => store.put(&path, &bytes).map(|()| Ok(true)),
         Err(failure) => Ok(Err(failure)),
     }

@@ -1,12 +1,14 @@
 //! What is built in, what is at hand, and what can be installed.
 
 use std::fmt;
+use std::sync::Arc;
 
 use serde::Serialize;
-use stepcheck_schemas::{BuiltIn, Catalogue, Edition, Level};
+use stepcheck_schemas::{BuiltIn, Catalogue, Edition, Level, ShortNameTable};
 
 use super::file::SchemaFile;
 use super::folder::Folder;
+use super::published::PublishedFile;
 use super::resolver::{Resolver, SchemaSettings};
 use super::search_path::SearchPath;
 use crate::error::Error;
@@ -23,6 +25,8 @@ pub struct SchemaList {
     pub store: Option<String>,
     /// The built-in schemas, the catalogue, then the user's own.
     pub schemas: Vec<SchemaEntry>,
+    /// The catalogue's tables of short entity names. Their ids are for installing only.
+    pub short_names: Vec<SchemaEntry>,
 }
 
 /// One schema of a [`SchemaList`].
@@ -45,6 +49,8 @@ pub struct SchemaEntry {
     pub url: Option<String>,
     /// The hash of the published file.
     pub sha256: Option<String>,
+    /// What the owner of the published file allows.
+    pub terms: Option<String>,
 }
 
 /// Where a schema is.
@@ -60,6 +66,8 @@ pub enum SchemaStatus {
     Added,
     /// In a schema folder.
     InFolder,
+    /// Put inside this program when it was built.
+    Bundled,
     /// In a file that does not parse.
     Damaged,
     /// In the catalogue, and not at hand.
@@ -69,7 +77,17 @@ pub enum SchemaStatus {
 impl SchemaEntry {
     fn new(id: &str, status: SchemaStatus) -> SchemaEntry {
         let (id, schema) = (id.to_owned(), id.to_ascii_uppercase());
-        SchemaEntry { id, status, schema, title: None, family: None, path: None, url: None, sha256: None }
+        SchemaEntry {
+            id,
+            status,
+            schema,
+            title: None,
+            family: None,
+            path: None,
+            url: None,
+            sha256: None,
+            terms: None,
+        }
     }
 }
 
@@ -87,7 +105,9 @@ pub fn list(resolver: &Resolver, settings: SchemaSettings<'_>) -> Result<SchemaL
         schemas.extend(own.flat_map(|file| own_entries(file, folder)));
     }
     let store = resolver.store_folder().map(|folder| folder.display().to_string());
-    Ok(SchemaList { version: 1, store, schemas })
+    let tables = Catalogue::get().short_name_tables.iter();
+    let short_names = tables.map(|table| table_entry(table, &search_path)).collect();
+    Ok(SchemaList { version: 1, store, schemas, short_names })
 }
 
 fn built_in_entry(built_in: &BuiltIn) -> SchemaEntry {
@@ -100,19 +120,35 @@ fn built_in_entry(built_in: &BuiltIn) -> SchemaEntry {
 
 fn edition_entry(edition: &'static Edition, search_path: &SearchPath) -> SchemaEntry {
     let found = search_path.folders.iter().find_map(|folder| Some((folder, folder.edition(edition)?)));
+    published_entry(&PublishedFile::of_edition(edition), &edition.schema, &edition.family, found)
+}
+
+fn table_entry(table: &ShortNameTable, search_path: &SearchPath) -> SchemaEntry {
+    let found = search_path.folders.iter().find_map(|folder| Some((folder, folder.table(table)?)));
+    published_entry(&PublishedFile::of_table(table), &table.schema, ShortNameTable::FAMILY, found)
+}
+
+fn published_entry(
+    published: &PublishedFile<'_>,
+    schema: &str,
+    family: &str,
+    found: Option<(&Arc<Folder>, &Arc<SchemaFile>)>,
+) -> SchemaEntry {
     SchemaEntry {
-        id: edition.id.clone(),
+        id: published.id.to_owned(),
         status: match found {
+            Some((_, file)) if file.is_bundled() => SchemaStatus::Bundled,
             Some((folder, _)) if folder.is_store => SchemaStatus::Installed,
             Some(_) => SchemaStatus::InFolder,
             None => SchemaStatus::Available,
         },
-        schema: edition.schema.clone(),
-        title: Some(edition.title.clone()),
-        family: Some(edition.family.clone()),
+        schema: schema.to_owned(),
+        title: Some(published.title.to_owned()),
+        family: Some(family.to_owned()),
         path: found.map(|(_, file)| file.path.display().to_string()),
-        url: Some(format!("{}/{}", Edition::SITE, edition.location())),
-        sha256: Some(edition.sha256.clone()),
+        url: Some(published.url()),
+        sha256: Some(published.sha256.to_owned()),
+        terms: Some(published.terms.text.clone()),
     }
 }
 
@@ -122,7 +158,11 @@ fn own_entries(file: &SchemaFile, folder: &Folder) -> Vec<SchemaEntry> {
         Ok(library) => (library.root_names(), None),
         Err(_) => (Vec::from_iter(file.first_schema()), Some(SchemaStatus::Damaged)),
     };
-    let status = status.unwrap_or(if folder.is_store { SchemaStatus::Added } else { SchemaStatus::InFolder });
+    let status = status.unwrap_or(match (file.is_bundled(), folder.is_store) {
+        (true, _) => SchemaStatus::Bundled,
+        (_, true) => SchemaStatus::Added,
+        _ => SchemaStatus::InFolder,
+    });
     let row = |name: &str| SchemaEntry {
         path: Some(file.path.display().to_string()),
         ..SchemaEntry::new(name, status)
@@ -132,8 +172,12 @@ fn own_entries(file: &SchemaFile, folder: &Folder) -> Vec<SchemaEntry> {
 
 impl fmt::Display for SchemaList {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const GROUPS: [(SchemaStatus, &str); 6] = [
+        const GROUPS: [(SchemaStatus, &str); 7] = [
             (SchemaStatus::BuiltIn, "Built in"),
+            (
+                SchemaStatus::Bundled,
+                "Bundled with this program (`stepcheck schema notices` gives their terms)",
+            ),
             (SchemaStatus::Installed, "Installed"),
             (SchemaStatus::Added, "Added"),
             (SchemaStatus::InFolder, "In the schema folders"),
@@ -144,11 +188,15 @@ impl fmt::Display for SchemaList {
             ),
         ];
         for (status, heading) in GROUPS {
-            let rows: Vec<&SchemaEntry> = self.schemas.iter().filter(|row| row.status == status).collect();
+            let rows: Vec<&SchemaEntry> =
+                self.schemas.iter().chain(&self.short_names).filter(|row| row.status == status).collect();
             let Some(width) = rows.iter().map(|row| row.id.len()).max() else { continue };
             writeln!(f, "{heading}")?;
             for row in rows {
-                let path = row.path.as_deref().filter(|_| status != SchemaStatus::Installed);
+                let path = row
+                    .path
+                    .as_deref()
+                    .filter(|_| !matches!(status, SchemaStatus::Installed | SchemaStatus::Bundled));
                 let details: Vec<&str> = row.title.as_deref().into_iter().chain(path).collect();
                 writeln!(f, "  {:width$}  {}", row.id, escape::terminal(&details.join(": ")))?;
             }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use stepcheck_check::Advice;
+use stepcheck_check::{Advice, Finding};
 use stepcheck_express::Library;
 use stepcheck_p21::SchemaName;
 use stepcheck_schemas::{BuiltIn, Catalogue, same_schema};
@@ -14,6 +14,7 @@ use super::file::{SchemaError, SchemaFile};
 use super::folder::Folder;
 use super::request::Request;
 use super::search_path::SearchPath;
+use super::suggestion;
 
 pub enum SchemaOption {
     Header,
@@ -35,6 +36,17 @@ pub struct MissingSchema {
 impl MissingSchema {
     pub fn new(message: String, help: impl Into<String>) -> MissingSchema {
         MissingSchema { message, help: help.into(), advice: None, is_limit: false }
+    }
+
+    pub fn to_install(message: String, advice: Advice) -> MissingSchema {
+        MissingSchema { advice: Some(advice.clone()), ..MissingSchema::new(message, advice.to_string()) }
+    }
+
+    /// Puts the cause into the checker's `schema-unavailable`.
+    pub fn explain(&self, finding: &mut Finding, consequence: &str) {
+        finding.message = format!("{}, so {consequence}", self.message);
+        finding.help = Some(self.help.clone());
+        finding.advice.clone_from(&self.advice);
     }
 
     pub fn of_failure(failure: SchemaError) -> MissingSchema {
@@ -77,7 +89,8 @@ impl SchemaOption {
         header: &[SchemaName],
     ) -> Result<Candidates, MissingSchema> {
         match self {
-            SchemaOption::Header => by_header(search_path, header, Request::of),
+            SchemaOption::Header => by_header(search_path, header, Request::of)
+                .or_else(|missing| by_nearest(search_path, header).unwrap_or(Err(missing))),
             SchemaOption::Name(name) => open(search_path, Request::of_option(name, header), Vec::new()),
             SchemaOption::File(file) => in_file(file, header).map(Candidates::Fixed),
             SchemaOption::Folder(folder) => {
@@ -85,6 +98,7 @@ impl SchemaOption {
                     SearchPath { pinned: search_path.pinned, ..SearchPath::new(vec![Arc::clone(folder)]) };
                 by_header(&alone, header, Request::of_files)
                     .or_else(|_| only_root(folder, header).map(Candidates::Fixed))
+                    .or_else(|missing| by_nearest(&alone, header).and_then(Result::ok).ok_or(missing))
             }
         }
     }
@@ -101,14 +115,32 @@ fn by_header(
     header: &[SchemaName],
     ask: fn(&SchemaName) -> Request,
 ) -> Result<Candidates, MissingSchema> {
-    let is_usable =
-        |request: &Request| request.is_known() || search_path.candidates(request).next().is_some();
+    let is_usable = |request: &Request| request.is_known() || search_path.serves(request);
     let Some(request) = header.iter().map(ask).find(is_usable).or_else(|| header.first().map(ask)) else {
         return Err(MissingSchema::new("the header names no schema".to_owned(), "name one with --schema"));
     };
-    let others =
-        header.iter().map(|other| other.name.clone()).filter(|other| *other != request.name).collect();
-    open(search_path, request, others)
+    let (name, is_known) = (request.name.clone(), request.is_known());
+    open(search_path, request, names_beside(&name, header)).map_err(|missing| {
+        let is_unknown = !is_known && search_path.problem().is_none();
+        match is_unknown.then(|| suggestion::for_header(&name, search_path)).flatten() {
+            Some(help) => MissingSchema { help, ..missing },
+            None => missing,
+        }
+    })
+}
+
+/// For a header none of whose names is at hand. `None` if one is known, or none is near to a known one.
+fn by_nearest(search_path: &SearchPath, header: &[SchemaName]) -> Option<Result<Candidates, MissingSchema>> {
+    if header.iter().any(|name| Request::of(name).is_known()) {
+        return None;
+    }
+    let request = header.iter().find_map(Request::of_nearest)?;
+    let others = names_beside(&request.name, header);
+    Some(open(search_path, request, others))
+}
+
+fn names_beside(name: &str, header: &[SchemaName]) -> Vec<String> {
+    header.iter().map(|other| other.name.clone()).filter(|other| other != name).collect()
 }
 
 fn open(
@@ -117,7 +149,7 @@ fn open(
     others: Vec<String>,
 ) -> Result<Candidates, MissingSchema> {
     let request = search_path.refine(request);
-    if search_path.candidates(&request).next().is_some() {
+    if search_path.serves(&request) {
         return Ok(Candidates::Open { search_path: search_path.clone(), request, others });
     }
     let name = &request.name;
@@ -127,9 +159,7 @@ fn open(
         format!("the schema {name} is not {}", if advice.is_some() { "installed" } else { "available" });
     Err(match (search_path.problem(), advice) {
         (Some(problem), _) => MissingSchema::new(message, problem),
-        (None, Some(advice)) => {
-            MissingSchema { advice: Some(advice.clone()), ..MissingSchema::new(message, advice.to_string()) }
-        }
+        (None, Some(advice)) => MissingSchema::to_install(message, advice),
         (None, None) => MissingSchema::new(
             message,
             format!(

@@ -5,6 +5,7 @@
 //! can. The `Resolver` compiles each candidate once, and checks files against the one that fits best.
 
 mod add;
+mod bundle;
 mod cache;
 mod candidate;
 mod chosen;
@@ -20,12 +21,20 @@ mod install;
 mod levels;
 mod list;
 mod lookup;
+mod notices;
+mod on_demand;
+mod other_releases;
 #[cfg(feature = "network")]
 mod proxy;
+mod published;
+mod readiness;
 mod request;
 mod resolver;
 mod search_path;
+mod short_name_table;
+mod short_names;
 mod store;
+mod suggestion;
 
 pub use add::AddedSchema;
 pub use candidate::SchemaCandidate;
@@ -34,5 +43,7 @@ pub use install::{InstallEvent, Installer, Wanted};
 pub use levels::Levels;
 pub use list::{SchemaEntry, SchemaList, SchemaStatus, list};
 pub use lookup::SchemaOption;
+pub use notices::notices;
+pub use on_demand::{Consent, InstallDialog, InstallOffer, OfferedFile};
 pub use resolver::{Resolver, SchemaSettings};
 pub use store::Store;

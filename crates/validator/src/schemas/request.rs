@@ -14,8 +14,12 @@ pub struct Request {
     pub named: Option<&'static Edition>,
     /// Whether an object identifier came with the name.
     pub has_identifier: bool,
-    /// Set if the editions only stand in for what is asked for.
-    pub substitute: Option<&'static Substitute>,
+    /// Set if the editions only stand in for what is asked for. It completes "NAME is ...".
+    pub substitute: Option<&'static str>,
+    /// What stands in for the editions where none is at hand.
+    pub fallback: Option<&'static Substitute>,
+    /// The edition that is asked for, if it is not at hand and these are its fallback.
+    pub absent: Option<&'static Edition>,
     /// Whether a file that the catalogue does not know will do, if its schema has the right name.
     pub takes_own_files: bool,
 }
@@ -34,20 +38,47 @@ impl Request {
     pub fn of_files(schema: &SchemaName) -> Request {
         let catalogue = Catalogue::get();
         let identifier = schema.object_identifier.as_deref().unwrap_or_default();
-        let substitute = catalogue.substitute(&schema.name, identifier);
-        let editions = match substitute {
-            Some(substitute) => substitute.nearest.iter().flat_map(|id| catalogue.named(id)).collect(),
-            None => catalogue.editions_of(&schema.name),
-        };
+        match catalogue.substitute(&schema.name, identifier) {
+            Some(substitute) if !substitute.only_while_absent => Request {
+                substitute: Some(&substitute.what),
+                ..Request::of_editions(schema, editions_of(substitute))
+            },
+            fallback => {
+                Request { fallback, ..Request::of_editions(schema, catalogue.editions_of(&schema.name)) }
+            }
+        }
+    }
+
+    /// For a name that is neither known nor at hand.
+    pub fn of_nearest(schema: &SchemaName) -> Option<Request> {
+        let identifier = schema.object_identifier.as_deref().unwrap_or_default();
+        let nearest = Catalogue::get().nearest(&schema.name, identifier)?;
+        Some(Request { substitute: Some(nearest.what), ..Request::of_editions(schema, nearest.editions) })
+    }
+
+    fn of_editions(schema: &SchemaName, editions: Vec<&'static Edition>) -> Request {
+        let identifier = schema.object_identifier.as_deref().unwrap_or_default();
         Request {
             name: schema.name.clone(),
-            built_in: None,
             named: editions.iter().copied().find(|edition| edition.has_identifier(identifier)),
             editions,
             has_identifier: !identifier.is_empty(),
-            substitute,
             takes_own_files: true,
+            ..Request::default()
         }
+    }
+
+    /// The request for its [fallback](Request::fallback).
+    pub fn of_fallback(&self) -> Option<Request> {
+        let fallback = self.fallback?;
+        Some(Request {
+            editions: editions_of(fallback),
+            named: None,
+            substitute: Some(&fallback.what),
+            fallback: None,
+            absent: self.editions.first().copied(),
+            ..self.clone()
+        })
     }
 
     /// `--schema NAME` for a file whose header has these names. Where NAME leaves the edition open,
@@ -86,4 +117,8 @@ impl Request {
     pub fn install_command(&self) -> Option<String> {
         self.name_to_install().map(|name| format!("stepcheck schema install {name}"))
     }
+}
+
+fn editions_of(substitute: &Substitute) -> Vec<&'static Edition> {
+    substitute.nearest.iter().flat_map(|id| Catalogue::get().named(id)).collect()
 }

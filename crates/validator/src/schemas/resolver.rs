@@ -1,22 +1,27 @@
 //! What a validator knows about schemas: each folder listed once, and each schema compiled once.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError, RwLock};
 
 use stepcheck_check::{Checker, Level, Options, Policy, Report};
 use stepcheck_express::Library;
 use stepcheck_p21::Exchange;
 use stepcheck_schemas::Edition;
 
+use super::bundle;
 use super::cache::Cache;
 use super::candidate::{CandidateId, SchemaCandidate};
 use super::editions::FileSchemas;
 use super::file::{SchemaError, SchemaFile};
 use super::folder::Folder;
+use super::install::Installer;
 use super::lookup::{self, Candidates, MissingSchema, SchemaOption, is_path};
+use super::on_demand::{Consent, Need, OnDemand};
+use super::other_releases;
+use super::readiness::Readiness;
 use super::search_path::SearchPath;
 use super::store::Store;
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::text;
 
 /// The settings of one file that decide on its schema.
@@ -42,7 +47,10 @@ pub struct SchemaReport {
 
 /// Shared by all files. Nothing that it does under a lock uses rayon, so tasks may wait for it.
 pub struct Resolver {
-    store: Option<Arc<Folder>>,
+    /// With its folder as last listed.
+    store: Option<(Store, RwLock<Arc<Folder>>)>,
+    bundle: Option<Arc<Folder>>,
+    on_demand: Option<OnDemand>,
     folders: Cache<PathBuf, Arc<Folder>>,
     files: Cache<PathBuf, Arc<SchemaFile>>,
     checkers: Cache<CheckerKey, Result<Arc<Checker>, SchemaError>>,
@@ -59,21 +67,40 @@ struct CheckerKey {
 impl Resolver {
     pub fn new(store: Option<Store>) -> Resolver {
         Resolver {
-            store: store.map(|store| Arc::new(Folder::of_store(&store))),
+            store: store.map(|store| (store.clone(), RwLock::new(Arc::new(Folder::of_store(&store))))),
+            bundle: (!bundle::FILES.is_empty()).then(|| Arc::new(Folder::of_bundle(bundle::FILES))),
+            on_demand: None,
             folders: Cache::default(),
             files: Cache::default(),
             checkers: Cache::default(),
         }
     }
 
+    /// Lets it install what a file lacks.
+    pub fn with_consent(self, consent: Option<Consent>) -> Resolver {
+        let installer = self.store.as_ref().map(|(store, _)| Installer::new(store.clone()));
+        Resolver { on_demand: installer.zip(consent).map(|(it, consent)| OnDemand::new(it, consent)), ..self }
+    }
+
+    /// Installs what `need` gives, if there is consent. Gives a remark if that fails.
+    pub fn provide(&self, need: impl Fn() -> Option<Need>) -> Option<String> {
+        let (store, folder) = self.store.as_ref()?;
+        let reopen =
+            || *folder.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(Folder::of_store(store));
+        self.on_demand.as_ref()?.provide(need, reopen)
+    }
+
     pub fn store_folder(&self) -> Option<&Path> {
-        self.store.as_ref().map(|store| store.path.as_path())
+        self.store.as_ref().map(|(store, _)| store.folder())
     }
 
     /// Refuses settings that no file could be checked with.
     pub fn require_usable(&self, settings: SchemaSettings<'_>) -> Result<(), Error> {
         for dir in settings.dirs {
             dir.read_dir().map_err(Error::file("read the schema folder", dir))?;
+        }
+        if let Some(failure) = self.provide(|| self.need(&[], settings).filter(|need| need.is_required)) {
+            return Err(Error::new(ErrorKind::Install, failure));
         }
         let (option, search_path) = self.open(settings);
         match (&option, settings.schema) {
@@ -96,16 +123,23 @@ impl Resolver {
     pub fn check(
         &self,
         exchange: &Exchange,
+        readiness: &Readiness,
         settings: SchemaSettings<'_>,
         options: &Options,
         policy: &mut dyn Policy,
     ) -> SchemaReport {
-        if options.level == Level::Syntax || !exchange.is_step() {
+        let mut checked = if options.level == Level::Syntax || !exchange.is_step() || !readiness.is_ready() {
             let report = stepcheck_check::check(exchange, &[], options, policy);
-            return SchemaReport { report, schema: None, edition: None, notes: Vec::new() };
-        }
-        let (option, search_path) = self.open(settings);
-        FileSchemas::new(self, &option, &search_path, exchange, options.level).check(options, policy)
+            SchemaReport { report, schema: None, edition: None, notes: Vec::new() }
+        } else {
+            let (option, search_path) = self.open(settings);
+            let mut checked =
+                FileSchemas::new(self, &option, &search_path, exchange, options.level).check(options, policy);
+            other_releases::add_notes(&mut checked, exchange, self, &search_path);
+            checked
+        };
+        readiness.explain(&mut checked);
+        checked
     }
 
     /// Compiles the schema that a file which starts like `start` will probably need.
@@ -136,7 +170,11 @@ impl Resolver {
             folders.push(Arc::clone(folder));
         }
         folders.extend(settings.dirs.iter().map(|dir| self.folder(dir)));
-        folders.extend(self.store.clone());
+        let store = self
+            .store
+            .iter()
+            .map(|(_, folder)| folder.read().unwrap_or_else(PoisonError::into_inner).clone());
+        folders.extend(store.chain(self.bundle.clone()));
         (option, SearchPath { folders, as_published: settings.as_published, pinned: settings.pinned })
     }
 
@@ -162,7 +200,9 @@ impl Resolver {
         self.checkers.get_or_work(key(false), || {
             let mut search_path = search_path.clone();
             // A short form's modules are looked for beside it first.
-            if let SchemaCandidate::Own(_, file) = candidate {
+            if let SchemaCandidate::Own(_, file) = candidate
+                && !file.is_bundled()
+            {
                 search_path.folders.insert(0, self.folder(&crate::paths::folder_of(&file.path)));
             }
             search_path.compile(candidate).map(|schema| Arc::new(Checker::new(schema)))

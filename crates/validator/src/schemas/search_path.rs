@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use stepcheck_express::{Library, Schema, Source};
-use stepcheck_schemas::{BuiltIn, Catalogue, Edition, Level};
+use stepcheck_schemas::{BuiltIn, Catalogue, Edition, Level, ShortNameTable};
 
 use super::candidate::SchemaCandidate;
 use super::file::{SchemaError, SchemaFile};
@@ -57,12 +57,32 @@ impl SearchPath {
         self.edition(self.pinned.filter(|pinned| request.editions.iter().any(|it| it.id == pinned.id))?)
     }
 
-    /// The request without its substitute, if the user has the schema itself.
+    /// The request without its substitute, if the user has the schema itself; or for its fallback, if
+    /// only that is at hand.
     pub fn refine(&self, request: Request) -> Request {
+        if let Some(fallback) = request.of_fallback()
+            && !self.serves(&request)
+            && self.serves(&fallback)
+        {
+            return fallback;
+        }
         let has_itself = request.substitute.is_some()
             && Catalogue::get().editions_of(&request.name).is_empty()
             && self.folders.iter().any(|folder| own_in(folder, &request.name).next().is_some());
         if has_itself { Request { editions: Vec::new(), substitute: None, ..request } } else { request }
+    }
+
+    pub fn serves(&self, request: &Request) -> bool {
+        self.candidates(request).next().is_some()
+    }
+
+    /// What the tables at hand give for a short entity name.
+    pub fn long_name(&self, short: &str) -> Option<&str> {
+        self.folders.iter().find_map(|folder| folder.short_names().long_name(short))
+    }
+
+    pub fn has_table(&self, table: &ShortNameTable) -> bool {
+        self.folders.iter().any(|folder| folder.table(table).is_some())
     }
 
     pub fn edition(&self, edition: &'static Edition) -> Option<SchemaCandidate> {

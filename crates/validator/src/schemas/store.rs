@@ -1,14 +1,14 @@
 //! The folder of installed and added schemas.
 //!
 //! Version 1: `schemas/` in the data folder holds `version`, an `ID.exp` for each installed edition,
-//! and in `added/` a `NAME.exp` for each added schema, with all the modules that it needs. Every file
-//! is put in place by a rename, so readers and other writers never see half of one.
+//! and in `added/` a `NAME.exp` for each added schema, with all the modules that it needs. Tables of
+//! short names lie beside them as `.txt`. Every file is put in place by a rename, so readers and
+//! other writers never see half of one.
 
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use stepcheck_schemas::Edition;
-
+use super::published::PublishedFile;
 use crate::error::Error;
 use crate::{atomic, text};
 
@@ -66,8 +66,13 @@ impl Store {
         }
     }
 
-    pub(crate) fn edition_path(&self, edition: &Edition) -> PathBuf {
-        self.folder.join(format!("{}.exp", edition.id))
+    pub(super) fn path_of(&self, file: &PublishedFile<'_>) -> PathBuf {
+        self.folder.join(file.file_name())
+    }
+
+    /// A table has no name of its own, so it gets one from its content.
+    pub(super) fn added_table_path(&self, sha256: &str) -> PathBuf {
+        self.folder.join("added").join(format!("short-names-{sha256:.8}.txt"))
     }
 
     /// `schema` is an EXPRESS name, so it is safe in a path.

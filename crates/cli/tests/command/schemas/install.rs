@@ -102,6 +102,7 @@ fn names_and_files_decide_what_is_fetched() {
     let project = Project::new();
     project.write("in/a.stp", model_of("'AUTOMOTIVE_DESIGN { 1 0 10303 214 1 1 1 1 }'", ""));
     project.write("in/b.stpz", gzip(model_of("'IFC4'", ""))).write("c.stp", model_of("'NOBODYS'", ""));
+    project.write("near.ifc", model_of("'IFC2X3_FINAL'", ""));
     let fetched = |what: &str| {
         let server = Server::start(|_| answer("200 OK", b"something else"));
         run(&project, &format!("schema install --mirror {} {what}", server.url));
@@ -110,7 +111,9 @@ fn names_and_files_decide_what_is_fetched() {
     assert_eq!(fetched("AP203 ap203e1 ifc2x3"), "ap203e1 ap203e2 ifc2x3");
     assert_eq!(fetched("pdm_schema Schedule_arm"), "pdm12");
     assert_eq!(fetched("--for in"), "ap214e3 ap214e2 ap214e1 ifc4");
-    assert_eq!(fetched("--all").split(' ').count(), 36);
+    assert_eq!(fetched("--for near.ifc"), "ifc2x3");
+    assert_eq!(fetched("short-names"), "short-names-ap214.txt short-names-ap203.txt");
+    assert_eq!(fetched("--all").split(' ').count(), 38);
     run(&project, "schema install --mirror in --for c.stp").fails_with("c.stp needs NOBODYS");
     run(&project, "schema install --mirror in ap2144").fails_with("did you mean ap214?");
 }

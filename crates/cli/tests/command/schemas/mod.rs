@@ -4,11 +4,15 @@ mod built_in_rules;
 mod choosing;
 mod errata;
 mod explain;
+mod first_run;
 mod install;
+mod near_names;
 mod plans;
 mod published;
+mod reported;
 mod select_tables;
 mod server;
+mod short_names;
 mod store;
 
 use std::path::PathBuf;

@@ -7,7 +7,6 @@ mod server;
 use std::ffi::OsString;
 
 use stepcheck_express::Source;
-use stepcheck_schemas::Fingerprint;
 
 use super::*;
 use crate::schemas::download::sha256;
@@ -48,9 +47,14 @@ impl Scratch {
         };
         let mut received = 0;
         let was_fetched =
-            install(&toy(), &origin, &self.store, &mut |bytes| received = bytes).unwrap().unwrap();
+            install(&PublishedFile::of_edition(&toy()), &origin, &self.store, &mut |bytes| received = bytes)
+                .unwrap()
+                .unwrap();
         assert_eq!(received == toy().bytes, was_fetched && matches!(origin, Origin::Site(_)));
-        assert_eq!(std::fs::read_to_string(self.store.edition_path(&toy())).unwrap(), TEXT);
+        assert_eq!(
+            std::fs::read_to_string(self.store.path_of(&PublishedFile::of_edition(&toy()))).unwrap(),
+            TEXT
+        );
         was_fetched
     }
 
@@ -68,7 +72,7 @@ fn an_edition_is_fetched_once_and_again_when_damaged() {
     assert!(scratch.install(&server.url));
     assert!(!scratch.install(&server.url));
     assert_eq!(server.requests(), ["GET /toy1.exp"]);
-    std::fs::write(scratch.store.edition_path(&toy()), &TEXT[..20]).unwrap();
+    std::fs::write(scratch.store.path_of(&PublishedFile::of_edition(&toy())), &TEXT[..20]).unwrap();
     assert!(scratch.install(&server.url));
 }
 
