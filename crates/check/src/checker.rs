@@ -199,6 +199,7 @@ fn check_against(
         let input = Input { population: &population, shapes: shapes.as_ref(), mapped: mapped.as_ref() };
         rules::check(input, program, &mut judge, collector);
         run_checks::run(input, &mut judge, collector);
+        collector.report.needs.add(&population, schema);
     } else {
         collector.report.rules.get_or_insert_default();
         let words = || {

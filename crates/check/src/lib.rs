@@ -34,6 +34,8 @@ mod fingerprint;
 mod fix;
 mod impact;
 mod options;
+#[doc(hidden)]
+pub mod other_files;
 mod pending;
 mod reach;
 mod report;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::other_files::Needs;
 use crate::pending::Edits;
 use crate::{Code, Contents, Finding, Impact, Level, Severity};
 
@@ -71,6 +72,9 @@ pub struct Report {
     /// [`Exchange::text`](stepcheck_p21::Exchange::text) with their replacements.
     #[doc(hidden)]
     pub edits: Vec<(Code, Edits)>,
+    /// Not part of the stable interface: what the file takes from other files, which is not checked yet.
+    #[doc(hidden)]
+    pub needs: Needs,
     /// How many findings the policy suppressed.
     pub suppressed: u64,
     /// Set if the `rules` level ran.

@@ -81,6 +81,9 @@ pub struct CheckArgs {
     /// Go by the letter of a published schema, without correcting its known mistakes
     #[arg(long, help_heading = "Depth")]
     pub as_published: bool,
+    /// Also check your own EXPRESS rules, whichever schema a file has
+    #[arg(long, value_name = "FILE", help_heading = "Depth")]
+    pub rules: Vec<PathBuf>,
 
     #[command(flatten, next_help_heading = "Report")]
     pub output: OutputArgs,

@@ -33,7 +33,10 @@ pub fn run(args: &CheckArgs) -> Result<Status, Error> {
         Some(report) => Destination::replacing(report)?,
         None => {
             let others = [&args.files.files_from, &args.config, &args.schema, &args.severity.baseline];
-            Destination::create(output, args.paths.iter().chain(others.into_iter().flatten()))?
+            Destination::create(
+                output,
+                args.paths.iter().chain(&args.rules).chain(others.into_iter().flatten()),
+            )?
         }
     };
     let counter = Validator::clone(&validator);
@@ -62,6 +65,7 @@ fn builder(args: &CheckArgs) -> Builder {
     let severity = &args.severity;
     builder.max_findings(args.max_findings);
     args.level.into_iter().fold(&mut builder, Builder::level);
+    args.rules.iter().fold(&mut builder, Builder::rules);
     args.config.iter().fold(&mut builder, Builder::config);
     severity.profile.into_iter().fold(&mut builder, Builder::profile);
     severity.allow.iter().cloned().fold(&mut builder, Builder::allow);

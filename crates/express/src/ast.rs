@@ -8,7 +8,9 @@
 
 use std::borrow::Cow;
 use std::ops::{Index, Range};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+use foldhash::HashMap;
 
 pub use crate::dictionary::AggregateKind;
 use crate::error::Position;
@@ -24,6 +26,9 @@ pub struct Ast {
     pub(crate) text: Text,
     pub(crate) expressions: Vec<Expr>,
     pub(crate) schemas: Vec<SchemaDecl>,
+    pub(crate) rule_files: Vec<RuleFileDecl>,
+    /// The strings of rule files that name types, as the schema that they are laid over spells them.
+    pub(crate) replaced_strings: OnceLock<HashMap<Span, String>>,
 }
 
 impl Ast {
@@ -38,6 +43,9 @@ impl Ast {
 
     /// The value of the [`ExprKind::String`] that has this span.
     pub fn string(&self, span: Span) -> Cow<'_, str> {
+        if let Some(replaced) = self.replaced_strings.get().and_then(|strings| strings.get(&span)) {
+            return replaced.into();
+        }
         let literal = self.text(span);
         let content = &literal[1..literal.len() - 1];
         if literal.starts_with('"') {
@@ -449,6 +457,14 @@ pub(crate) struct SchemaDecl {
     pub interfaces: Vec<Interface>,
     pub declarations: Declarations,
     /// The text of the remarks that are tagged with the schema's name.
+    pub remarks: Vec<Span>,
+}
+
+/// A file of a user's own rules.
+#[derive(Debug)]
+pub(crate) struct RuleFileDecl {
+    pub declarations: Declarations,
+    /// Those that have a tag, from its quote on.
     pub remarks: Vec<Span>,
 }
 

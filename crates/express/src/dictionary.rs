@@ -165,6 +165,9 @@ pub struct WhereRule {
     pub condition: ExprId,
     #[doc(hidden)]
     pub span: Span,
+    /// The module whose names it sees, if that is not its owner's.
+    #[doc(hidden)]
+    pub module: Option<ModuleId>,
 }
 
 /// Attributes whose values no two instances of an entity may share.

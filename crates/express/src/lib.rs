@@ -34,6 +34,8 @@ mod error;
 mod lexer;
 mod library;
 pub mod limits;
+#[doc(hidden)]
+pub mod own_rules;
 mod parser;
 mod resolve;
 mod schema;

@@ -30,7 +30,7 @@ impl Library {
         Self::of(parser::parse(Text::join(sources)?, true)?)
     }
 
-    fn of(ast: Ast) -> Result<Self, Error> {
+    pub(crate) fn of(ast: Ast) -> Result<Self, Error> {
         let mut by_name = HashMap::default();
         for (index, schema) in ast.schemas.iter().enumerate() {
             if let Some(first) = by_name.insert(schema.name.symbol, index) {

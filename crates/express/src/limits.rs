@@ -21,3 +21,9 @@ pub const MAX_TYPE_DEPTH: usize = 100;
 /// Names handed from schema to schema, plus inherited entities, attributes, aggregates and enumeration
 /// items visited, while one schema is resolved. These can grow with the square of the text.
 pub const MAX_RESOLVE_STEPS: usize = 30_000_000;
+
+/// Bytes in a file of a user's own rules.
+pub const MAX_RULE_FILE_BYTES: usize = 256 << 10;
+
+/// WHERE and UNIQUE rules in such a file. Each has a budget of steps, so this bounds the work of all.
+pub const MAX_OWN_RULES: usize = 500;

@@ -14,6 +14,7 @@ use crate::dictionary::{
 use crate::domain::Domain;
 use crate::error::Error;
 use crate::library::Library;
+use crate::own_rules::OwnRules;
 use crate::resolve::{Scope, TypeResolver};
 use crate::slots::Slot;
 use crate::source::Source;
@@ -34,6 +35,7 @@ pub struct Schema {
     pub(crate) algorithms: Vec<Declared<Algorithm>>,
     pub(crate) constants: Vec<Declared<Constant>>,
     pub(crate) rules: Vec<GlobalRule>,
+    pub(crate) own_rules: OwnRules,
     pub(crate) slots: Vec<OnceLock<Vec<Slot>>>,
     pub(crate) domains: Vec<OnceLock<Domain>>,
 }
@@ -204,6 +206,11 @@ impl Schema {
 impl Schema {
     pub fn ast(&self) -> &Ast {
         &self.ast
+    }
+
+    /// Empty unless it was made by [`with_rules`](Self::with_rules).
+    pub fn own_rules(&self) -> &OwnRules {
+        &self.own_rules
     }
 
     /// What a name means at the top level of a module. Failing that, what a file would mean by it,

@@ -9,7 +9,7 @@ use crate::limits::MAX_TEXT_BYTES;
 use crate::symbol::Symbols;
 
 /// One file of EXPRESS text, which may hold several schemas.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Source {
     name: String,
     text: String,

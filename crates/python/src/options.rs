@@ -23,6 +23,7 @@ pub fn builder(options: &Bound<'_, PyDict>) -> PyResult<(Builder, usize)> {
             }
             "level" => builder.level(parsed(value)?),
             "as_published" => builder.as_published(value.extract()?),
+            "rules" => several::<PathBuf>(value)?.into_iter().fold(builder, Builder::rules),
             "profile" => builder.profile(parsed(value)?),
             "allow" => selectors(value)?.into_iter().fold(builder, Builder::allow),
             "warn" => selectors(value)?.into_iter().fold(builder, Builder::warn),

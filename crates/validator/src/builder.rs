@@ -7,6 +7,7 @@ use crate::baseline::{Baseline, Baselines};
 use crate::check::Context;
 use crate::config::{Action, ConfigChoice, Finder, FolderCopy, Layer, Selector, Severities};
 use crate::error::Error;
+use crate::own_rules;
 use crate::report::{Level, Profile};
 use crate::schemas::{Consent, InstallDialog, Resolver, Store};
 use crate::validator::Validator;
@@ -36,6 +37,7 @@ pub struct Builder {
     schema: Option<PathBuf>,
     schema_dirs: Vec<PathBuf>,
     as_published: Option<bool>,
+    rules: Vec<PathBuf>,
     store: Option<Store>,
     consent: Option<Consent>,
     severities: Vec<(Selector, Action)>,
@@ -55,6 +57,7 @@ impl Builder {
             schema: None,
             schema_dirs: Vec::new(),
             as_published: None,
+            rules: Vec::new(),
             store: None,
             consent: None,
             severities: Vec::new(),
@@ -89,6 +92,12 @@ impl Builder {
     /// Whether to go by the letter of a published schema. By default its known mistakes are corrected.
     pub fn as_published(&mut self, yes: bool) -> &mut Builder {
         self.as_published = Some(yes);
+        self
+    }
+
+    /// Adds a file of your own EXPRESS rules, which are laid over whichever schema a file gets.
+    pub fn rules(&mut self, path: impl Into<PathBuf>) -> &mut Builder {
+        self.rules.push(path.into());
         self
     }
 
@@ -183,11 +192,14 @@ impl Builder {
     /// The validator.
     ///
     /// # Errors
-    /// If the baseline or the configuration that was given cannot be read.
+    /// If the baseline, a rule file or the configuration that was given cannot be read.
     pub fn build(&self) -> Result<Validator, Error> {
         let baseline = self.baseline.as_deref().map(Baseline::load).transpose()?;
         let configs = Finder::new(&self.config, self.copy_of.as_deref().map(FolderCopy::of))?;
-        Ok(Validator::of(self.context(baseline, configs)))
+        let mut context = self.context(baseline, configs);
+        context.options.rules =
+            self.rules.iter().map(|path| own_rules::load(path)).collect::<Result<_, _>>()?;
+        Ok(Validator::of(context))
     }
 
     pub(crate) fn context(&self, baseline: Option<Baseline>, configs: Finder) -> Context {
@@ -203,6 +215,7 @@ impl Builder {
                 schema: self.schema.clone(),
                 schema_dirs: self.schema_dirs.iter().cloned().chain(from_environment).collect(),
                 as_published: self.as_published,
+                rules: Vec::new(),
                 deny_warnings: self.deny_warnings,
                 baseline: None,
                 severities: Severities::new(self.severities.clone()),

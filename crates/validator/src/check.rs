@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use stepcheck_check::{Candidate, Options};
+use stepcheck_check::{Candidate, Options, other_files};
 use stepcheck_p21::{Buffer, Exchange};
 use stepcheck_schemas::Edition;
 
@@ -13,6 +13,7 @@ use crate::config::{Finder, Layer, Settings};
 use crate::error::Error;
 use crate::fix::Changes;
 use crate::input::{Input, Unpacked};
+use crate::other_files::View;
 use crate::report::{FileReport, Level};
 use crate::schemas::{Resolver, SchemaSettings};
 use crate::{panics, paths};
@@ -57,7 +58,12 @@ impl Context {
     /// What the builder says on schemas, with these folders.
     pub fn schema_settings<'a>(&'a self, dirs: &'a [PathBuf]) -> SchemaSettings<'a> {
         let as_published = self.options.as_published.unwrap_or_default();
-        SchemaSettings { schema: self.options.schema.as_deref(), dirs, as_published, pinned: None }
+        SchemaSettings {
+            schema: self.options.schema.as_deref(),
+            dirs,
+            as_published,
+            ..SchemaSettings::default()
+        }
     }
 
     /// The schema folders that apply at the absolute `path`.
@@ -105,9 +111,10 @@ impl Context {
         };
 
         let checksum = unpacked.content.as_deref().ok().map(Checksum::of);
-        let outcome = unpacked
-            .content
-            .and_then(|bytes| panics::contain(|| self.examine(&name, bytes, &settings, role, changes)));
+        let view = View::new(input, &unpacked.members);
+        let outcome = unpacked.content.and_then(|bytes| {
+            panics::contain(|| self.examine(&name, bytes, &view, &settings, role, changes))
+        });
         let mut report = outcome.unwrap_or_else(|refusal| FileReport::new(name, refusal.into_report()));
         report.profile = settings.profile();
         report.archive = unpacked.is_in_archive.then(|| input.name());
@@ -128,6 +135,7 @@ impl Context {
         &self,
         name: &str,
         bytes: Buffer,
+        view: &View<'_>,
         settings: &Settings<'_>,
         role: Role<'_>,
         changes: Option<&mut Changes>,
@@ -140,6 +148,7 @@ impl Context {
             schema: settings.schema(),
             dirs: &settings.schema_dirs(),
             as_published: settings.as_published(),
+            rules: &settings.rules(),
             pinned: None,
         };
         let mut exchange = if bytes.len() < LARGE_FILE_BYTES {
@@ -153,13 +162,16 @@ impl Context {
         let run = |pinned: Option<&'static Edition>, accept: &mut dyn FnMut(&Candidate<'_>) -> bool| {
             let mut policy =
                 |finding: &Candidate<'_>| settings.severity(finding).filter(|_| !accept(finding));
-            let checked = self.resolver.check(
+            let mut checked = self.resolver.check(
                 &exchange,
                 &readiness,
                 SchemaSettings { pinned, ..schemas },
                 &options,
                 &mut policy,
             );
+            if !checked.report.needs.is_empty() {
+                checked.report = other_files::follow(&exchange, checked.report, view, &options, &mut policy);
+            }
             FileReport {
                 schema: checked.schema,
                 edition: checked.edition,

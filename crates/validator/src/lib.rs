@@ -50,6 +50,8 @@ mod error;
 mod explain;
 mod fix;
 mod input;
+mod other_files;
+mod own_rules;
 mod panics;
 mod paths;
 mod report;

@@ -79,7 +79,8 @@ impl Validator {
     }
 
     /// Checks a file that is in memory, as if it stood at the path `name`. The name goes into the
-    /// report, and decides which `stepcheck.toml` and which entry of the baseline apply.
+    /// report, and decides which `stepcheck.toml` and which entry of the baseline apply. No reference to
+    /// another file is followed.
     ///
     /// # Errors
     /// As [`validate`](Validator::validate).
@@ -114,7 +115,8 @@ impl Validator {
 
     fn open_path(&self, path: &Path) -> Result<(Input, Unpacked), Error> {
         let kind = InputKind::of(path).ok_or_else(|| several_files(path, "is a folder"))?;
-        self.open_one(path, kind, input::open)
+        let (input, file) = self.open_one(path, kind, input::open)?;
+        Ok((Input { surroundings: Some(Arc::default()), ..input }, file))
     }
 
     fn open_bytes(&self, name: &Path, bytes: Buffer) -> Result<(Input, Unpacked), Error> {

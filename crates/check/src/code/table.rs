@@ -107,7 +107,7 @@ with_checks! {
     }
     DanglingReference "dangling-reference" Error Syntax {
         "A reference names an instance that the file does not define.",
-        "The instance was deleted or never written. Add it, or refer to another. An instance in another file needs an entry in a REFERENCE section.",
+        "The instance was deleted or never written. Add it, or refer to another. An instance in another file needs an entry in a REFERENCE section. At the `rules` level, an entry whose anchor that file lacks has this code too, as a warning.",
         schema: "ENTITY spot; END_ENTITY;\nENTITY marker; at : spot; END_ENTITY;",
         wrong: "#1=SPOT();\n#2=MARKER(#9);",
         right: "#1=SPOT();\n#2=MARKER(#1);",
@@ -279,6 +279,20 @@ with_checks! {
         schema: "ENTITY link; next : OPTIONAL link; WHERE short: depth(SELF) < 10; END_ENTITY;\nFUNCTION depth (at : link) : INTEGER;\n  IF NOT EXISTS(at.next) THEN RETURN (0); END_IF;\n  RETURN (1 + depth(at.next));\nEND_FUNCTION;",
         wrong: "#1=LINK(#1);",
         right: "#1=LINK($);",
+    }
+    MissingFile "missing-file" Warning Rules {
+        "A file that holds a part, or that a REFERENCE entry names, is not there.",
+        "An assembly may keep the shape of each part in a file of its own, and a receiver then shows nothing for a part whose file is missing. Paths count from the folder of the file that gives them, in an archive too. A name that differs only in letter case is named as such, since it works on one system and fails on the next. Drawings and specifications need not travel along, and are not looked for.",
+        schema: "",
+        wrong: "$ ls\naxle.stp  cart.stp  Wheel.stp",
+        right: "$ ls\naxle.stp  cart.stp  wheel.stp",
+    }
+    ReferenceNotFollowed "reference-not-followed" Warning Rules {
+        "A reference to another file was not followed, so it is not known whether it holds.",
+        "stepcheck looks only below the checked folder, repository or archive. It follows no URL and no absolute path, and nothing from a file that comes through a pipe or from memory. The finding gives the reason, once for all the references that it stops. Where a delivery must be whole in itself, pass `--deny reference-not-followed`.",
+        schema: "",
+        wrong: "#9=<file:///home/office/people.stp#rossi>;",
+        right: "#9=<people.stp#rossi>;",
     }
     SchemaUnavailable "schema-unavailable" Error Structure {
         "The file's schema is not at hand, so only its syntax was checked.",

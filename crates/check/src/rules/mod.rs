@@ -2,6 +2,7 @@
 
 mod cause;
 mod leftovers;
+mod own;
 mod quote;
 mod seen;
 mod swapped;
@@ -49,7 +50,9 @@ pub(crate) fn check(
         }
         let swapped =
             about.rule.zip(about.row).and_then(|(rule, row)| swapped::relationship(population, rule, row));
-        let ruling = swapped.map(|_| Ruling::Harmless);
+        let own = about.rule.and_then(|rule| typing.schema.own_rules().applied.get(rule));
+        // A team asks for what its own receivers need, whatever it calls the rule.
+        let ruling = own.map(|_| Ruling::Harmful).or(swapped.map(|_| Ruling::Harmless));
         let case = Case { code, row: subject.row, attribute: about.attribute, rule: about.rule, ruling };
         let impact = judge.impact(case, |row| input.is_left_over(row));
         collector.add(PendingFinding { impact, ..PendingFinding::new(code, subject) }, || {
@@ -60,9 +63,13 @@ pub(crate) fn check(
                     swapped.name()
                 );
             }
-            wording
+            match own {
+                Some(rule) => own::words(wording, rule, code),
+                None => wording,
+            }
         });
     });
+    own::report_faulty(typing.schema, collector);
     let total = collector.report.rules.get_or_insert_default();
     total.evaluated += counts.evaluated;
     total.skipped += counts.skipped;

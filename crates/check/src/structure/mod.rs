@@ -19,6 +19,7 @@ use stepcheck_schemas::impacts::Ruling;
 
 pub(crate) use self::entity::approximation;
 pub(crate) use self::mismatch::{bounds, width};
+pub(crate) use self::select::refused_target;
 use self::written::Token;
 use crate::collector::Collector;
 use crate::impact::{Case, Judge};

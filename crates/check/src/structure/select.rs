@@ -61,19 +61,23 @@ pub(super) fn wrong_target(
 ) -> Wording {
     let found = a(site.typing.entity_name(target));
     let help = neighbour(site, population, target, form);
-    let wording = if let Sort::Entity(_) = form.sort {
-        Wording::new(format!("{} takes {}, not {found}", site.place(), wanted(site, form))).advice(help)
-    } else {
-        // The standards name what ties one thing to others so, and call those others its items.
-        let is_subject = site.entity().to_ascii_lowercase().ends_with("assignment")
-            && ["item", "items", "assigned_to"].iter().any(|end| site.attribute().ends_with(end));
-        let message = match is_subject {
-            true => format!("{} cannot be about {found}", a(site.entity())),
-            false => format!("{} cannot be {found}", site.place()),
-        };
-        Wording::new(message).note(takes(site, form)).advice(help.unwrap_or_else(|| see_explain(site)))
+    let help = help.or_else(|| (!matches!(form.sort, Sort::Entity(_))).then(|| see_explain(site)));
+    with_target(site, target, refused_target(site, &found, form).advice(help))
+}
+
+/// `found` is such as `a Person`.
+pub(crate) fn refused_target(site: Site<'_>, found: &str, form: &Form) -> Wording {
+    if let Sort::Entity(_) = form.sort {
+        return Wording::new(format!("{} takes {}, not {found}", site.place(), wanted(site, form)));
+    }
+    // The standards name what ties one thing to others so, and call those others its items.
+    let is_subject = site.entity().to_ascii_lowercase().ends_with("assignment")
+        && ["item", "items", "assigned_to"].iter().any(|end| site.attribute().ends_with(end));
+    let message = match is_subject {
+        true => format!("{} cannot be about {found}", a(site.entity())),
+        false => format!("{} cannot be {found}", site.place()),
     };
-    with_target(site, target, wording)
+    Wording::new(message).note(takes(site, form))
 }
 
 /// An instance next to `target` in the reference graph that would fit.

@@ -68,8 +68,9 @@ fn file_with(example: &str) -> String {
     }
 }
 
-/// The examples of these show how a schema is chosen, which is the command's job.
-const ABOUT_THE_COMMAND: [Code; 2] = [Code::SchemaApproximate, Code::SchemaUnavailable];
+/// The examples of these show how a schema or another file is found, which is the command's job.
+const ABOUT_THE_COMMAND: [Code; 4] =
+    [Code::SchemaApproximate, Code::SchemaUnavailable, Code::MissingFile, Code::ReferenceNotFollowed];
 
 #[test]
 fn each_wrong_example_gives_its_code_alone_and_each_right_one_nothing() {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::other_files::{SCHEMA, assembly, part};
 use crate::support::*;
 
 fn source(name: &str) -> String {
@@ -124,4 +125,19 @@ fn the_hook_takes_the_baseline_along_a_move() {
     git(&project, "rm --force copy.stp").exits(0);
     git(&project, "mv a.stp b.stp").exits(0);
     commit(&project).exits(0);
+}
+
+#[test]
+fn the_hook_looks_for_parts_and_rules_in_what_is_committed() {
+    let project = repository();
+    let configuration = "schema = 'cad.exp'\nprofile = 'usable'\nrules = 'team.rules'";
+    project.write("stepcheck.toml", configuration).write("cad.exp", SCHEMA).write("parts/wheel.stp", part());
+    commit(project.write("team.rules", "ENTITY document; WHERE id <> 'wheel.jt'; END_ENTITY;")).exits(0);
+    commit(project.write("top/cart.stp", assembly("../parts/wheel.stp"))).exits(0);
+
+    project.write("top/cart.stp", assembly("../parts/axle.stp")).write("parts/axle.stp", part());
+    let refused = git(&project, "commit --all --message=Forgotten").exits(1).stderr;
+    assert!(refused.contains("the file '../parts/axle.stp' is missing"), "{refused}");
+    commit(&project).exits(0);
+    commit(project.write("top/cart.stp", assembly("wheel.jt")).write("top/wheel.jt", "")).exits(1);
 }

@@ -12,6 +12,8 @@ mod formats;
 #[cfg(unix)]
 mod hooks;
 mod human;
+mod other_files;
+mod own_rules;
 mod packed_forms;
 mod profiles;
 mod resuming;

@@ -4,6 +4,7 @@ mod algorithm;
 mod entity;
 mod expression;
 mod outline;
+mod rule_file;
 mod schema;
 mod statement;
 mod types;
@@ -18,24 +19,38 @@ use crate::source::Text;
 const BYTES_PER_EXPRESSION: usize = 16;
 
 pub(crate) fn parse(text: Text, is_outline: bool) -> Result<Ast, Error> {
+    parse_with_rule_files(text, is_outline, usize::MAX)
+}
+
+/// The files from the number `first_rule_file` on hold a user's own rules.
+pub(crate) fn parse_with_rule_files(
+    text: Text,
+    is_outline: bool,
+    first_rule_file: usize,
+) -> Result<Ast, Error> {
     let mut symbols = Symbols::new(text.all.len());
     let expected = if is_outline { 0 } else { text.all.len() / BYTES_PER_EXPRESSION };
     let mut arena =
         Arena { expressions: Vec::with_capacity(expected), heights: Vec::with_capacity(expected) };
-    let mut schemas = Vec::new();
+    let (mut schemas, mut rule_files) = (Vec::new(), Vec::new());
     for (file, (_, span)) in text.files.iter().enumerate() {
         let source = &text.all[..span.end as usize];
         let mut lexer = Lexer::new(source, span.start as usize, &mut symbols);
         let token = lexer.next();
         let mut parser =
             Parser { text: source, lexer, token, previous_end: 0, nesting: 0, arena: &mut arena, is_outline };
-        parser.file(&mut schemas).map_err(|fault| Error {
+        let outcome = match file < first_rule_file {
+            true => parser.file(&mut schemas),
+            false => parser.rule_file().map(|rules| rule_files.push(rules)),
+        };
+        outcome.map_err(|fault| Error {
             kind: fault.kind,
             position: Some(text.position_in(file, fault.offset)),
             message: fault.message,
         })?;
     }
-    Ok(Ast { symbols, text, expressions: arena.expressions, schemas, is_outline })
+    let (expressions, replaced_strings) = (arena.expressions, Default::default());
+    Ok(Ast { symbols, text, expressions, schemas, rule_files, replaced_strings, is_outline })
 }
 
 struct Arena {

@@ -60,7 +60,7 @@ impl Parser<'_> {
         self.lexer.tagged_remarks.drain(..).filter_map(content).collect()
     }
 
-    fn interface(&mut self) -> Fallible<Interface> {
+    pub(super) fn interface(&mut self) -> Fallible<Interface> {
         let is_use = self.advance().kind == Tok::Use;
         self.expect(Tok::From)?;
         let schema = self.name()?;

@@ -11,7 +11,7 @@ use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 
-pub(crate) use scope::Scope;
+pub(crate) use scope::{Entry, Scope};
 pub(crate) use types::TypeResolver;
 
 use crate::ast::{Ast, EntityDecl, Name, SchemaDecl, TypeDecl, WhereDecl};
@@ -38,6 +38,7 @@ pub(crate) fn resolve(library: &Library, root: usize) -> Fallible<Schema> {
             algorithms: Vec::new(),
             constants: Vec::new(),
             rules: Vec::new(),
+            own_rules: Default::default(),
             slots: Vec::new(),
             domains: Vec::new(),
         },
@@ -90,6 +91,7 @@ impl Resolver<'_> {
             label: rule.label.map_or_else(|| (index + 1).to_string(), |label| self.spelling(label)),
             condition: rule.condition,
             span: rule.span,
+            module: None,
         };
         rules.iter().enumerate().map(resolve).collect()
     }

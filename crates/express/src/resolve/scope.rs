@@ -19,6 +19,13 @@ pub(crate) struct Entry {
     passes_on: bool,
 }
 
+impl Entry {
+    /// Of what the module declares itself.
+    pub fn new(item: Item) -> Entry {
+        Entry { item, passes_on: true }
+    }
+}
+
 /// A module that takes a name from another.
 #[derive(Clone, Copy)]
 struct Taker {
@@ -55,7 +62,7 @@ impl Resolver<'_> {
 
             let mut scope = Scope::with_capacity(items.len());
             for (name, item) in items {
-                if scope.insert(name.symbol, Entry { item, passes_on: true }).is_some() {
+                if scope.insert(name.symbol, Entry::new(item)).is_some() {
                     return Err(self.schema.faulty(name, "is declared twice"));
                 }
             }

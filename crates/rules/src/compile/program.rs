@@ -99,15 +99,27 @@ impl Program {
 
     pub(crate) fn entity_rules(&self, schema: &Schema, id: EntityId) -> &[Rule] {
         cell(&self.entity_rules, schema.entity_id_count(), id.index()).get_or_init(|| {
-            let compiler = || Compiler::new(schema, self, schema[id].module, Context::Entity(id));
-            schema[id].where_rules.iter().map(|rule| compiler().rule(&schema[id].name, rule)).collect()
+            let compiler = |module: Option<_>| {
+                Compiler::new(schema, self, module.unwrap_or(schema[id].module), Context::Entity(id))
+            };
+            schema[id]
+                .where_rules
+                .iter()
+                .map(|rule| compiler(rule.module).rule(&schema[id].name, rule))
+                .collect()
         })
     }
 
     pub(crate) fn type_rules(&self, schema: &Schema, id: TypeId) -> &[Rule] {
         cell(&self.type_rules, schema.type_id_count(), id.index()).get_or_init(|| {
-            let compiler = || Compiler::new(schema, self, schema[id].module, Context::Type(id));
-            schema[id].where_rules.iter().map(|rule| compiler().rule(&schema[id].name, rule)).collect()
+            let compiler = |module: Option<_>| {
+                Compiler::new(schema, self, module.unwrap_or(schema[id].module), Context::Type(id))
+            };
+            schema[id]
+                .where_rules
+                .iter()
+                .map(|rule| compiler(rule.module).rule(&schema[id].name, rule))
+                .collect()
         })
     }
 

@@ -17,6 +17,7 @@ use crate::baseline::Rewrite;
 use crate::check::{Context, Outcome};
 use crate::error::{Error, ErrorKind};
 use crate::input::{self, Inputs, Shard};
+use crate::own_rules;
 use crate::report::{FileReport, Run, Status};
 
 /// The reports on a [`Batch`], in order. Files are checked a little ahead of the reader, in bounded
@@ -84,11 +85,12 @@ impl Reports {
     }
 
     /// What seems wrong with the options, once the reports have been read: each [selector](crate::Selector)
-    /// that names nothing in any schema that was used.
+    /// that names nothing in any schema that was used, and the rules of a rule file that found no use.
     pub fn warnings(&self) -> Vec<String> {
         let checkers = if self.lacks_schemas { Vec::new() } else { self.context.resolver.checkers() };
         let schemas: Vec<_> = checkers.iter().map(|checker| checker.schema()).collect();
-        self.pipeline.jobs().configs.warnings(&self.context.options, &schemas)
+        let of_selectors = self.pipeline.jobs().configs.warnings(&self.context.options, &schemas);
+        [of_selectors, own_rules::warnings(&schemas)].concat()
     }
 
     /// About how many bytes the batch has, if it is so small that the calling thread checks it all.

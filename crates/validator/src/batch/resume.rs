@@ -11,6 +11,7 @@ use std::time::SystemTime;
 use crate::checksum::Checksum;
 use crate::error::Error;
 use crate::input::{Input, InputKind, Unpacked};
+use crate::other_files::may_refer_to_others;
 use crate::paths;
 use crate::report::{FileReport, Level, Line, Status, StoredReport};
 
@@ -97,7 +98,8 @@ impl Resume {
             ([], [only]) if self.is_newer_than(input) => only,
             _ => return Ok(None),
         };
-        if !line.is_reusable {
+        // The files that it refers to may have come or gone since.
+        if !line.is_reusable || may_refer_to_others(bytes) {
             return Ok(None);
         }
         let mut report = FileReport { checksum, is_reused: true, ..self.read(line)? };

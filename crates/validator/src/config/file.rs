@@ -10,7 +10,7 @@ use super::base::Base;
 use super::{Config, FolderCopy, Layer, Patterns, Selector, Severities};
 use crate::error::{Error, ErrorKind};
 use crate::report::{Level, Profile};
-use crate::{paths, text};
+use crate::{own_rules, paths, text};
 
 const VERSION: u32 = 1;
 
@@ -18,6 +18,7 @@ const SETTINGS: &[&str] = &[
     "schema",
     "schema-dirs",
     "as-published",
+    "rules",
     "level",
     "profile",
     "allow",
@@ -36,6 +37,7 @@ struct Section {
     schema: Option<String>,
     schema_dirs: Vec<PathBuf>,
     as_published: Option<bool>,
+    rules: Option<Spanned<Paths>>,
     level: Option<Level>,
     profile: Option<Profile>,
     allow: Vec<Selector>,
@@ -46,6 +48,13 @@ struct Section {
     exclude: Vec<String>,
     paths: Vec<String>,
     overrides: Vec<Spanned<Section>>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a path, or a list of paths")]
+enum Paths {
+    One(PathBuf),
+    Several(Vec<PathBuf>),
 }
 
 /// What is wrong, and at which byte.
@@ -89,11 +98,11 @@ fn parse(text: &str, path: &Path, copy: Option<&FolderCopy>) -> Result<Config, F
         if section.paths.is_empty() {
             return Err(fault("an override needs `paths`, such as paths = [\"suppliers/**\"]".into()));
         }
-        Ok((Patterns::new(&section.paths).map_err(fault)?, section.layer(&base)))
+        Ok((Patterns::new(&section.paths).map_err(fault)?, section.layer(&base)?))
     });
     Ok(Config {
         exclude: Patterns::new(&top.exclude).map_err(|message| Fault(exclude_at, message))?,
-        base: top.layer(&base),
+        base: top.layer(&base)?,
         overrides: overrides.collect::<Result<_, _>>()?,
         path: path.to_owned(),
         folder,
@@ -131,17 +140,28 @@ fn check_keys(table: &DeTable<'_>, own_keys: &[&'static str]) -> Result<(), Faul
 }
 
 impl Section {
-    fn layer(&self, folder: &Base<'_>) -> Layer {
-        Layer {
+    fn layer(&self, folder: &Base<'_>) -> Result<Layer, Fault> {
+        let mut rules = Vec::new();
+        if let Some(value) = &self.rules {
+            let paths = match value.get_ref() {
+                Paths::One(path) => std::slice::from_ref(path),
+                Paths::Several(paths) => paths,
+            };
+            let loaded =
+                paths.iter().map(|path| own_rules::load(&folder.join(path))).collect::<Result<_, _>>();
+            rules = loaded.map_err(|error| Fault(value.span().start, error.to_string()))?;
+        }
+        Ok(Layer {
             level: self.level,
             profile: self.profile,
             schema: self.schema.as_deref().map(|schema| name_or_path(schema, folder)),
             schema_dirs: self.schema_dirs.iter().map(|dir| folder.join(dir)).collect(),
             as_published: self.as_published,
+            rules,
             deny_warnings: self.deny_warnings,
             baseline: self.baseline.as_ref().map(|path| folder.join(path)),
             severities: Severities::of_lists(&self.allow, &self.warn, &self.deny),
-        }
+        })
     }
 }
 

@@ -8,8 +8,10 @@ mod severity;
 mod unknown_names;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use stepcheck_check::{Candidate, Severity};
+use stepcheck_express::own_rules::RuleFile;
 
 use crate::report::{Level, Profile};
 
@@ -27,6 +29,7 @@ pub struct Layer {
     pub schema: Option<PathBuf>,
     pub schema_dirs: Vec<PathBuf>,
     pub as_published: Option<bool>,
+    pub rules: Vec<Arc<RuleFile>>,
     pub deny_warnings: Option<bool>,
     /// The builder's own is read at once, and so is not here.
     pub baseline: Option<PathBuf>,
@@ -93,6 +96,12 @@ impl Settings<'_> {
 
     pub fn as_published(&self) -> bool {
         self.layers.iter().find_map(|layer| layer.as_published).unwrap_or_default()
+    }
+
+    /// Those of all layers, each once.
+    pub fn rules(&self) -> Vec<Arc<RuleFile>> {
+        let mut seen = foldhash::HashSet::default();
+        self.layers.iter().flat_map(|layer| &layer.rules).filter(|&file| seen.insert(file)).cloned().collect()
     }
 
     pub fn baseline(&self) -> Option<&Path> {

@@ -26,10 +26,11 @@ use stepcheck_p21::Buffer;
 
 use crate::config::{Config, Finder};
 use crate::error::Error;
+use crate::other_files::Surroundings;
 use crate::report::FileReport;
 use crate::{panics, paths};
 
-pub use names::is_candidate;
+pub use names::{holds_one_model, is_candidate, is_model};
 pub use open::{Opened, open};
 pub use refusal::Refusal;
 pub use selection::{Exclusions, Inputs, Selection};
@@ -46,6 +47,8 @@ pub struct Input {
     /// How many names at the end of `path` lie below its [folder](Input::folder).
     pub depth: usize,
     pub config: Arc<Config>,
+    /// Shared by the inputs of one run. `None` for a file in memory, whose path is only a name.
+    pub surroundings: Option<Arc<Surroundings>>,
 }
 
 pub enum InputKind {
@@ -89,6 +92,23 @@ pub fn for_each_file(input: &Input, opened: Opened, exclusions: &Exclusions, emi
     };
     // It is the last, so there is nothing to stop.
     let _ = emit(Unpacked::whole(content));
+}
+
+/// What an archive holds, each as the names that lead to it.
+#[derive(Default)]
+pub struct MemberNames {
+    /// Of any format, and whether excluded or not.
+    pub members: Vec<Vec<String>>,
+    /// What could not be read to its end. No name at all stands for the input.
+    pub damaged: Vec<Vec<String>>,
+}
+
+/// Reads `input` once more, and unpacks only the archives in it.
+pub fn member_names(input: &Input) -> MemberNames {
+    match open(input) {
+        Opened::Packed(packed) => unpack::member_names(input, packed),
+        Opened::Plain(_) => MemberNames::default(),
+    }
 }
 
 /// Some formats have no mark to know them by, and nor has the middle of a split archive.
@@ -155,7 +175,7 @@ impl Input {
     pub fn named(path: PathBuf, kind: InputKind, configs: &mut Finder) -> Result<Input, Error> {
         let absolute = paths::absolute(&path);
         let config = configs.in_folder(absolute.parent().unwrap_or(&absolute))?;
-        Ok(Input { path, absolute, kind, is_named: true, depth: 1, config })
+        Ok(Input { path, absolute, kind, is_named: true, depth: 1, config, surroundings: None })
     }
 
     /// The folder that the user named, or else the file's own.

@@ -3,7 +3,7 @@
 use stepcheck_p21::limits::MAX_FILE_BYTES;
 
 use super::open::{Opened, Packed, read_all};
-use super::{Emit, Exclusions, Input, Refusal, Stop, Unpacked};
+use super::{Emit, Exclusions, Input, MemberNames, Refusal, Stop, Unpacked};
 
 /// Reads a plain stream, and refuses anything else.
 pub fn unpack(_: &Input, packed: Packed, _: &Exclusions, emit: Emit<'_>) -> Result<(), Stop> {
@@ -21,4 +21,8 @@ pub fn unpack(_: &Input, packed: Packed, _: &Exclusions, emit: Emit<'_>) -> Resu
             Some("unpack it and check what it holds"),
         )),
     }))
+}
+
+pub fn member_names(_: &Input, _: Packed) -> MemberNames {
+    MemberNames::default()
 }

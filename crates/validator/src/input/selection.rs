@@ -11,6 +11,7 @@ use super::walk::{Found, Walk};
 use super::{Input, InputKind, Shard, is_stdin};
 use crate::config::{self, Finder, Patterns};
 use crate::error::Error;
+use crate::other_files::Surroundings;
 use crate::paths;
 
 /// Which files a run covers. `Batch` describes the fields.
@@ -47,6 +48,7 @@ pub struct Inputs {
     configs: Finder,
     ignores: NamedFileIgnores,
     left_out: LeftOut,
+    surroundings: Arc<Surroundings>,
     /// Whether a path has come, from the list or not.
     has_paths: bool,
     paths: std::vec::IntoIter<PathBuf>,
@@ -93,6 +95,7 @@ impl Inputs {
             configs,
             ignores: NamedFileIgnores::default(),
             left_out: LeftOut::default(),
+            surroundings: Arc::default(),
             has_paths: false,
             list: None,
             walk: None,
@@ -187,7 +190,7 @@ impl Inputs {
                 continue;
             };
             let (path, depth) = (walk.root().join(&below), below.components().count());
-            let input = Input { path, absolute, kind, is_named: false, depth, config };
+            let input = Input { path, absolute, kind, is_named: false, depth, config, surroundings: None };
             if !passed_over::is_opened(&input) {
                 self.left_out.passed_over.add(input.name());
             // Machines may have the folder mounted in different places.
@@ -203,7 +206,9 @@ impl Iterator for Inputs {
     type Item = Result<Input, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.next_input().transpose()
+        let next = self.next_input().transpose();
+        let placed = |input| Input { surroundings: Some(Arc::clone(&self.surroundings)), ..input };
+        next.map(|input| input.map(placed))
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use stepcheck_check::{Checker, Level, Options, Policy, Report};
 use stepcheck_express::Library;
+use stepcheck_express::own_rules::RuleFile;
 use stepcheck_p21::Exchange;
 use stepcheck_schemas::Edition;
 
@@ -30,6 +31,7 @@ pub struct SchemaSettings<'a> {
     pub schema: Option<&'a Path>,
     pub dirs: &'a [PathBuf],
     pub as_published: bool,
+    pub rules: &'a [Arc<RuleFile>],
     /// As [`SearchPath::pinned`].
     pub pinned: Option<&'static Edition>,
 }
@@ -62,6 +64,7 @@ struct CheckerKey {
     /// Without rules and functions.
     is_outline: bool,
     as_published: bool,
+    rules: Vec<Arc<RuleFile>>,
 }
 
 impl Resolver {
@@ -175,7 +178,8 @@ impl Resolver {
             .iter()
             .map(|(_, folder)| folder.read().unwrap_or_else(PoisonError::into_inner).clone());
         folders.extend(store.chain(self.bundle.clone()));
-        (option, SearchPath { folders, as_published: settings.as_published, pinned: settings.pinned })
+        let SchemaSettings { as_published, pinned, rules, .. } = settings;
+        (option, SearchPath { folders, as_published, rules: rules.to_vec(), pinned })
     }
 
     /// A checker that can go as deep as `level`.
@@ -185,8 +189,30 @@ impl Resolver {
         search_path: &SearchPath,
         level: Level,
     ) -> Result<Arc<Checker>, SchemaError> {
+        let plain = self.plain_checker(candidate, search_path, level)?;
+        let SearchPath { as_published, rules, .. } = search_path;
+        if rules.is_empty() || level < Level::Rules {
+            return Ok(plain);
+        }
+        let key = CheckerKey {
+            schema: candidate.id(),
+            is_outline: false,
+            as_published: *as_published,
+            rules: rules.clone(),
+        };
+        self.checkers.get_or_work(key, || Ok(Arc::new(Checker::new(plain.schema().with_rules(rules)?))))
+    }
+
+    /// Without the user's own rules.
+    fn plain_checker(
+        &self,
+        candidate: &SchemaCandidate,
+        search_path: &SearchPath,
+        level: Level,
+    ) -> Result<Arc<Checker>, SchemaError> {
         let as_published = search_path.as_published;
-        let key = |is_outline| CheckerKey { schema: candidate.id(), is_outline, as_published };
+        let key =
+            |is_outline| CheckerKey { schema: candidate.id(), is_outline, as_published, rules: Vec::new() };
         // A published edition is known to compile, so its outline hides no fault.
         if let SchemaCandidate::Published(edition, file) = candidate
             && level < Level::Rules

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use stepcheck_express::own_rules::RuleFile;
 use stepcheck_express::{Library, Schema, Source};
 use stepcheck_schemas::{BuiltIn, Catalogue, Edition, Level, ShortNameTable};
 
@@ -16,13 +17,15 @@ pub struct SearchPath {
     pub folders: Vec<Arc<Folder>>,
     /// Whether the editions in them are compiled without their errata.
     pub as_published: bool,
+    /// The user's own, which are laid over each schema.
+    pub rules: Vec<Arc<RuleFile>>,
     /// The edition that a baseline was written against. Where it would do, no other is tried.
     pub pinned: Option<&'static Edition>,
 }
 
 impl SearchPath {
     pub fn new(folders: Vec<Arc<Folder>>) -> SearchPath {
-        SearchPath { folders, as_published: false, pinned: None }
+        SearchPath { folders, as_published: false, rules: Vec::new(), pinned: None }
     }
 
     /// What can serve the request, the best first. Each step reads only what it must.

@@ -17,7 +17,7 @@ use stepcheck_p21::limits::MAX_FILE_BYTES;
 use super::limits::MAX_ARCHIVE_DEPTH;
 use super::open::{self, Packed, read_all};
 use super::sniff::{self, Packing};
-use super::{Emit, Exclusions, Input, InputKind, Refusal, Stop, Unpacked, names};
+use super::{Emit, Exclusions, Input, InputKind, MemberNames, Refusal, Stop, Unpacked, names};
 use expansion::{Budget, Counted};
 use gzip::Gunzip;
 use links::Links;
@@ -33,21 +33,8 @@ pub fn unpack(
     exclusions: &Exclusions,
     emit: Emit<'_>,
 ) -> Result<(), Stop> {
-    let size = match input.kind {
-        InputKind::File { size } => Some(size),
-        _ => None,
-    };
-    let mut unpacker = Unpacker {
-        input,
-        exclusions,
-        emit,
-        budget: &Budget::new(size),
-        pass: Pass::Models(Some(Links::default())),
-        members: Vec::new(),
-        is_in_archive: false,
-        models_met: 0,
-        held: None,
-    };
+    let budget = budget_of(input);
+    let mut unpacker = Unpacker::new(input, exclusions, emit, &budget, Pass::Models(Some(Links::default())));
     unpacker.input(&mut packed)?;
     unpacker.give_links(&mut packed)?;
     if unpacker.held.is_none() && input.surely_gives_a_report() {
@@ -56,12 +43,26 @@ pub fn unpack(
     unpacker.held.take().map_or(Ok(()), unpacker.emit)
 }
 
+pub fn member_names(input: &Input, mut packed: Packed) -> MemberNames {
+    let (exclusions, budget, emit) = (Exclusions::default(), budget_of(input), &mut |_| Ok(()));
+    let mut unpacker = Unpacker::new(input, &exclusions, emit, &budget, Pass::Names(MemberNames::default()));
+    // Nothing is given, so nothing stops it.
+    let _ = unpacker.input(&mut packed);
+    if let Pass::Names(names) = unpacker.pass { names } else { MemberNames::default() }
+}
+
+fn budget_of(input: &Input) -> Budget {
+    Budget::new(if let InputKind::File { size } = input.kind { Some(size) } else { None })
+}
+
 /// What a pass over the input is for.
 enum Pass {
     /// Gives every model, and gathers links if they can still be followed.
     Models(Option<Links>),
     /// Gives nothing but the targets of these.
     Targets(Links),
+    /// Gives nothing, and gathers the name of every member.
+    Names(MemberNames),
 }
 
 struct Unpacker<'a> {
@@ -78,7 +79,18 @@ struct Unpacker<'a> {
     held: Option<Unpacked>,
 }
 
-impl Unpacker<'_> {
+impl<'a> Unpacker<'a> {
+    fn new(
+        input: &'a Input,
+        exclusions: &'a Exclusions,
+        emit: Emit<'a>,
+        budget: &'a Budget,
+        pass: Pass,
+    ) -> Self {
+        let (members, is_in_archive, models_met, held) = Default::default();
+        Unpacker { input, exclusions, emit, budget, pass, members, is_in_archive, models_met, held }
+    }
+
     /// Of the current member, or else of the input.
     fn name(&self) -> String {
         self.members.last().map_or_else(|| self.input.name(), |name| name.text.clone())
@@ -94,8 +106,13 @@ impl Unpacker<'_> {
             return Ok(());
         }
         self.models_met += 1;
+        let chain = self.chain();
+        if let Pass::Names(names) = &mut self.pass {
+            names.damaged.extend(content.is_err().then_some(chain));
+            return Ok(());
+        }
         let unpacked = Unpacked {
-            members: self.chain(),
+            members: chain,
             members_in_release_1: self.members.iter().map(|name| name.in_release_1.clone()).collect(),
             is_in_archive: self.is_in_archive,
             ..Unpacked::whole(content)
@@ -141,7 +158,7 @@ impl Unpacker<'_> {
     /// The data of the current member.
     fn content(&mut self, reader: &mut dyn Read, likely_size: u64, depth: usize) -> Result<(), Stop> {
         match self.pass {
-            Pass::Models(_) => self.stream(reader, likely_size, depth),
+            Pass::Models(_) | Pass::Names(_) => self.stream(reader, likely_size, depth),
             Pass::Targets(_) => self.target(reader, likely_size, depth),
         }
     }
@@ -219,8 +236,14 @@ impl Unpacker<'_> {
         is_wanted: bool,
         read: impl FnOnce(&mut Self) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
+        let may_be_archive = is_wanted && !names::is_model(&name.text);
         self.members.push(name);
+        if let Pass::Names(names) = &mut self.pass {
+            names.members.push(self.members.iter().map(|name| name.text.clone()).collect());
+            self.models_met += 1;
+        }
         match &self.pass {
+            Pass::Names(_) if !may_be_archive => {}
             Pass::Models(_) if !is_wanted => {}
             Pass::Models(_) if self.exclusions.excludes_member(self.input, &self.chain()) => {
                 self.models_met += 1
