@@ -58,7 +58,7 @@ impl<'a> Site<'a> {
     pub fn declared(&self) -> String {
         let schema = self.typing.schema;
         format!(
-            "{} is {}{}",
+            "the schema declares {} as {}{}",
             self.attribute(),
             if self.optional { "OPTIONAL " } else { "" },
             schema.type_text(&schema[self.declaration].ty)

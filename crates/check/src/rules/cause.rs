@@ -1,8 +1,8 @@
 //! The words for a rule that is false.
 
-use stepcheck_express::Named;
-use stepcheck_express::ast::Span;
+use stepcheck_express::ast::{Span, Symbol};
 use stepcheck_express::words::{a, counted, listed};
+use stepcheck_express::{AttributeKind, Named};
 use stepcheck_model::internal::{Role, Typing};
 use stepcheck_rules::{Cause, Fact, Operand, Seen};
 
@@ -15,6 +15,7 @@ const MOST_CLAUSES: usize = 6;
 const LONGEST_PART: usize = 140;
 const LONGEST_HEADLINE: usize = 240;
 const LONGEST_RULE: usize = 480;
+const LONGEST_EXPLAINED_RULE: usize = 240;
 
 /// The rule that is broken, and by what.
 pub(super) struct Breach<'a> {
@@ -32,7 +33,12 @@ impl Breach<'_> {
         let Breach { subject, rule, text, .. } = *self;
         let schema = self.typing.schema;
         let mut clauses: Vec<String> = Vec::new();
-        for clause in cause.facts.iter().flat_map(|fact| self.clauses(fact)) {
+        // That the rule itself is false goes without saying.
+        let facts = cause
+            .facts
+            .iter()
+            .filter(|fact| !matches!(fact, Fact::Value(Operand::Text(span), _) if self.is_whole_rule(*span)));
+        for clause in facts.flat_map(|fact| self.clauses(fact)) {
             if clauses.len() < MOST_CLAUSES && !clauses.contains(&clause) {
                 clauses.push(clause);
             }
@@ -42,6 +48,7 @@ impl Breach<'_> {
         {
             clauses.push(format!("the rule refuses {}", describe(self.typing, value)));
         }
+        let is_explained = !clauses.is_empty();
         let mut wording = Wording::new(match clauses.first() {
             Some(first) if first.len() <= LONGEST_HEADLINE => {
                 format!("{subject} breaks {rule}: {}", clauses.remove(0))
@@ -50,20 +57,51 @@ impl Breach<'_> {
         });
         wording.notes = clauses;
         let whole = one_line(schema.ast().text(text), usize::MAX);
-        let is_cut = shortened(schema, text, usize::MAX).chars().count() > LONGEST_RULE;
-        let quoted = if whole.len() > LONGEST_RULE { shortened(schema, text, LONGEST_RULE) } else { whole };
+        let longest = if is_explained { LONGEST_EXPLAINED_RULE } else { LONGEST_RULE };
+        let is_cut = shortened(schema, text, usize::MAX).chars().count() > longest;
+        let quoted = if whole.len() > LONGEST_PART { shortened(schema, text, longest) } else { whole };
+        // A variable, which the statements before it have set.
+        let is_elsewhere =
+            !is_explained && quoted.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
         let part = cause.part.filter(|part| part.end - part.start + 8 < text.end - text.start);
         let mistake =
             "the rule tests for a type that this schema does not have, which may be a mistake in the schema";
         wording
-            .note(format!("the rule is {quoted}"))
+            .note((!is_elsewhere).then(|| format!("the rule is {quoted}")))
             .note(part.map(|part| format!("the part that decides is {}", self.quote(part))))
             .note(cause.names_no_type.then(|| mistake.to_owned()))
-            .advice(is_cut.then(|| Advice::ExplainRule { rule: rule.to_owned(), schema: None }))
+            .advice(
+                (is_cut || is_elsewhere).then(|| Advice::ExplainRule { rule: rule.to_owned(), schema: None }),
+            )
     }
 
     fn quote(&self, span: Span) -> String {
         shortened(self.typing.schema, span, LONGEST_PART)
+    }
+
+    fn is_whole_rule(&self, span: Span) -> bool {
+        let bare = |span| {
+            self.typing
+                .schema
+                .ast()
+                .text(span)
+                .trim_matches(|it: char| it.is_whitespace() || "()".contains(it))
+        };
+        bare(span) == bare(self.text)
+    }
+
+    /// Whether an expression only spells its value out, as `exponents(0, 1)` does.
+    fn is_literal(&self, span: Span, value: &Seen) -> bool {
+        let plain = |text: String| text.replace(' ', "").to_ascii_lowercase();
+        plain(self.quote(span)) == plain(describe(self.typing, value))
+    }
+
+    /// `entity.attribute`, through which the members of an INVERSE attribute refer to their instance.
+    fn inverted(&self, row: u32, symbol: Symbol) -> Option<String> {
+        let schema = self.typing.schema;
+        let member = self.typing.plan(row as usize)?.members(schema).iter().find(|it| it.symbol == symbol)?;
+        let AttributeKind::Inverse(inverse) = schema[member.original].kind else { return None };
+        Some(format!("{}.{}", schema[inverse.entity].name, schema[inverse.attribute].name))
     }
 
     fn is_subject(&self, value: &Seen) -> bool {
@@ -116,7 +154,11 @@ impl Breach<'_> {
     fn clauses(&self, fact: &Fact) -> Vec<String> {
         let typing = self.typing;
         vec![match fact {
-            Fact::Value(Operand::Text(_), value) if self.is_subject(value) => return Vec::new(),
+            Fact::Value(Operand::Text(span), value)
+                if self.is_subject(value) || self.is_literal(*span, value) =>
+            {
+                return Vec::new();
+            }
             Fact::Value(source, value @ Seen::Aggregate(0, _)) | Fact::Size(source, value) => {
                 self.size(source, value)
             }
@@ -134,6 +176,13 @@ impl Breach<'_> {
             }
             Fact::Selected { source, members: found } => {
                 format!("the rule finds {} in {}", members(typing, found), self.operand(source))
+            }
+            Fact::SelectedNone { source: Operand::Extent(entity), condition, .. } => {
+                format!("no {} in the file meets {}", typing.schema[*entity].name, self.quote(*condition))
+            }
+            &Fact::SelectedNone { source: Operand::Users(row, role), condition, .. } => {
+                let target = self.name(&Seen::Instance(row));
+                format!("nothing that refers to {target}{} meets {}", self.role(role), self.quote(condition))
             }
             Fact::SelectedNone { source, among, condition } => {
                 format!(
@@ -183,6 +232,9 @@ impl Breach<'_> {
             (&Operand::Extent(entity), 0) => format!("the file has no {}", self.typing.schema[entity].name),
             (&Operand::Extent(entity), _) => {
                 format!("the file has {} of {}", counted(size, "instance"), self.typing.schema[entity].name)
+            }
+            (&Operand::Attribute(row, symbol), 0) if let Some(role) = self.inverted(row, symbol) => {
+                format!("nothing refers to {} as {role}", self.name(&Seen::Instance(row)))
             }
             (_, 0) => format!("{} is empty", self.operand(source)),
             _ => format!(

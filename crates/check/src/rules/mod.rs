@@ -16,7 +16,7 @@ use stepcheck_schemas::impacts::Ruling;
 use self::cause::Breach;
 use self::leftovers::Leftovers;
 use self::quote::one_line;
-use self::seen::describe;
+use self::seen::{describe, members};
 use crate::Code;
 use crate::checks::Input;
 use crate::collector::Collector;
@@ -140,7 +140,7 @@ fn inverse(
         attribute.name,
         schema.type_text(&attribute.ty)
     ))
-    .note((found > 0).then(|| format!("its users are {}", describe(typing, users))))
+    .note((found > 0).then(|| format!("it is used by {}", members(typing, users))))
     .help((found < size.least).then(|| format!("refer to it from {}, or remove it", a(user))))
 }
 

@@ -32,6 +32,22 @@ pub(super) fn wanted(site: Site<'_>, form: &Form) -> String {
     }
 }
 
+fn dotted(item: &str) -> String {
+    format!(".{}.", item.to_ascii_uppercase())
+}
+
+/// How to give a value of a form.
+fn supply(site: Site<'_>, form: &Form) -> String {
+    match form.sort {
+        Sort::Entity(_) => format!("refer to {}", wanted(site, form)),
+        Sort::Enumeration(ty) => {
+            let items = items(site.typing.schema, ty).iter().map(|item| dotted(item));
+            format!("write one of {}", listed(items, 12, "or"))
+        }
+        _ => format!("write {}", wanted(site, form)),
+    }
+}
+
 pub(super) fn wrong_value(site: Site<'_>, span: Range<usize>, form: &Form) -> Wording {
     let schema = site.typing.schema;
     let written = Written::new(&site.typing.exchange.text()[span]);
@@ -49,10 +65,9 @@ pub(super) fn wrong_value(site: Site<'_>, span: Range<usize>, form: &Form) -> Wo
         (Token::Real, Sort::Whole) | (Token::Item, Sort::Boolean | Sort::Logical) => says(text),
         (Token::Item | Token::String, Sort::Enumeration(ty)) => {
             let items = items(schema, *ty).iter().map(String::as_str);
-            let dotted = |item: &str| format!(".{}.", item.to_ascii_uppercase());
-            match nearest(text.trim_matches(['.', '\'']), items.clone()) {
+            match nearest(text.trim_matches(['.', '\'']), items) {
                 Some(item) => says(text).advice(Advice::Spelling { name: dotted(item) }),
-                None => says(text).help(format!("write one of {}", listed(items.map(dotted), 12, "or"))),
+                None => says(text).help(supply(site, form)),
             }
         }
         (_, Sort::Aggregate(aggregate)) if written.resembles(&aggregate.element) => {
@@ -82,11 +97,16 @@ pub(super) fn missing(site: Site<'_>, form: &Form) -> Wording {
         Sort::Aggregate(aggregate) if aggregate.size.admits(0) => {
             "write () if there are no members".to_owned()
         }
-        Sort::Entity(_) => format!("refer to {}", wanted(site, form)),
-        _ => format!("write {}", wanted(site, form)),
+        _ => supply(site, form),
     };
     let verb = if site.depth == 0 { "is required, but is unset" } else { "is unset" };
-    Wording::new(format!("{} {verb}", site.place())).note(site.declared()).help(help)
+    let wording = Wording::new(format!("{} {verb}", site.place())).note(site.declared());
+    match form.sort {
+        Sort::Select { .. } if site.depth == 0 => {
+            wording.advice(Advice::Explain { subject: site.path(), schema: None })
+        }
+        _ => wording.help(help),
+    }
 }
 
 pub(super) fn derived(site: Site<'_>, by: AttributeId, found: &str) -> Wording {
@@ -97,10 +117,10 @@ pub(super) fn derived(site: Site<'_>, by: AttributeId, found: &str) -> Wording {
 }
 
 pub(super) fn not_derived(site: Site<'_>, form: &Form) -> Wording {
-    let unset = if site.optional && site.depth == 0 { ", or $ for none" } else { "" };
+    let unset = if site.optional && site.depth == 0 { ", or write $ for none" } else { "" };
     Wording::new(format!("{} is not derived, so it cannot be *", site.place()))
         .note(site.declared())
-        .help(format!("write {}{unset}", wanted(site, form)))
+        .help(format!("{}{unset}", supply(site, form)))
 }
 
 pub(crate) fn width(site: Site<'_>, length: usize, size: &Size, unit: &str) -> Wording {

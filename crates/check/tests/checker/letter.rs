@@ -30,7 +30,7 @@ fn a_constant_has_its_type_and_its_value() {
     error[type-mismatch]: cell.n takes an integer, not the constant word
         #1=CELL(«@WORD»);
         label: the schema declares it as STRING
-        note: n is INTEGER
+        note: the schema declares n as INTEGER
     ");
 }
 

@@ -10,6 +10,7 @@ mod rules;
 mod short_cuts;
 mod split_numbers;
 mod structure;
+mod wording;
 
 use std::fmt::Write;
 

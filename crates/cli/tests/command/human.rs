@@ -84,6 +84,13 @@ fn tables_count_by_rule_and_impact_and_fit_the_width() {
 }
 
 #[test]
+fn the_notes_of_a_finding_fit_the_width() {
+    let report = Run::of(project().command("mixed.stp").env("COLUMNS", "60")).stdout;
+    let help = "   = help: Confirm the limits with the sender before\n           anything is made or inspected to them.\n";
+    assert!(report.contains(help), "{report}");
+}
+
+#[test]
 fn explain_has_the_meaning_and_the_advice_of_the_finding() {
     let project = project();
     let report = project.json("mixed.stp").reports().remove(0);

@@ -15,7 +15,8 @@ fn a_closed_pipe_ends_the_run_quietly() {
     let project = Project::new();
     project.write("a.stp", many_faults(5000));
     for format in ["human", "json", "junit", "html"] {
-        let mut command = project.command(&format!("a.stp --max-findings 0 --format {format}"));
+        let mut command =
+            project.command(&format!("a.stp --max-findings 0 --show-harmless --format {format}"));
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
         assert_eq!(Run::from(child.wait_with_output().unwrap()).exits(2).stderr, "", "{format}");

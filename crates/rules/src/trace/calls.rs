@@ -6,6 +6,7 @@
 use foldhash::HashMap;
 use stepcheck_express::AggregateKind;
 
+use super::conditions::together;
 use super::{Fact, Operand, Seen, Tracer};
 use crate::eval::{Evaluator, Observer, Value};
 use crate::ir::{Arithmetic, Builtin, Callee, Function, Logical, Node, Op, Place, Slot, Statement};
@@ -14,6 +15,15 @@ use crate::ir::{Arithmetic, Builtin, Callee, Function, Logical, Node, Op, Place,
 const MOST_CALLS: usize = 6;
 const MOST_RUNS: usize = 24;
 const MOST_CHANGES: usize = 32;
+
+/// Whether a fact is in a function's own terms, which mean nothing to someone who has only the file.
+fn is_about_variables(fact: &Fact) -> bool {
+    match fact {
+        Fact::Value(Operand::Text(_), _) | Fact::Size(Operand::Text(_), _) => true,
+        Fact::Together(facts) => facts.iter().all(is_about_variables),
+        _ => false,
+    }
+}
 
 impl<'w> Tracer<'w> {
     pub(super) fn call(
@@ -24,11 +34,16 @@ impl<'w> Tracer<'w> {
         truth: Logical,
     ) -> Vec<Fact> {
         let mut facts = self.inside(evaluator, callee, &node.args).unwrap_or_default();
-        let is_explained = !facts.is_empty();
-        facts.push(Fact::Value(Operand::Text(node.span), Seen::Logical(truth)));
-        for argument in node.args.iter().filter(|_| !is_explained) {
-            facts.append(&mut self.show(evaluator, argument));
+        let is_explained = facts.first().is_some_and(|fact| !is_about_variables(fact));
+        let shown = node.args.iter().filter(|_| !is_explained);
+        let mut arguments: Vec<_> = shown.map(|argument| self.show(evaluator, argument)).collect();
+        if !facts.is_empty() {
+            // `its kind is 'Brep'` says more than `Count is 0`.
+            arguments.retain(|facts| matches!(facts.first(), Some(Fact::Value(Operand::Attribute(..), _))));
+            facts.splice(..0, together(arguments.drain(..)));
         }
+        facts.push(Fact::Value(Operand::Text(node.span), Seen::Logical(truth)));
+        facts.extend(arguments.into_iter().flatten());
         facts
     }
 

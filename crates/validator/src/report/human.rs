@@ -122,7 +122,7 @@ impl Human {
         let rest: Vec<_> = rest.collect();
         for (kind, text) in lead.into_iter().filter_map(|(kind, text)| Some((kind, text?))).chain(rest) {
             write!(out, "{gutter} {margin}={margin:#} {strong}{kind}{strong:#}: ")?;
-            write_hanging(text, gutter.len() + kind.len() + " = : ".len(), out)?;
+            self.0.write_paragraphs(text, gutter.len() + kind.len() + " = : ".len(), out)?;
         }
         Ok(())
     }

@@ -70,6 +70,16 @@ impl Style {
         writeln!(out, "{}", self.wrapped(text, indent).join(&format!("\n{:indent$}", "")))
     }
 
+    /// As `write_wrapped`, for a text that may have several lines of its own.
+    pub(super) fn write_paragraphs(&self, text: &str, indent: usize, out: &mut dyn Write) -> io::Result<()> {
+        if self.width.is_none() {
+            return super::human::write_hanging(text, indent, out);
+        }
+        let lines: Vec<_> =
+            text.lines().flat_map(|line| self.wrapped(&line.replace('\t', " "), indent)).collect();
+        writeln!(out, "{}", lines.join(&format!("\n{:indent$}", "")))
+    }
+
     pub(super) fn palette(&self) -> Palette {
         Palette::new(self.has_colour)
     }
