@@ -90,8 +90,10 @@ def received(text: str) -> tuple[bool, list[float]]:
 
 def is_same(before: tuple[bool, list[float]], after: tuple[bool, list[float]]) -> bool:
     pairs = zip(before[1], after[1], strict=False)
-    return before[0] == after[0] and bool(after[1]) and all(
-        abs(one - other) <= 1e-3 * max(1, abs(one)) for one, other in pairs
+    return (
+        before[0] == after[0]
+        and bool(after[1])
+        and all(abs(one - other) <= 1e-3 * max(1, abs(one)) for one, other in pairs)
     )
 
 
