@@ -121,6 +121,20 @@ fn the_values_whose_slots_are_certain_are_judged() {
 }
 
 #[test]
+fn a_surplus_of_unset_values_after_a_sound_record_leaves_it_certain() {
+    let checker = checker(
+        "ENTITY bin; n : INTEGER; a, b : OPTIONAL STRING; WHERE w: EXISTS(a) OR EXISTS(b); END_ENTITY;",
+    );
+    let outcome = |data| {
+        let report = report(&checker, data, Level::Rules);
+        (codes(&report), report.rules.unwrap().skipped)
+    };
+    assert_eq!(outcome("#1=BIN(1,$,$,$);"), ("where-rule@1 attribute-count@1".to_owned(), 0));
+    assert_eq!(outcome("#1=BIN(1,$,'b',$);"), ("attribute-count@1".to_owned(), 0));
+    assert_eq!(outcome("#1=BIN(1,$,$,'b');"), ("attribute-count@1".to_owned(), 1));
+}
+
+#[test]
 fn a_combination_that_is_not_allowed_hides_no_faulty_value() {
     let schema = "ENTITY unit ABSTRACT SUPERTYPE; n : INTEGER; END_ENTITY; ENTITY metre SUBTYPE OF (unit); END_ENTITY;";
     expect(schema, &[("#1=UNIT('a');", "abstract-entity@1 type-mismatch@1")]);

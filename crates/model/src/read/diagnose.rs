@@ -207,6 +207,11 @@ impl<'a> Diagnosis<'a, '_> {
             Some(_) => NEAR_MISS,
         };
         if values.len() > slots.len() {
+            // A sound record with `$` after it, as for an attribute of another release.
+            let ends_unset = values[slots.len()..].iter().all(|value| value.text() == b"$");
+            if ends_unset && (0..slots.len()).all(|place| cost(place, place) == 0) {
+                return (0..slots.len()).map(Some).collect();
+            }
             return align(slots.len(), values.len(), OTHER_SORT, |slot, value| cost(value, slot));
         }
         // What is left out is likelier to be optional.

@@ -131,3 +131,24 @@ fn a_file_checked_for_structure_leaves_the_rules_of_the_next_in_force() {
     let is_broken = |report| findings(report).any(|finding| finding["rule"] == "direction.wr1");
     assert_eq!(reports.iter().map(is_broken).collect::<Vec<_>>(), [false, true, false]);
 }
+
+#[test]
+#[ignore = "needs STEPCHECK_CORPUS"]
+fn no_file_whose_records_can_all_be_read_skips_over_2_percent_of_its_rules() {
+    let project = Project::new();
+    let mut command = command(&project, "--format json");
+    for folder in ["schemas", "more-schemas"] {
+        command.arg("--schema-dir").arg(corpus(folder));
+    }
+    let mut reports = Run::of(command.args([corpus("files"), corpus("wild")])).reports();
+    reports.retain(|it| {
+        it["rules"].is_object()
+            && ["syntax", "unknown-entity"].iter().all(|code| it["counts"][code].is_null())
+    });
+    assert!(reports.len() > 200);
+    for report in reports {
+        let [evaluated, skipped] =
+            ["evaluated", "skipped"].map(|field| report["rules"][field].as_u64().unwrap());
+        assert!(50 * skipped <= evaluated + skipped, "{}: {}", report["file"], report["rules"]);
+    }
+}
