@@ -1,4 +1,4 @@
-"""The offer to fetch a missing schema, at a terminal and with a mirror on the loopback interface."""
+"""The offer to fetch a missing schema, at a terminal and with a mirror on loopback."""
 
 import os
 import pty

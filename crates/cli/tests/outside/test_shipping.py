@@ -8,7 +8,7 @@ import tarfile
 from pathlib import Path
 
 import pytest
-from conftest import ROOT, git, run
+from conftest import ROOT, git, model, run
 
 GOOD = ROOT / "testdata" / "plan-arm.stp"
 BAD = ROOT / "testdata" / "plan-arm-mistakes.stp"
@@ -43,10 +43,18 @@ def assert_does_the_main_job(binary):
     assert "error[select-mismatch]" in run(binary, shutil.copy(BAD, "."), code=1).stdout
 
 
-def test_cargo_install_from_git(clone):
+def test_cargo_install_from_git_with_bundled_schemas(clone, monkeypatch):
+    bundle = clone / "testdata" / "cases"
+    (bundle / "LICENSE.txt").write_text("Ours to share.")
+    monkeypatch.setenv("STEPCHECK_BUNDLE", str(bundle))
     run("cargo", "install", "--locked", "--git", clone.as_uri(), "--root", "root", "stepcheck-cli")
     shutil.rmtree(clone)
-    assert_does_the_main_job(Path("root/bin/stepcheck").absolute())
+    binary = Path("root/bin/stepcheck").absolute()
+    assert_does_the_main_job(binary)
+    Path("a.stp").write_text(model("#1=NOTE($);"))
+    assert "missing-value" in run(binary, "a.stp", "--format", "short", code=1).stdout
+    assert "Ours to share." in run(binary, "schema", "notices").stdout
+    assert b"ENTITY crate_box" not in binary.read_bytes()
 
 
 def test_the_packaged_crates(clone, tmp_path):

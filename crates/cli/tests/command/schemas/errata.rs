@@ -19,7 +19,7 @@ fn errata_apply_however_the_schema_is_found_and_are_never_stored() {
     assert_eq!(project.read("data/schemas/ifc2x3.exp"), project.read("lib/long-form.exp"));
     for schema in ["", "--schema-dir lib", "--schema lib", "--schema lib/long-form.exp"] {
         run(&project, &format!("a.ifc {schema}")).exits(0);
-        let strict = run(&project, &format!("a.ifc {schema} --as-published")).exits(1);
+        let strict = run(&project, &format!("a.ifc {schema} --as-published --show-harmless")).exits(1);
         assert_holds(strict.stdout, "this may be the schema's fault");
     }
 }
@@ -51,7 +51,10 @@ fn a_true_violation_says_that_its_rule_was_corrected() {
     let project = with_edition("ap214e1");
     let faulty = std::fs::read(testdata("errata/one-style-by-context.faulty.stp")).unwrap();
     project.write("a.stp", faulty);
-    assert_holds(run(&project, "a.stp --schema lib").exits(1).stdout, "this is the rule as corrected");
+    assert_holds(
+        run(&project, "a.stp --schema lib --show-harmless").exits(1).stdout,
+        "this is the rule as corrected",
+    );
 }
 
 #[test]
