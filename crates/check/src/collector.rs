@@ -129,8 +129,11 @@ impl<'a> Collector<'a> {
                     hash
                 }
             });
-            let folded = |name: Option<&str>| name.unwrap_or_default().to_ascii_lowercase();
-            values.with(code.name()).with(folded(attribute)).with(folded(rule)).0
+            values.with_finding(code, attribute, rule)
+        };
+        let as_unreadable = || {
+            let row = row.filter(|_| matches!(code, Code::Syntax | Code::MalformedNumber))?;
+            Some((row, Fingerprint::of_unreadable(self.exchange, row).with_finding(Code::Syntax, None, None)))
         };
         self.policy.severity(&Candidate {
             code,
@@ -140,6 +143,7 @@ impl<'a> Collector<'a> {
             attribute,
             rule,
             fingerprint: &fingerprint,
+            as_unreadable: &as_unreadable,
         })
     }
 

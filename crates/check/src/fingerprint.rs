@@ -2,6 +2,8 @@
 
 use stepcheck_p21::{Exchange, Parameter, Value};
 
+use crate::Code;
+
 /// FNV-1a, with an end mark after each part.
 #[derive(Clone, Copy)]
 pub(crate) struct Fingerprint(pub u64);
@@ -31,6 +33,20 @@ impl Fingerprint {
             .records()
             .flat_map(|record| record.parameters())
             .fold(start, |hash, value| hash.with_value(exchange, value))
+    }
+
+    /// What release 1 hashed of an instance that it could not read: no values, and no keywords either
+    /// after a name such as `#1,001`.
+    pub fn of_unreadable(exchange: &Exchange, index: usize) -> Fingerprint {
+        let instance = exchange.at(index);
+        let has_plain_name = exchange.text()[instance.name_span()].iter().skip(1).all(u8::is_ascii_digit);
+        Fingerprint::EMPTY.with_keywords(if has_plain_name { &instance.keywords().names } else { &[] })
+    }
+
+    /// Of a finding, where `self` is of its instance.
+    pub fn with_finding(self, code: Code, attribute: Option<&str>, rule: Option<&str>) -> u64 {
+        let folded = |name: Option<&str>| name.unwrap_or_default().to_ascii_lowercase();
+        self.with(code.name()).with(folded(attribute)).with(folded(rule)).0
     }
 
     fn with_value(self, exchange: &Exchange, parameter: Parameter<'_>) -> Fingerprint {

@@ -101,6 +101,7 @@ pub struct Candidate<'a> {
     /// As [`Finding::rule`](crate::Finding::rule).
     pub rule: Option<&'a str>,
     pub(crate) fingerprint: &'a dyn Fn() -> u64,
+    pub(crate) as_unreadable: &'a dyn Fn() -> Option<(usize, u64)>,
 }
 
 impl Candidate<'_> {
@@ -111,5 +112,13 @@ impl Candidate<'_> {
     /// Findings on equal instances share one, so count them.
     pub fn fingerprint(&self) -> u64 {
         (self.fingerprint)()
+    }
+
+    /// Not part of the stable interface. Release 1 gave up on an instance at some faults that now have a
+    /// finding each, such as `-nan(ind).`, and recorded one `syntax` error. For a finding of that sort this
+    /// gives the index of its instance, and the fingerprint of that error.
+    #[doc(hidden)]
+    pub fn as_unreadable_instance(&self) -> Option<(usize, u64)> {
+        (self.as_unreadable)()
     }
 }

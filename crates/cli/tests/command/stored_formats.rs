@@ -21,6 +21,21 @@ fn a_baseline_of_version_1_still_matches() {
     assert_eq!(run.reports()[0]["suppressed"], 4);
 }
 
+/// Release 1 wrote this baseline. Some of these faults now have another code, message or attribute.
+#[test]
+fn a_baseline_of_version_1_accepts_the_faults_that_are_now_told_better() {
+    let project = Project::new();
+    for name in ["baseline.json", "a.stp"] {
+        project.write(name, std::fs::read(testdata("version-1-faults").join(name)).unwrap());
+    }
+    assert!(project.json("a.stp").exits(1).reports()[0]["errors"].as_u64().unwrap() > 10);
+    assert_eq!(project.json("a.stp --baseline baseline.json").exits(0).verdicts(), ["a.stp valid"]);
+
+    let further = project.read("a.stp").replace("ENDSEC;\nEND-", "#99=NOTE(-nan(ind).);\nENDSEC;\nEND-");
+    project.write("a.stp", further);
+    assert_eq!(project.json("a.stp --baseline baseline.json").verdicts(), ["a.stp invalid malformed-number"]);
+}
+
 #[test]
 fn a_report_of_version_1_is_read_whole() {
     fn assert_holds(now: &serde_json::Value, then: &serde_json::Value) {

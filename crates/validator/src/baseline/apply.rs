@@ -59,8 +59,10 @@ impl Check<'_> {
 
     /// The report, and how many of the `accepted` findings did not come.
     fn accepting(&self, accepted: &Accepted, edition: Option<&'static Edition>) -> (FileReport, u64) {
-        let mut left = accepted.clone();
-        let report = (self.run)(edition, &mut |finding| left.take(finding));
+        let (mut left, mut unreadable) = (accepted.clone(), None);
+        let report = (self.run)(edition, &mut |finding| {
+            left.take(finding) || left.take_unreadable(finding, &mut unreadable)
+        });
         (report, left.total())
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use stepcheck_check::Candidate;
+use stepcheck_check::{Candidate, Code};
 use stepcheck_p21::SchemaName;
 use stepcheck_schemas::{Catalogue, Edition};
 
@@ -35,8 +35,22 @@ impl Accepted {
 
     /// Uses up one accepted finding, if there is one. A fingerprint is made only if it may match.
     pub fn take(&mut self, finding: &Candidate<'_>) -> bool {
-        let counts = self.0.get_mut(finding.code.name());
-        match counts.and_then(|counts| counts.get_mut(&Checksum(finding.fingerprint()))) {
+        self.take_one(finding.code, || finding.fingerprint())
+    }
+
+    /// Uses up one accepted instance that release 1 could not read, for all the faults now found in it.
+    /// `current` is the instance for which that was last done.
+    pub fn take_unreadable(&mut self, finding: &Candidate<'_>, current: &mut Option<usize>) -> bool {
+        let Some((instance, fingerprint)) = finding.as_unreadable_instance() else { return false };
+        if *current != Some(instance) && self.take_one(Code::Syntax, || fingerprint) {
+            *current = Some(instance);
+        }
+        *current == Some(instance)
+    }
+
+    fn take_one(&mut self, code: Code, fingerprint: impl FnOnce() -> u64) -> bool {
+        let counts = self.0.get_mut(code.name());
+        match counts.and_then(|counts| counts.get_mut(&Checksum(fingerprint()))) {
             Some(left @ 1..) => {
                 *left -= 1;
                 true
