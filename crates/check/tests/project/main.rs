@@ -4,6 +4,7 @@ mod cases;
 mod large;
 mod mapping;
 mod mapping_pairs;
+mod own_rules;
 mod plans;
 mod published;
 mod rules;

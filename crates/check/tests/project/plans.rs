@@ -179,7 +179,11 @@ fn a_cycle_of_sequencing_needs_time_to_pass_on_the_way_round() {
         ("start to start", "finish to finish", Some(2.), false),
         ("start to start", "start to start", None, false),
         ("finish to start", "start to finish", None, false),
+        ("sequence", "/IGNORE", None, true),
+        ("precedes", "depends on", None, true),
         ("finish to start", "alongside", None, false),
+        ("finish to start", "FS-20d", None, false),
+        ("finish to start", "starts no later than", None, false),
     ];
     for (there, back, lag, is_cycle) in cases {
         println!("{there}, {back}, {lag:?}");

@@ -86,18 +86,42 @@ impl<'a> Levels<'a> {
                 self.translate(if self.level == Level::Arm { Level::Mim } else { Level::Arm }, entity)
             }
             (_, Some(attribute), [target]) if self.level == Level::Mim => {
+                let help = self.mapped_subtype(entity, attribute, target);
                 if finding.code == Code::SelectMismatch {
                     let readings = self.readings_of(Level::Mim, target);
                     let names: Vec<&str> = readings.iter().map(|it| self.readings.name(it)).collect();
-                    finding.notes.extend(self.conflict(&format!("{entity}.{attribute}"), &names));
+                    let unlisted =
+                        || self.allowed_in_arm(entity, attribute, &readings).filter(|_| help.is_none());
+                    finding
+                        .notes
+                        .extend(self.conflict(&format!("{entity}.{attribute}"), &names).or_else(unlisted));
                 }
-                self.mapped_subtype(entity, attribute, target)
+                help
             }
             _ => None,
         };
         if help.is_some() {
             (finding.help, finding.advice) = (help, None);
         }
+    }
+
+    /// Lower modules let the ARM point at more than the MIM, beyond the conflicts within part 1433. Only
+    /// readings that are published and need no marker count.
+    fn allowed_in_arm(&self, entity: &str, attribute: &str, items: &[&Reading]) -> Option<String> {
+        let (mim, readings) = (self.mim, &self.readings);
+        let owner = mim.find_entity(entity)?;
+        let attribute = mim[mim.find_attribute(owner, attribute)?].original;
+        let is_sure = |it: &&&Reading| it.terms.is_empty() && it.basis >= Basis::Published;
+        let carriers = candidates(mim, readings.of_attribute(attribute), &mim[owner].lineage);
+        let carrier = carriers.iter().find(is_sure)?;
+        let is_admitted = |it: &&&Reading| it.arm.is_some_and(|item| readings.admits(carrier, item));
+        let depth = |it: &&&Reading| it.arm.map(|item| readings.arm[item].lineage.len());
+        let item = items.iter().filter(is_sure).filter(is_admitted).min_by_key(depth)?;
+        Some(format!(
+            "{} allows {}, but the standard's MIM does not follow",
+            readings.attribute_name(carrier),
+            a(readings.name(item))
+        ))
     }
 
     /// A subtype that is written like `target`, would be allowed at both levels, and that no one would

@@ -89,8 +89,14 @@ pub(crate) fn lags<'p>(population: &'p Population<'p>) -> HashMap<u32, Option<In
     lags
 }
 
+/// How the words of those types of sequencing begin that may hold both ways, or lead back to earlier work.
+const NO_ORDER: [&str; 14] = [
+    "along", "parallel", "concurr", "simultan", "overlap", "together", "with", "during", "altern", "option",
+    "loop", "repeat", "iterat", "rework",
+];
+
 /// Whether a type of sequencing ties the finish, and not the start, of its first entry and of its second.
-/// `None` for a type that says neither.
+/// One that says nothing of it, as `sequence` or `/IGNORE`, lets one follow the other. `None` where in doubt.
 fn finishes(text: &str) -> Option<[bool; 2]> {
     let end = |word: &str| match word {
         "finish" | "end" | "f" => Some(true),
@@ -98,16 +104,23 @@ fn finishes(text: &str) -> Option<[bool; 2]> {
         _ => None,
     };
     let words = words_of(text);
-    match words.iter().map(String::as_str).filter(|&word| word != "to").collect::<Vec<_>>()[..] {
-        [] => Some([true, false]),
-        [first, second] => Some([end(first)?, end(second)?]),
+    let stated = match words.iter().map(String::as_str).filter(|&word| word != "to").collect::<Vec<_>>()[..] {
+        [first, second] => end(first).zip(end(second)),
         [both] => {
             let both = both.replacen("to", "", 1);
             (1..both.len().min(7))
-                .find_map(|at| both.split_at_checked(at).and_then(|(a, b)| Some([end(a)?, end(b)?])))
+                .find_map(|at| both.split_at_checked(at).and_then(|(a, b)| end(a).zip(end(b))))
         }
         _ => None,
-    }
+    };
+    // A number may be a lag that is negative, or the code of another type.
+    let leaves_doubt = |word: &String| {
+        ["start", "begin", "finish"].iter().any(|end| word.contains(end))
+            || ["end", "ss", "ff", "sf"].contains(&word.as_str())
+            || NO_ORDER.iter().any(|start| word.starts_with(start))
+            || word.contains(|letter: char| !letter.is_ascii_alphabetic())
+    };
+    stated.map(Into::into).or_else(|| (!words.iter().any(leaves_doubt)).then_some([true, false]))
 }
 
 /// The cycles that no dates can satisfy, each from its last relationship in the file.

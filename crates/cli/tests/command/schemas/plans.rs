@@ -112,3 +112,21 @@ fn the_valid_plans_meet_the_published_long_forms_too() {
         Run::of(command(&project, &arguments).arg(corpus("schemas"))).exits(0);
     }
 }
+
+#[test]
+fn a_finding_says_where_the_mim_is_narrower_than_its_arm() {
+    let notes = |item: u32| {
+        let data = format!(
+            "#1=APPLICATION_CONTEXT('');#2=PRODUCT_CONTEXT('',#1,'');#3=PRODUCT('1','',$,(#2));
+             #4=PRODUCT_DEFINITION_FORMATION('1',$,#3);#5=TIME_INTERVAL('1','',$);#6=TIME_INTERVAL_ROLE('',$);
+             #7=APPLIED_TIME_INTERVAL_ASSIGNMENT(#5,#6,(#{item}));"
+        );
+        let project = Project::new();
+        project.write("plan.stp", crate::support::model(&data).replace("CASES", "PROJECT_MANAGEMENT_MIM"));
+        json(&project, "plan.stp")["findings"][0]["notes"].to_string()
+    };
+    let note =
+        "Time_interval_assignment.items allows a Product_version, but the standard's MIM does not follow";
+    assert!(notes(4).contains(note), "{}", notes(4));
+    assert!(!notes(2).contains("does not follow"));
+}
