@@ -240,7 +240,7 @@ with_checks! {
     }
     SchemaApproximate "schema-approximate" Warning Structure {
         "The file was checked against the nearest schema, not the one that it names.",
-        "Drafts, vendors' aliases and second schema names have no long form at hand. Entities that the nearest schema lacks are listed in the warning and not checked. If you have the named schema, pass it with `--schema`.",
+        "Drafts, variants of a known name, vendors' aliases and second schema names have no long form at hand. Entities that the nearest schema lacks are listed in the warning and not checked. If you have the named schema, pass it with `--schema`.",
         schema: "",
         wrong: "FILE_SCHEMA(('AUTOMOTIVE_DESIGN_CC2 { 1 2 10303 214 -1 1 5 4 }'));",
         right: "FILE_SCHEMA(('AUTOMOTIVE_DESIGN { 1 0 10303 214 3 1 1 }'));",
@@ -296,7 +296,7 @@ with_checks! {
     }
     SchemaUnavailable "schema-unavailable" Error Structure {
         "The file's schema is not at hand, so only its syntax was checked.",
-        "Run the `stepcheck schema install` command that the finding gives, or name the schema's file with `--schema` or its folder with `--schema-dir`.",
+        "Pass `--install-schemas`, run the `stepcheck schema install` command that the finding gives, or name the schema's file with `--schema` or its folder with `--schema-dir`. A file with short entity names needs their table in the same way.",
         schema: "",
         wrong: "stepcheck model.stp",
         right: "stepcheck schema install --for model.stp\nstepcheck model.stp",

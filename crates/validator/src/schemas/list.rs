@@ -198,7 +198,8 @@ impl fmt::Display for SchemaList {
                     .as_deref()
                     .filter(|_| !matches!(status, SchemaStatus::Installed | SchemaStatus::Bundled));
                 let details: Vec<&str> = row.title.as_deref().into_iter().chain(path).collect();
-                writeln!(f, "  {:width$}  {}", row.id, escape::terminal(&details.join(": ")))?;
+                let line = format!("  {:width$}  {}", row.id, escape::terminal(&details.join(": ")));
+                writeln!(f, "{}", line.trim_end())?;
             }
             writeln!(f)?;
         }
