@@ -92,7 +92,7 @@ pub struct CheckArgs {
     pub max_findings: usize,
 
     /// Change the files: fix each fault that has only one possible meaning, and report the rest
-    #[arg(long, conflicts_with_all = ["write_baseline", "resume"], help_heading = "Fixes")]
+    #[arg(long, conflicts_with_all = ["write_baseline", "resume", "copy_of"], help_heading = "Fixes")]
     pub fix: bool,
     /// Show what --fix would change, and change nothing
     #[arg(long, conflicts_with_all = ["write_baseline", "resume"], help_heading = "Fixes")]

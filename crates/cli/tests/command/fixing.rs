@@ -138,6 +138,15 @@ fn permissions_and_links_stay() {
 
 #[cfg(unix)]
 #[test]
+fn a_file_that_two_threads_reach_is_valid_for_both() {
+    let project = Project::new();
+    project.write("a.stp", bad().replace("DATA;", &format!("DATA;{}", " ".repeat(3 << 20))));
+    std::os::unix::fs::symlink("a.stp", project.path("b.stp")).unwrap();
+    assert_eq!(project.json(". --fix --jobs 2").exits(0).verdicts(), ["./a.stp valid", "./b.stp valid"]);
+}
+
+#[cfg(unix)]
+#[test]
 fn a_write_that_fails_midway_leaves_the_file_and_nothing_else() {
     let (project, text) = (Project::new(), bad().replace("DATA;", &format!("DATA;{}", " ".repeat(9000))));
     project.write("a.stp", &text);

@@ -5,14 +5,14 @@ mod edits;
 mod target;
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 
-use stepcheck_express::words::{counted, grouped, listed};
+use stepcheck_express::words::{grouped, listed};
+use stepcheck_p21::Buffer;
 
 use crate::check::Context;
 use crate::error::Error;
-use crate::input::{Input, Unpacked};
-use crate::report::{FileReport, Status};
+use crate::input::{self, Input, InputKind, Opened, Unpacked};
+use crate::report::{FileReport, FindingGroup, Status};
 
 pub use edits::{Changes, Edit};
 
@@ -69,12 +69,14 @@ pub enum Obstacle {
 
 /// The report on `file` as it is afterwards: fixed, or with a note that says why not.
 pub fn file(context: &Context, input: &Input, file: Unpacked, mode: Mode) -> Result<FileReport, Error> {
-    let original = file.content.as_deref().ok().filter(|_| !file.is_in_archive).map(<[u8]>::to_vec);
+    // The check uses the bytes up. A file can be read again, and most need not be.
+    let is_piped = !matches!(input.kind, InputKind::File { .. }) && !file.is_in_archive;
+    let piped = file.content.as_deref().ok().filter(|_| is_piped && mode == Mode::Diff).map(Buffer::from);
     let (mut report, changes) = context.check_for_fixes(input, file)?;
     if report.fixable == 0 {
         return Ok(report);
     }
-    let outcome = original.ok_or(Obstacle::Packed).and_then(|original| {
+    let outcome = piped.map_or_else(|| target::read_again(input, &report), Ok).and_then(|original| {
         let target = target::of(input, mode)?;
         let shown_before = changes.converted().map(<[u8]>::to_vec).filter(|_| mode == Mode::Diff);
         let fixed = in_rounds(context, input, &original, &report, changes)?;
@@ -94,8 +96,17 @@ pub fn file(context: &Context, input: &Input, file: Unpacked, mode: Mode) -> Res
     });
     Ok(match outcome {
         Ok(after) => after.unwrap_or(report),
+        // The run may have reached it by a link too, and fixed it there.
+        Err(Obstacle::Changed) if let Some(now) = with_nothing_to_fix(context, input) => now,
         Err(obstacle) => left_alone(report, &obstacle),
     })
+}
+
+/// The report on a file as it is now, unless it has fixable findings.
+fn with_nothing_to_fix(context: &Context, input: &Input) -> Option<FileReport> {
+    let Opened::Plain(content) = input::open(input) else { return None };
+    let report = context.check(input, Unpacked::whole(content), None).ok()?.report;
+    (report.fixable == 0 && report.status != Status::Unchecked).then_some(report)
 }
 
 /// Fixes a file that is in memory.
@@ -154,16 +165,19 @@ fn require_no_worse(before: &FileReport, after: &FileReport) -> Result<(), Obsta
     if after.errors <= before.errors && after.harmful <= before.harmful {
         return Ok(());
     }
-    let mut growth: BTreeMap<&str, i128> = BTreeMap::new();
-    for (report, sign) in [(before, -1), (after, 1)] {
-        for group in &report.groups {
-            *growth.entry(group.rule.as_deref().unwrap_or(&group.code)).or_default() +=
-                sign * i128::from(group.count);
-        }
-    }
-    let more = growth.into_iter().filter(|(_, more)| *more > 0);
-    let more: Vec<_> = more.map(|(name, more)| format!("{} more {name}", grouped(more as u64))).collect();
-    let harmful = counted(after.harmful.unwrap_or(0), "harmful finding");
-    let cause = if more.is_empty() { harmful } else { listed(more, 3, "and") };
-    Err(Obstacle::Worse(format!("it would have {cause}")))
+    let count_before = |group: &FindingGroup| {
+        let same =
+            before.groups.iter().find(|old| FindingGroup { count: group.count, ..(*old).clone() } == *group);
+        same.map_or(0, |old| old.count)
+    };
+    let grown = after.groups.iter().filter_map(|group| {
+        let more = group.count.checked_sub(count_before(group)).filter(|&more| more > 0)?;
+        Some(format!(
+            "{} more {} ({})",
+            grouped(more),
+            group.rule.as_deref().unwrap_or(&group.code),
+            group.impact
+        ))
+    });
+    Err(Obstacle::Worse(format!("it would have {}", listed(grown, 3, "and"))))
 }

@@ -3,17 +3,31 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
+use stepcheck_p21::Buffer;
+
 use super::{Mode, Obstacle};
 use crate::atomic::Prepared;
+use crate::checksum::Checksum;
 use crate::input::{self, Input, InputKind, Opened};
+use crate::report::FileReport;
+
+/// The bytes that `report` is on.
+pub fn read_again(input: &Input, report: &FileReport) -> Result<Buffer, Obstacle> {
+    match input.kind {
+        _ if report.archive.is_some() => Err(Obstacle::Packed),
+        InputKind::File { .. } => match input::open(input) {
+            Opened::Plain(Ok(bytes)) if Some(Checksum::of(&bytes)) == report.checksum => Ok(bytes),
+            Opened::Plain(_) => Err(Obstacle::Changed),
+            Opened::Packed(_) => Err(Obstacle::Packed),
+        },
+        _ => Err(Obstacle::Stream),
+    }
+}
 
 /// The file to replace, with its links resolved. `None` for a diff, which writes nothing.
 pub fn of(input: &Input, mode: Mode) -> Result<Option<PathBuf>, Obstacle> {
     if !matches!(input.kind, InputKind::File { .. }) {
         return if mode == Mode::Diff { Ok(None) } else { Err(Obstacle::Stream) };
-    }
-    if matches!(input::open(input), Opened::Packed(_)) {
-        return Err(Obstacle::Packed);
     }
     let path = input.path.canonicalize()?;
     if !path.starts_with(input.folder().canonicalize()?) {
@@ -34,12 +48,10 @@ pub fn of(input: &Input, mode: Mode) -> Result<Option<PathBuf>, Obstacle> {
 pub fn replace(path: &Path, original: &[u8], fixed: &[u8]) -> Result<(), Obstacle> {
     let prepared = Prepared::like(path, |out| out.write_all(fixed))?;
     // The time of a change is too coarse to go by, and programs set it back.
-    match std::fs::read(path)? {
-        now if now == original => Ok(prepared.commit()?),
-        // The run has reached it by another path too.
-        now if now == fixed => Ok(()),
-        _ => Err(Obstacle::Changed),
+    if std::fs::read(path)? != original {
+        return Err(Obstacle::Changed);
     }
+    Ok(prepared.commit()?)
 }
 
 #[cfg(test)]
