@@ -22,9 +22,9 @@ fn check(checker: &Checker, exchange: &Exchange, level: Level) -> Report {
 }
 
 fuzz_target!(init: stepcheck_fuzz::use_one_thread(), |bytes: &[u8]| {
-    let Some(start) = memchr::memmem::find(bytes, b"ISO-10303-21;") else { return };
-    let Ok(schema) = Schema::compile([Source::new("fuzz.exp", &bytes[..start])]) else { return };
-    let (checker, exchange) = (Checker::new(schema), Exchange::read(&bytes[start..]));
+    let Some((text, file)) = stepcheck_fuzz::split_at_file(bytes) else { return };
+    let Ok(schema) = Schema::compile([Source::new("fuzz.exp", text)]) else { return };
+    let (checker, exchange) = (Checker::new(schema), Exchange::read(file));
 
     // A deeper level never passes what a shallower one refuses.
     let levels = [Level::Syntax, Level::Structure, Level::Rules];
