@@ -23,8 +23,11 @@ done' sh <"$cache/changes" >"$cache/names"
 # The copy holds the whole commit, since a model needs its configuration, its baseline and the files that
 # it refers to. It is kept, so that the next commit copies only what has changed.
 tree=$(git write-tree)
-mkdir -p "$cache/staged/.git"
-GIT_INDEX_FILE=$cache/index git --work-tree="$cache/staged" -c core.fsmonitor= -c submodule.recurse=false \
-    read-tree --reset -u --no-sparse-checkout "$tree"
-cd "$cache/staged"
+export staged="$cache/staged"
+mkdir -p "$staged/.git"
+copy='-c core.fsmonitor= -c submodule.recurse=false read-tree --reset -u --no-sparse-checkout'
+GIT_INDEX_FILE=$cache/index git --work-tree="$staged" $copy "$tree"
+[ ! -f .gitmodules ] || git submodule --quiet foreach --recursive \
+    'to=$staged/$displaypath; GIT_INDEX_FILE=$to/.index git --work-tree="$to" '"$copy HEAD"
+cd "$staged"
 stepcheck --quiet --force-exclude --copy-of "$original" --files-from ../names

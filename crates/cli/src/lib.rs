@@ -15,12 +15,15 @@ mod print;
 mod progress;
 mod schema;
 mod threads;
+#[cfg(windows)]
+mod wildcards;
 
 use std::ffi::OsString;
 
 use clap::Parser;
 use stepcheck_validator::Status;
 
+pub use allocator::set_up_allocator;
 use args::{Cli, Command, MergeArgs};
 use destination::Destination;
 use error::Error;
@@ -29,7 +32,8 @@ use output::Output;
 /// Runs the command with these arguments, the program's name first, and ends the process.
 #[doc(hidden)]
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ! {
-    allocator::release_memory_early();
+    #[cfg(windows)]
+    let arguments = wildcards::expand(arguments);
     let status = dispatch(Cli::parse_from(arguments)).unwrap_or_else(|error| {
         print::error(&error);
         Status::Unchecked

@@ -1,6 +1,6 @@
 //! The `stepcheck` program.
 
 fn main() {
-    // Windows shells leave `*.stp` for the program to expand.
-    stepcheck_cli::run(wild::args_os())
+    stepcheck_cli::set_up_allocator();
+    stepcheck_cli::run(std::env::args_os())
 }

@@ -15,18 +15,14 @@ use pyo3::prelude::*;
 /// Runs the command with these arguments, the program's name first, and ends the process.
 #[pyfunction]
 fn run_command(py: Python<'_>, arguments: Vec<OsString>) {
-    // Wildcards are expanded from the raw command line, which starts with the interpreter's arguments.
-    let given = arguments.len().saturating_sub(1);
-    let arguments: Vec<_> = if cfg!(windows) {
-        wild::args_os().skip(std::env::args_os().len().saturating_sub(given)).collect()
-    } else {
-        arguments.into_iter().skip(1).collect()
-    };
+    let arguments = arguments.into_iter().skip(1);
     py.detach(|| stepcheck_cli::run(std::iter::once("stepcheck".into()).chain(arguments)))
 }
 
 #[pymodule]
 mod _native {
+    use pyo3::prelude::*;
+
     #[pymodule_export]
     use super::reports::{Reports, format_finding, format_reports, merge};
     #[pymodule_export]
@@ -36,4 +32,10 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn start(_module: &Bound<'_, PyModule>) -> PyResult<()> {
+        stepcheck_cli::set_up_allocator();
+        Ok(())
+    }
 }

@@ -24,6 +24,7 @@ pub fn builder(options: &Bound<'_, PyDict>) -> PyResult<(Builder, usize)> {
             "level" => builder.level(parsed(value)?),
             "as_published" => builder.as_published(value.extract()?),
             "rules" => several::<PathBuf>(value)?.into_iter().fold(builder, Builder::rules),
+            "install_schemas" => builder.install_schemas(value.extract()?),
             "profile" => builder.profile(parsed(value)?),
             "allow" => selectors(value)?.into_iter().fold(builder, Builder::allow),
             "warn" => selectors(value)?.into_iter().fold(builder, Builder::warn),
@@ -56,6 +57,7 @@ pub fn batch(paths: &Bound<'_, PyAny>, options: &Bound<'_, PyDict>) -> PyResult<
             "no_ignore" => batch.no_ignore(value.extract()?),
             "shard" => batch.shard(parsed(value)?),
             "write_baseline" => batch.write_baseline(value.extract::<PathBuf>()?),
+            "fix" => batch.fix(value.extract()?),
             "resume" => batch.resume(value.extract::<PathBuf>()?),
             _ => return Err(PyTypeError::new_err("there is no such option")),
         };

@@ -31,6 +31,15 @@ impl Validator {
         to_json(&pool::run(py, self.jobs, || self.inner.validate_bytes(name, content))?.map_err(raise)?)
     }
 
+    fn fix(&self, py: Python<'_>, path: PathBuf) -> PyResult<String> {
+        to_json(&pool::run(py, self.jobs, || self.inner.fix(path))?.map_err(raise)?)
+    }
+
+    fn fix_bytes(&self, py: Python<'_>, name: PathBuf, content: &[u8]) -> PyResult<(Vec<u8>, String)> {
+        let fixed = pool::run(py, self.jobs, || self.inner.fix_bytes(name, content))?.map_err(raise)?;
+        Ok((fixed.bytes, to_json(&fixed.report)?))
+    }
+
     fn validate_all(&self, paths: &Bound<'_, PyAny>, options: &Bound<'_, PyDict>) -> PyResult<Reports> {
         let batch = options::batch(paths, options)?;
         let reports = pool::run(paths.py(), self.jobs, || self.inner.validate_all(&batch))?;

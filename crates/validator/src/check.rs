@@ -16,9 +16,11 @@ use crate::input::{Input, Unpacked};
 use crate::other_files::View;
 use crate::report::{FileReport, Level};
 use crate::schemas::{Resolver, SchemaSettings};
-use crate::{panics, paths};
+use crate::{memory, panics, paths};
 
 const LARGE_FILE_BYTES: usize = 1 << 20;
+/// The fixed text, and the one that is checked again or compared with the disk.
+const COPIES_FOR_FIXING: u64 = 2;
 const HEADER_BYTES: usize = 8 << 10;
 const MAX_EXPORTER_CHARACTERS: usize = 200;
 const TRAILING_BYTES: &str = "the gzip data is whole, but other bytes follow it, which were not read";
@@ -113,6 +115,8 @@ impl Context {
         let checksum = unpacked.content.as_deref().ok().map(Checksum::of);
         let view = View::new(input, &unpacked.members);
         let outcome = unpacked.content.and_then(|bytes| {
+            let copies = if changes.is_some() { COPIES_FOR_FIXING } else { 0 };
+            memory::require_for_check(&bytes, settings.level(), copies)?;
             panics::contain(|| self.examine(&name, bytes, &view, &settings, role, changes))
         });
         let mut report = outcome.unwrap_or_else(|refusal| FileReport::new(name, refusal.into_report()));

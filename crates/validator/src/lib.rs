@@ -50,6 +50,7 @@ mod error;
 mod explain;
 mod fix;
 mod input;
+mod memory;
 mod other_files;
 mod own_rules;
 mod panics;
@@ -83,6 +84,7 @@ pub mod internal {
 
     pub use crate::atomic::Replacement;
     pub use crate::input::is_candidate;
+    pub use crate::memory::{has_address_limit, on_shortage};
     pub use crate::report::ERROR_STYLE;
     pub use crate::report::escape::{line_start, lines, write_json};
 }

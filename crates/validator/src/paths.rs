@@ -1,6 +1,6 @@
 //! Paths compared by their text, without asking the file system.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Component, Path, PathBuf, Prefix, PrefixComponent};
 
 /// Asked for each time, since the program that calls us may change it.
 pub fn working_folder() -> PathBuf {
@@ -10,9 +10,11 @@ pub fn working_folder() -> PathBuf {
 /// `path` from the root, with no `.` or `..` left in it. Links are not resolved.
 pub fn absolute(path: &Path) -> PathBuf {
     let mut clean = PathBuf::new();
-    let base = if path.is_absolute() { PathBuf::new() } else { working_folder() };
-    for component in base.join(path).components() {
+    // It knows that `C:a` starts from the working folder of that drive.
+    let whole = std::path::absolute(path).unwrap_or_else(|_| working_folder().join(path));
+    for component in whole.components() {
         match component {
+            Component::Prefix(prefix) => clean.push(usual_form(prefix)),
             Component::CurDir => {}
             Component::ParentDir => {
                 clean.pop();
@@ -21,6 +23,15 @@ pub fn absolute(path: &Path) -> PathBuf {
         }
     }
     clean
+}
+
+/// `C:` for `\\?\C:`, which programs write for long paths. The standard library adds that where it is needed.
+fn usual_form(prefix: PrefixComponent<'_>) -> PathBuf {
+    match prefix.kind() {
+        Prefix::VerbatimDisk(letter) => format!("{}:", char::from(letter)).into(),
+        Prefix::VerbatimUNC(server, share) => format!(r"\\{}\{}", server.display(), share.display()).into(),
+        _ => prefix.as_os_str().into(),
+    }
 }
 
 /// The absolute folder that holds the file at `path`.

@@ -141,3 +141,17 @@ fn the_hook_looks_for_parts_and_rules_in_what_is_committed() {
     commit(&project).exits(0);
     commit(project.write("top/cart.stp", assembly("wheel.jt")).write("top/wheel.jt", "")).exits(1);
 }
+
+#[test]
+fn an_assembly_sees_the_parts_in_a_submodule_and_not_those_that_were_removed() {
+    let (project, library) = (repository(), repository());
+    commit(library.write("bolt.stp", good())).exits(0);
+    let add = format!("-c protocol.file.allow=always submodule add {} vendor", library.path("").display());
+    git(&project, &add).exits(0);
+    project.write("stepcheck.toml", "schema = 'cad.exp'\ndeny = ['missing-file']").write("cad.exp", SCHEMA);
+    project.write("wheel.stp", part()).write("cart.stp", assembly("vendor/bolt.stp"));
+    assert_eq!(commit(&project).exits(0).stderr, "");
+
+    git(project.write("cart.stp", assembly("wheel.stp")), "rm --cached wheel.stp").exits(0);
+    assert!(git(&project, "commit --all --message=Removed").exits(1).stderr.contains("missing-file"));
+}

@@ -12,6 +12,8 @@ mod formats;
 #[cfg(unix)]
 mod hooks;
 mod human;
+#[cfg(target_os = "linux")]
+mod memory;
 mod other_files;
 mod own_rules;
 mod packed_forms;
@@ -24,3 +26,5 @@ mod stored_formats;
 mod support;
 #[cfg(target_os = "linux")]
 mod trouble;
+#[cfg(windows)]
+mod windows;

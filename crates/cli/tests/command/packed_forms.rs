@@ -82,6 +82,7 @@ fn a_folder_counts_what_it_cannot_open() {
     project.run("d --exclude old").fails_with("not checked: 5 files");
     let note = "not checked: 5 files in a form that stepcheck cannot read, which may hold models: \
         d/b.7z, d/c.stpx, d/d.tar.xz and 2 more";
+    let note = &*note.replace('/', std::path::MAIN_SEPARATOR_STR);
     let run = project.write("d/a.210", good()).json("d --exclude old").exits(0);
     assert_eq!(
         (run.files(), &run.reports()[0]["run"]["notes"][0]),

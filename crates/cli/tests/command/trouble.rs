@@ -53,16 +53,6 @@ fn a_file_past_the_size_limit_is_refused_unread() {
 }
 
 #[test]
-fn a_file_that_does_not_fit_into_memory_is_refused() {
-    let project = Project::new();
-    project.write("large.stp", good()).write("next.stp", good());
-    File::options().write(true).open(project.path("large.stp")).unwrap().set_len(3 << 30).unwrap();
-    let capped = r#"ulimit -v 2097152 && exec "$0" large.stp next.stp --jobs 2 --format json"#;
-    let run = Run::of(project.program("sh").args(["-c", capped, STEPCHECK])).exits(2);
-    assert_eq!(run.verdicts(), ["large.stp unchecked limit-exceeded", "next.stp valid"]);
-}
-
-#[test]
 fn a_flood_of_findings_gives_a_short_report() {
     let run = Project::new().write("a.stp", many_faults(100_000)).run("a.stp").exits(1);
     assert!(run.stdout.lines().count() < 100 && run.stdout.contains("100,000 errors"), "{}", run.stdout);

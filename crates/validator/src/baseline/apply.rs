@@ -30,8 +30,9 @@ impl<'a> Role<'a> {
     pub fn accept(baseline: &'a Baseline, input: &Input, file: &Unpacked) -> Role<'a> {
         let [now, in_release_1] =
             [&file.members, &file.members_in_release_1].map(|members| key(&baseline.folder, input, members));
-        let key = if !baseline.knows(&now) && baseline.knows(&in_release_1) { in_release_1 } else { now };
-        let may_be_renamed = !baseline.knows(&key) && !baseline.gone().is_empty() && input.path.is_file();
+        let known = baseline.known_as(&now).or_else(|| baseline.known_as(&in_release_1));
+        let may_be_renamed = known.is_none() && !baseline.gone().is_empty() && input.path.is_file();
+        let key = known.map_or(now, str::to_owned);
         Role::Accept { baseline, key, may_be_renamed }
     }
 

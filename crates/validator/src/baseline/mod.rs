@@ -6,7 +6,7 @@ mod entry;
 mod renames;
 mod rewrite;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -41,6 +41,7 @@ pub struct Baseline {
     stored: Stored,
     /// Looked for when the first file without an entry comes.
     gone: OnceLock<GoneFiles>,
+    by_lower_case: OnceLock<HashMap<String, String>>,
 }
 
 impl Baseline {
@@ -61,11 +62,26 @@ impl Baseline {
 
     fn empty(path: &Path) -> Baseline {
         let stored = Stored { version: VERSION, files: BTreeMap::new(), editions: BTreeMap::new() };
-        Baseline { folder: paths::folder_of(path), stored, gone: OnceLock::new() }
+        Baseline {
+            folder: paths::folder_of(path),
+            stored,
+            gone: OnceLock::new(),
+            by_lower_case: OnceLock::new(),
+        }
     }
 
-    fn knows(&self, key: &str) -> bool {
-        self.stored.files.contains_key(key) || self.stored.editions.contains_key(key)
+    /// The name under which it knows the file `key`. On Windows and macOS that may have another letter case.
+    fn known_as(&self, key: &str) -> Option<&str> {
+        let (files, editions) = (&self.stored.files, &self.stored.editions);
+        let exact = files.get_key_value(key).map(|it| it.0).or(editions.get_key_value(key).map(|it| it.0));
+        let in_other_case = || {
+            let all =
+                || files.keys().chain(editions.keys()).map(|it| (it.to_lowercase(), it.clone())).collect();
+            let known = self.by_lower_case.get_or_init(all).get(&key.to_lowercase())?;
+            let real = |key: &str| renames::file_of(key, &self.folder)?.canonicalize().ok();
+            real(known).is_some_and(|known| Some(known) == real(key)).then_some(known)
+        };
+        exact.or_else(|| cfg!(any(windows, target_os = "macos")).then(in_other_case)?).map(String::as_str)
     }
 
     fn gone(&self) -> &GoneFiles {

@@ -3,7 +3,7 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::entry::Accepted;
 use crate::checksum::Checksum;
@@ -63,14 +63,17 @@ impl GoneFiles {
 
 /// Whether neither the file is there nor, for `parts.zip!a.stp`, its archive.
 pub fn is_gone(key: &str, folder: &Path) -> bool {
-    let mut on_disk = key.match_indices('!').map(|(at, _)| &key[..at]).chain([key]);
     // Standard input never was on disk, and a name that is no Unicode is stored only in part.
-    last_name(key) != "-"
-        && !key.contains(char::REPLACEMENT_CHARACTER)
-        && on_disk.all(|name| match crate::paths::absolute(&folder.join(name)).metadata() {
-            Ok(metadata) => metadata.is_dir(),
-            Err(error) => error.kind() != std::io::ErrorKind::PermissionDenied,
-        })
+    last_name(key) != "-" && !key.contains(char::REPLACEMENT_CHARACTER) && file_of(key, folder).is_none()
+}
+
+/// The file or archive on disk. One in a folder that is closed to us may well be there.
+pub fn file_of(key: &str, folder: &Path) -> Option<PathBuf> {
+    let names = key.match_indices('!').map(|(at, _)| &key[..at]).chain([key]);
+    names.map(|name| crate::paths::absolute(&folder.join(name))).find(|path| match path.metadata() {
+        Ok(metadata) => !metadata.is_dir(),
+        Err(error) => error.kind() == std::io::ErrorKind::PermissionDenied,
+    })
 }
 
 fn last_name(key: &str) -> &str {

@@ -37,8 +37,8 @@ impl Rewrite {
     /// Replaces what is accepted for a file. One that was only partly checked loses nothing.
     pub fn update(&mut self, Entry { key, mut findings, edition }: Entry, is_complete: bool) {
         let baseline = &mut self.baseline;
-        let former = if baseline.knows(&key) {
-            None
+        let former = if let Some(known) = baseline.known_as(&key) {
+            Some(known.to_owned())
         } else {
             self.may_have_missed_a_rename |= !is_complete;
             baseline.gone().former_key(&key, &findings, &baseline.stored.files).map(str::to_owned)

@@ -4,16 +4,21 @@
 //! waking a thread is paid once for many. A large job has a chunk to itself, and spreads over the
 //! same pool from within.
 
+use std::cell::OnceCell;
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 
+use crate::memory;
+
 const CHUNK_JOBS: usize = 64;
 const CHUNK_BYTES: u64 = 512 << 10;
 /// Of the files being checked at once. A larger file is checked alone.
 const BYTES_IN_FLIGHT: u64 = 256 << 20;
+/// Up to here the system is not asked how much memory it has.
+const FEW_BYTES_IN_FLIGHT: u64 = 4 << 20;
 /// Enough that no thread runs dry while the one that makes the jobs waits for a core.
 const CHUNKS_FOR_EACH_THREAD: usize = 8;
 /// Finished chunks that may wait behind a slow one.
@@ -41,6 +46,8 @@ pub struct Pipeline<S, J, R> {
     chunks_delivered: usize,
     chunks_in_flight: usize,
     bytes_in_flight: u64,
+    /// Less than [`BYTES_IN_FLIGHT`] where memory is short.
+    most_bytes_in_flight: OnceCell<u64>,
     sender: Sender<Finished<R>>,
     receiver: Receiver<Finished<R>>,
 }
@@ -66,6 +73,7 @@ impl<S: Iterator<Item = (J, u64)> + 'static, J: Send + 'static, R: Send + 'stati
             chunks_delivered: 0,
             chunks_in_flight: 0,
             bytes_in_flight: 0,
+            most_bytes_in_flight: OnceCell::new(),
             sender,
             receiver,
         }
@@ -152,9 +160,12 @@ impl<S: Iterator<Item = (J, u64)> + 'static, J: Send + 'static, R: Send + 'stati
     }
 
     fn has_room(&self) -> bool {
+        let bytes = self.bytes_in_flight + self.chunk_bytes;
+        let most =
+            || *self.most_bytes_in_flight.get_or_init(|| memory::room_for_files().min(BYTES_IN_FLIGHT));
         self.chunks_in_flight < CHUNKS_FOR_EACH_THREAD * rayon::current_num_threads()
             && self.slots.len() - self.chunks_in_flight < CHUNKS_WAITING
-            && self.bytes_in_flight + self.chunk_bytes <= BYTES_IN_FLIGHT
+            && (bytes <= FEW_BYTES_IN_FLIGHT || bytes <= most())
     }
 
     /// A thread of the pool does the pool's tasks instead, since the others may all be waiting too.

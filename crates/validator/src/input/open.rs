@@ -9,9 +9,13 @@ use stepcheck_p21::limits::MAX_FILE_BYTES;
 use super::limits::EXPANSION_GRACE_BYTES;
 use super::sniff::{self, Packing};
 use super::{Input, InputKind, Refusal};
+use crate::memory;
 
 /// Up to this size a file is read whole before it is looked at, which saves two system calls.
 const SMALL_FILE_BYTES: u64 = 1 << 20;
+
+/// What is first set aside for a stream of unknown length.
+const FIRST_STEP_BYTES: u64 = 32 << 10;
 
 pub enum Opened {
     /// One model, or the reason why there is none.
@@ -64,6 +68,9 @@ fn open_file(mut file: File, size: u64) -> io::Result<Opened> {
     let head = sniff::read_head(&mut file)?;
     file.rewind()?;
     Ok(match sniff::packing(&head) {
+        Packing::Plain if size <= MAX_FILE_BYTES && !memory::has_room_for(size) => {
+            refused(&ErrorKind::OutOfMemory.into())
+        }
         Packing::Plain => Opened::Plain(plain(Buffer::read_file(&file)?)),
         packing => Opened::Packed(Packed::File(file, packing)),
     })
@@ -82,13 +89,22 @@ fn read_small(mut file: &File, size: usize) -> io::Result<Buffer> {
 
 pub fn read_all(reader: &mut dyn Read, likely_size: u64, limit: u64) -> io::Result<Vec<u8>> {
     // An archive may claim any size, so only a modest one is believed.
+    let mut step =
+        if likely_size == 0 { FIRST_STEP_BYTES } else { likely_size.min(EXPANSION_GRACE_BYTES) + 1 };
     let mut bytes = Vec::new();
-    bytes.try_reserve_exact(likely_size.min(EXPANSION_GRACE_BYTES) as usize)?;
-    reader.take(limit + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > limit {
-        return Err(ErrorKind::FileTooLarge.into());
+    loop {
+        step = step.min(limit + 1 - bytes.len() as u64);
+        if !memory::has_room_for(step) {
+            return Err(ErrorKind::OutOfMemory.into());
+        }
+        bytes.try_reserve_exact(step as usize)?;
+        if (reader.take(step).read_to_end(&mut bytes)? as u64) < step {
+            return Ok(bytes);
+        } else if bytes.len() as u64 > limit {
+            return Err(ErrorKind::FileTooLarge.into());
+        }
+        step = bytes.len() as u64;
     }
-    Ok(bytes)
 }
 
 #[cfg(test)]

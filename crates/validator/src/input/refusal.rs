@@ -3,6 +3,7 @@
 use std::io::{self, ErrorKind};
 
 use stepcheck_check::{Code, Finding, Report};
+use stepcheck_express::words::grouped;
 use stepcheck_p21::limits::MAX_FILE_BYTES;
 #[cfg(feature = "archives")]
 use zip::result::ZipError;
@@ -12,6 +13,7 @@ use super::names;
 use crate::text;
 
 const FETCH_AGAIN: &str = "copy or download it again, or ask its sender for it";
+const MORE_MEMORY: &str = "give the process more memory, or export the assembly as several files";
 const UNPACK: &str = "if you trust it, unpack it yourself and check what it holds";
 
 #[derive(Debug)]
@@ -37,12 +39,24 @@ impl Refusal {
                 format!("the file is larger than {}", text::size(MAX_FILE_BYTES)),
                 "export the assembly as several files",
             ),
-            ErrorKind::OutOfMemory => Refusal::limit(
-                "the file does not fit into the memory that is free".to_owned(),
-                "give the process more memory, or run fewer --jobs",
-            ),
+            ErrorKind::OutOfMemory => {
+                Refusal::limit("the file does not fit into the memory that is free".to_owned(), MORE_MEMORY)
+            }
             _ => Refusal::unreadable(format!("it cannot be read: {error}"), None),
         }
+    }
+
+    /// A check would take about so many `bytes` in all.
+    pub fn memory(bytes: u64, structure_fits: bool) -> Refusal {
+        let mib = grouped(bytes >> 20);
+        Refusal::limit(
+            format!("the memory that is free is too little to check the file, which takes {mib} MiB or more"),
+            if structure_fits {
+                "give the process more memory, or pass --level structure, which fits"
+            } else {
+                MORE_MEMORY
+            },
+        )
     }
 
     /// An error that came up through a decompressor or an archive.

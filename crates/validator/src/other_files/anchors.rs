@@ -33,6 +33,7 @@ pub struct Anchors {
 impl Anchors {
     /// `None` for a file of another format.
     pub fn read(bytes: Buffer, with_instances: bool) -> Option<Arc<Anchors>> {
+        crate::memory::require_for_check(&bytes, crate::Level::Syntax, 0).ok()?;
         let exchange = Some(Exchange::read(bytes)).filter(Exchange::is_step)?;
         let (links, is_whole) = (exchange.links(), exchange.has_all_instances());
         let keywords: Vec<Arc<[String]>> =

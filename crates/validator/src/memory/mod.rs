@@ -1,0 +1,74 @@
+//! Refuses a file that the memory at hand cannot hold. A failed allocation ends a Rust process, and so
+//! does the kernel when a container runs over, so this has to be known beforehand.
+
+mod need;
+mod system;
+
+use std::sync::OnceLock;
+
+use crate::input::Refusal;
+use crate::report::Level;
+use need::Need;
+
+pub use system::has_address_limit;
+
+/// Nothing is asked or counted for less.
+const SMALL_BYTES: u64 = 4 << 20;
+
+/// Set to anything, it turns the refusals off: they rest on an estimate.
+const IGNORE_VARIABLE: &str = "STEPCHECK_NO_MEMORY_CHECK";
+
+static RELEASE: OnceLock<fn()> = OnceLock::new();
+
+/// `release` makes the allocator give back what was freed, which the system would count as used.
+pub fn on_shortage(release: fn()) {
+    let _ = RELEASE.set(release);
+}
+
+/// Whether so many further bytes can be had.
+pub fn has_room_for(bytes: u64) -> bool {
+    bytes < SMALL_BYTES || fits(Need::of_buffer(bytes))
+}
+
+/// Before the file with this `text` is checked, and `copies` of it are made.
+pub fn require_for_check(text: &[u8], level: Level, copies: u64) -> Result<(), Refusal> {
+    if (text.len() as u64) < SMALL_BYTES {
+        return Ok(());
+    }
+    let need = |level, is_converted| Need::of_check(text, level, is_converted, copies);
+    // Whether it is converted takes a pass over all of it to know.
+    if fits(need(level, true)) {
+        return Ok(());
+    }
+    let is_converted = str::from_utf8(text).is_err();
+    if fits(need(level, is_converted)) {
+        return Ok(());
+    }
+    let structure_fits = level > Level::Structure && fits(need(Level::Structure, is_converted));
+    Err(Refusal::memory(text.len() as u64 + need(level, is_converted).resident, structure_fits))
+}
+
+/// How many bytes of files may be checked side by side.
+pub fn room_for_files() -> u64 {
+    let free = system::Free::now();
+    free.resident.into_iter().chain(free.addresses).min().map_or(u64::MAX, need::bytes_that_fit)
+}
+
+fn fits(need: Need) -> bool {
+    let fits_now = || {
+        let free = system::Free::now();
+        free.resident.is_none_or(|free| need.resident <= free)
+            && (free.addresses.is_some_and(|free| need.addresses <= free) || can_allocate(need.addresses))
+    };
+    fits_now()
+        || std::env::var_os(IGNORE_VARIABLE).is_some_and(|value| !value.is_empty())
+        || RELEASE.get().map(|release| release()).is_some_and(|()| fits_now())
+}
+
+/// The allocator may hold room that the system counts as taken, and Windows answers in no other way.
+fn can_allocate(bytes: u64) -> bool {
+    let mut trial = Vec::<u8>::new();
+    let is_granted = usize::try_from(bytes).is_ok_and(|bytes| trial.try_reserve_exact(bytes).is_ok());
+    std::hint::black_box(trial);
+    is_granted
+}
