@@ -2,59 +2,77 @@
 
     python dask_archive.py --scheduler tcp://head:8786 /mnt/parts --format html > report.html
 
-Every worker needs `stepcheck` on its PATH, the schemas, and the folder under the same path.
-Options that this script does not know, such as --level, go to stepcheck.
+Every worker needs the stepcheck package, the schemas, and the folder under the same path.
 """
 
 import argparse
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+import stepcheck
 from distributed import Client
 
-
-def check_shard(arguments: list[str], shard: str) -> bytes:
-    """The JSON report of one shard. Dask runs it again if its worker dies."""
-    command = ["stepcheck", *arguments, "--shard", shard, "--format", "json"]
-    done = subprocess.run(command, capture_output=True, check=False)
-    # Exit codes 1 and 2 are verdicts on files, unless the run itself failed.
-    failed = any(line.startswith(b"error: ") for line in done.stderr.splitlines())
-    if done.returncode not in (0, 1, 2) or failed:
-        reason = done.stderr.decode(errors="replace")
-        raise RuntimeError(f"shard {shard} ended with code {done.returncode}: {reason}")
-    return done.stdout
+EXIT_CODES = {"valid": 0, "invalid": 1, "unchecked": 2}
 
 
-def check_archive(client: Client, arguments: list[str], shards: int, report_format: str) -> int:
-    """Print the merged report, and return its exit code."""
+def check_shard(
+    validator: stepcheck.Validator, paths: list[str], exclude: list[str], shard: str
+) -> list[stepcheck.Report]:
+    """Dask runs it again if its worker dies."""
+    return list(validator.validate_all(paths, exclude=exclude, shard=shard))
+
+
+def check_archive(
+    client: Client,
+    validator: stepcheck.Validator,
+    paths: list[str],
+    exclude: list[str],
+    shards: int,
+) -> list[stepcheck.Report]:
+    """The reports of all shards, in the order of a single run."""
     tasks = [
-        client.submit(check_shard, arguments, f"{k}/{shards}", pure=False, retries=2)
+        client.submit(
+            check_shard, validator, paths, exclude, f"{k}/{shards}", pure=False, retries=2
+        )
         for k in range(1, shards + 1)
     ]
     with tempfile.TemporaryDirectory() as folder:
-        names = [f"{k}.json" for k in range(shards)]
-        for name, task in zip(names, tasks, strict=True):
-            Path(folder, name).write_bytes(task.result())
-        merge = ["stepcheck", "merge", "--format", report_format, *names]
-        return subprocess.run(merge, cwd=folder, check=False).returncode
+        files = [Path(folder, f"{k}.json") for k in range(shards)]
+        for file, task in zip(files, tasks):
+            file.write_bytes(stepcheck.format_reports(task.result(), "json").encode())
+        return list(stepcheck.merge(files))
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter, allow_abbrev=False
     )
+    parser.add_argument("paths", nargs="+", help="folders and archives")
     parser.add_argument("--scheduler", required=True, help="the address of the Dask scheduler")
     parser.add_argument("--shards", type=int, default=64, help="a few for each worker")
-    parser.add_argument("--format", default="human", help="any format of stepcheck")
-    options, arguments = parser.parse_known_args()
+    same = parser.add_argument_group("as in stepcheck")
+    same.add_argument("--format", default="human")
+    for name in ("--level", "--profile", "--schema", "--baseline", "--config"):
+        same.add_argument(name)
+    for name in ("--schema-dir", "--allow", "--warn", "--deny", "--exclude"):
+        same.add_argument(name, action="append")
+    for name in ("--max-findings", "--jobs"):
+        same.add_argument(name, type=int)
+    for name in ("--deny-warnings", "--no-config"):
+        same.add_argument(name, action="store_true", default=None)
+    options = vars(parser.parse_args())
+    scheduler, report_format = options.pop("scheduler"), options.pop("format")
+    paths, exclude, shards = options.pop("paths"), options.pop("exclude"), options.pop("shards")
     try:
-        with Client(options.scheduler) as client:
-            return check_archive(client, arguments, options.shards, options.format)
+        validator = stepcheck.Validator(**options)
+        with Client(scheduler) as client:
+            reports = check_archive(client, validator, paths, exclude, shards)
+        sys.stdout.buffer.write(stepcheck.format_reports(reports, report_format).encode())
     except Exception as error:  # Python's own exit code, 1, would read as "errors found".
         print(f"error: {error}", file=sys.stderr)
         return 2
+    return max(EXIT_CODES[report.status] for report in reports)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Tests that need tools beyond cargo: a browser, Dask, pre-commit, maturin. `.ci/run` runs them.
 
-They use the binary that `cargo build` made, or the one that STEPCHECK names.
+They use the binary that `cargo test` made, or the one that STEPCHECK names, and the
+Python package that is installed.
 """
 
 import os
@@ -40,4 +41,5 @@ def environment(monkeypatch, tmp_path, tmp_path_factory):
     monkeypatch.setenv("PATH", str(binary.parent), prepend=os.pathsep)
     monkeypatch.setenv("STEPCHECK_SCHEMA_DIR", str(CASES))
     monkeypatch.setenv("STEPCHECK_DATA_DIR", str(tmp_path_factory.mktemp("home")))
+    monkeypatch.setenv("COLUMNS", "")
     monkeypatch.chdir(tmp_path)

@@ -1,63 +1,49 @@
 """examples/dask_archive.py on a cluster of two workers, one of which dies midway."""
 
-import os
 import shutil
-import signal
-import subprocess
 import sys
-import time
-from pathlib import Path
 
 import pytest
 from conftest import CASES, ROOT, run
 from distributed import LocalCluster
 
 SCRIPT = ROOT / "examples" / "dask_archive.py"
-SHARDS = 12
 
-# Stands before the real command. The fifth task says which worker runs it, and waits to be killed.
-WRAPPER = """#!/bin/sh
-case "$*" in *"--shard 5/"*)
-    if mkdir "{folder}/held" 2>/dev/null; then
-        echo $PPID $$ >"{folder}/held/ids" && mv "{folder}/held/ids" "{folder}/victims"
-        exec sleep 120
-    fi
-esac
-exec "{real}" "$@"
+# Each worker loads this. The first to get the fifth shard ends at once.
+PRELOAD = """
+import os, stepcheck
+
+def validate_all(self, paths, real=stepcheck.Validator.validate_all, **options):
+    if options["shard"].startswith("5/") and not os.path.exists({mark!r}):
+        os.mkdir({mark!r})
+        os._exit(9)
+    return real(self, paths, **options)
+
+stepcheck.Validator.validate_all = validate_all
 """
 
 
 @pytest.fixture
-def scheduler(tmp_path, monkeypatch):
-    wrapper = tmp_path / "bin" / "stepcheck"
-    wrapper.parent.mkdir()
-    wrapper.write_text(WRAPPER.format(folder=tmp_path, real=shutil.which("stepcheck")))
-    wrapper.chmod(0o755)
-    monkeypatch.setenv("PATH", str(wrapper.parent), prepend=os.pathsep)
+def scheduler(tmp_path):
+    (tmp_path / "fail.py").write_text(PRELOAD.format(mark=str(tmp_path / "died")))
     with LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        preload=[str(tmp_path / "fail.py")],
     ) as cluster:
         yield cluster.scheduler_address
 
 
-def test_the_cluster_gives_the_single_runs_report(scheduler, tmp_path):
+def test_the_cluster_gives_the_single_runs_report_or_fails(scheduler, tmp_path):
     for copy in ("a", "b", "c"):
         shutil.copytree(CASES, tmp_path / "parts" / copy)
     arguments = [tmp_path / "parts", "--level", "structure", "--format", "json"]
-    single = run("stepcheck", *arguments, code=1)
+    script = [sys.executable, SCRIPT, "--scheduler", scheduler, "--shards=12", *arguments]
+    assert run(*script, code=1, timeout=120).stdout == run("stepcheck", *arguments, code=1).stdout
+    assert (tmp_path / "died").exists()
 
-    command = [sys.executable, SCRIPT, "--scheduler", scheduler, f"--shards={SHARDS}", *arguments]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as script:
-        while not Path("victims").exists():
-            assert script.poll() is None, "the script ended before a worker could be killed"
-            time.sleep(0.1)
-        for process in Path("victims").read_text().split():
-            os.kill(int(process), signal.SIGKILL)
-        report, _ = script.communicate(timeout=120)
-    assert (script.returncode, report) == (1, single.stdout)
-
-
-def test_a_failed_shard_fails_the_run(scheduler):
-    arguments = ["--scheduler", scheduler, "--shards=2", CASES, "--allow", "no-such-code"]
-    failed = run(sys.executable, SCRIPT, *arguments, code=2)
+    (tmp_path / "parts" / "b" / "stepcheck.toml").write_text("allow = ['no-such-code']")
+    failed = run(*script, code=2, timeout=120)
     assert failed.stdout == "" and "unknown code" in failed.stderr

@@ -70,12 +70,14 @@ def test_the_packaged_crates(clone, tmp_path):
     assert_does_the_main_job(Path("root/bin/stepcheck").absolute())
 
 
-def test_the_wheel(clone, tmp_path):
-    run("maturin", "build", "--release", "--out", tmp_path / "wheels", cwd=clone)
-    shutil.rmtree(clone)
+def test_the_wheel():
+    """`.ci/run` has built it."""
+    (wheel,) = ROOT.glob("target/ci/wheels/*-abi3-*.whl")
     run(sys.executable, "-m", "venv", "venv")
-    run("venv/bin/pip", "install", "--no-index", *tmp_path.glob("wheels/*.whl"))
+    run("venv/bin/pip", "install", "--no-index", wheel)
     assert_does_the_main_job(Path("venv/bin/stepcheck").absolute())
+    script = f"import stepcheck; print(stepcheck.validate({str(BAD)!r}).status)"
+    assert run("venv/bin/python", "-c", script).stdout == "invalid\n"
 
 
 def test_the_pre_commit_hook(clone, tmp_path):
