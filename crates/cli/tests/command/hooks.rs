@@ -77,6 +77,7 @@ fn the_hook_judges_what_is_staged() {
     assert_eq!(git(&project, "commit --message=Allowed").exits(0).stderr, "");
     git(project.write("parts/a b.STP", bad() + "\n"), "commit --all --message=Bad").exits(1);
     git(&project, "commit --message=Bad parts").exits(0);
+    assert_eq!(project.json(". --no-ignore").files(), ["./parts/a b.STP"], "the copy is never checked");
 }
 
 #[test]

@@ -75,7 +75,8 @@ fn a_missing_part_is_a_harmful_warning() {
     project.run("cart.stp --profile usable --level structure").exits(0);
     project.write("Wheel.STP", part());
     insta::assert_snapshot!(output + &project.run("cart.stp --profile usable").exits(1).stdout);
-    std::fs::rename(project.path("Wheel.STP"), project.path("wheel.stp")).unwrap();
+    std::fs::remove_file(project.path("Wheel.STP")).unwrap();
+    project.write("wheel.stp", part());
     assert_eq!(found(&project.json("cart.stp")), NONE);
 }
 

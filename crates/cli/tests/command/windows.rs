@@ -17,7 +17,7 @@ fn the_command_expands_wildcards_in_any_letter_case() {
     }
     let mut files = names(&project.json(r"*.stp [d]\?.stp").exits(0));
     files.sort();
-    assert_eq!(files, ["B.STP", "a.stp", r"[d]\e.stp"]);
+    assert_eq!(files, ["B.STP", r"[d]\e.stp", "a.stp"]);
     assert_eq!(project.json("*.ifc").exits(2).verdicts(), ["*.ifc unchecked unreadable"]);
 }
 

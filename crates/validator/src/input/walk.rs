@@ -213,6 +213,8 @@ fn kind_of(entry: DirEntry, name: &str, is_long_listing: bool) -> Option<EntryKi
     let folder = |is_link| Some(EntryKind::Folder { is_link, listed: None });
     let is_candidate = names::is_worth_a_word(name);
     let metadata = match entry.file_type() {
+        // The plain hook keeps a copy of every model there.
+        _ if name == ".git" => return None,
         Ok(kind) if kind.is_dir() => return folder(false),
         Ok(kind) if kind.is_symlink() => entry.path().metadata(),
         Ok(kind) if kind.is_file() && is_candidate && is_long_listing => {

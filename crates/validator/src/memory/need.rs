@@ -16,7 +16,7 @@ const PERCENT_ONCE_CONVERTED: u64 = 15;
 /// Growing vectors reserve more than they fill.
 const PERCENT_RESERVED: u64 = 155;
 /// A schema, and the findings.
-const FIXED_BYTES: u64 = 24 << 20;
+const FIXED_BYTES: u64 = 32 << 20;
 /// The `rules` level reserves room for values by the size of the text, and a stack for each thread.
 const PERCENT_RESERVED_FOR_RULES: u64 = 150;
 const STACK_BYTES: u64 = if cfg!(debug_assertions) { 64 << 20 } else { 8 << 20 };

@@ -74,7 +74,9 @@ fn a_proxy_is_chosen_by_scheme_and_never_left_out_in_silence() {
     ] {
         let (run, requests) = requests_with(variables);
         assert_eq!(requests.map(|it| !it.is_empty()), expected, "{variables}");
-        assert_eq!(run.stderr.contains("ALL_PROXY names a SOCKS5 proxy"), expected == [false; 2]);
+        // Windows knows a variable in any letter case.
+        let said = run.stderr.replace("all_proxy", "ALL_PROXY");
+        assert_eq!(said.contains("ALL_PROXY names a SOCKS5 proxy"), expected == [false; 2]);
     }
 }
 
