@@ -57,5 +57,5 @@ fn at_the_least_limit_that_lets_a_file_in_two_are_checked_in_turn() {
     let least = (100..=500).step_by(10).find(is_let_in).expect("500 MiB are ample");
     assert!(least > 100);
     within(&project, least, "a.stp").exits(0);
-    assert_eq!(within(&project, least + 50, "a.stp b.stp").verdicts(), ["a.stp valid", "b.stp valid"]);
+    assert_eq!(within(&project, least + 30, "a.stp b.stp").verdicts(), ["a.stp valid", "b.stp valid"]);
 }

@@ -4,7 +4,8 @@
 mod need;
 mod system;
 
-use std::sync::OnceLock;
+use std::sync::{OnceLock, mpsc};
+use std::time::Duration;
 
 use crate::input::Refusal;
 use crate::report::Level;
@@ -20,7 +21,7 @@ const IGNORE_VARIABLE: &str = "STEPCHECK_NO_MEMORY_CHECK";
 
 static RELEASE: OnceLock<fn()> = OnceLock::new();
 
-/// `release` makes the allocator give back what was freed, which the system would count as used.
+/// `release` makes the allocator give back what the calling thread has freed, which the system would count as used.
 pub fn on_shortage(release: fn()) {
     let _ = RELEASE.set(release);
 }
@@ -62,7 +63,20 @@ fn fits(need: Need) -> bool {
     };
     fits_now()
         || std::env::var_os(IGNORE_VARIABLE).is_some_and(|value| !value.is_empty())
-        || RELEASE.get().map(|release| release()).is_some_and(|()| fits_now())
+        || RELEASE.get().copied().map(release_on_all_threads).is_some_and(|()| fits_now())
+}
+
+/// A thread that is busy, or waits for this one, is waited for only so long.
+fn release_on_all_threads(release: fn()) {
+    const PATIENCE: Duration = Duration::from_secs(1);
+    let (sender, receiver) = mpsc::channel();
+    rayon::spawn_broadcast(move |_| {
+        release();
+        let _ = sender.send(());
+    });
+    let others = rayon::current_num_threads() - usize::from(rayon::current_thread_index().is_some());
+    let _ = (0..others).try_for_each(|_| receiver.recv_timeout(PATIENCE));
+    release();
 }
 
 /// The allocator may hold room that the system counts as taken, and Windows answers in no other way.
