@@ -37,6 +37,8 @@ mod lines;
 /// Not part of the stable interface: for the other stepcheck crates.
 #[doc(hidden)]
 pub mod links;
+#[doc(hidden)]
+pub mod memory;
 mod names;
 mod number;
 mod number_faults;

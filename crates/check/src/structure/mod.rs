@@ -7,13 +7,14 @@ mod select;
 mod split_number;
 mod written;
 
-use std::cell::OnceCell;
+use std::cell::{LazyCell, OnceCell};
 use std::ops::Range;
 use std::sync::Arc;
 
 use stepcheck_express::AttributeId;
 use stepcheck_model::internal::{Defect, DefectKind, Population, Sort, Typing, find_defects, read_values};
 use stepcheck_p21::limits::MAX_FAULTS_AT_ONCE;
+use stepcheck_p21::memory;
 use stepcheck_p21::quick::quote;
 use stepcheck_schemas::impacts::Ruling;
 
@@ -41,10 +42,18 @@ pub(crate) fn check<'a>(
 ) -> Option<Population<'a>> {
     let population = OnceCell::new();
     // An impact or a help may depend on the users of an instance, which are known once all is read.
-    let read = || population.get_or_init(|| Population::new(Arc::clone(typing), read_values(typing, drop)));
-    let reach = OnceCell::new();
+    let has_room = LazyCell::new(|| memory::has_room_for_values(typing.exchange.text()));
+    let read = || {
+        let read_again = || Population::new(Arc::clone(typing), read_values(typing, drop));
+        population.get().or_else(|| (keep_values || *has_room).then(|| population.get_or_init(read_again)))
+    };
+    let (reach, mut lacks_memory) = (OnceCell::new(), false);
     let mut report = |mut defect: Defect<'_>| {
-        let is_left_over = |row| !reach.get_or_init(|| Reach::new(read())).leads_to(row);
+        let is_left_over = |row| {
+            let reach = reach.get_or_init(|| read().map(Reach::new));
+            lacks_memory |= reach.is_none();
+            reach.as_ref().is_some_and(|reach| !reach.leads_to(row))
+        };
         if let Some(finding) = pending(typing, &mut defect, judge, is_left_over) {
             collector.add(finding, || words(typing, read, defect));
         }
@@ -64,6 +73,11 @@ pub(crate) fn check<'a>(
     }
     waiting.into_iter().for_each(report);
     drop(reach);
+    if lacks_memory {
+        let message = "the memory that is free is too little to tell which of the faults are harmful";
+        let words = || Wording::new(message).help("give the process more memory".to_owned());
+        collector.add(PendingFinding::new(Code::LimitExceeded, Subject::default()), words);
+    }
     population.into_inner().filter(|_| keep_values)
 }
 
@@ -140,7 +154,7 @@ fn code_of_value(kind: DefectKind<'_>) -> Code {
 
 fn words<'a>(
     typing: &Typing<'_>,
-    population: impl FnOnce() -> &'a Population<'a>,
+    population: impl FnOnce() -> Option<&'a Population<'a>>,
     defect: Defect<'_>,
 ) -> Wording {
     match defect {
@@ -163,7 +177,7 @@ fn words<'a>(
 
 fn value_words<'a>(
     site: Site<'_>,
-    population: impl FnOnce() -> &'a Population<'a>,
+    population: impl FnOnce() -> Option<&'a Population<'a>>,
     span: Range<usize>,
     kind: DefectKind<'_>,
 ) -> Wording {

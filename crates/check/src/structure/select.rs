@@ -55,12 +55,12 @@ fn with_target(site: Site<'_>, target: usize, wording: Wording) -> Wording {
 
 pub(super) fn wrong_target(
     site: Site<'_>,
-    population: &Population<'_>,
+    population: Option<&Population<'_>>,
     target: usize,
     form: &Form,
 ) -> Wording {
     let found = a(site.typing.entity_name(target));
-    let help = neighbour(site, population, target, form);
+    let help = population.and_then(|population| neighbour(site, population, target, form));
     let help = help.or_else(|| (!matches!(form.sort, Sort::Entity(_))).then(|| see_explain(site)));
     with_target(site, target, refused_target(site, &found, form).advice(help))
 }
@@ -187,13 +187,14 @@ pub(super) fn draft_member(site: Site<'_>, member: &str) -> Wording {
 
 pub(super) fn draft_target(
     site: Site<'_>,
-    population: &Population<'_>,
+    population: Option<&Population<'_>>,
     target: usize,
     form: &Form,
 ) -> Wording {
     with_target(
         site,
         target,
-        draft_member(site, site.typing.entity_name(target)).advice(neighbour(site, population, target, form)),
+        draft_member(site, site.typing.entity_name(target))
+            .advice(population.and_then(|population| neighbour(site, population, target, form))),
     )
 }

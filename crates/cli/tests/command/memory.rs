@@ -59,3 +59,16 @@ fn at_the_least_limit_that_lets_a_file_in_two_are_checked_in_turn() {
     within(&project, least, "a.stp").exits(0);
     assert_eq!(within(&project, least + 30, "a.stp b.stp").verdicts(), ["a.stp valid", "b.stp valid"]);
 }
+
+#[test]
+fn a_fault_whose_impact_takes_all_values_to_judge_is_reported_without_them() {
+    let project = project();
+    project.write(
+        "own.exp",
+        crate::other_files::SCHEMA.replace("END_SCHEMA;", &SCHEMA["SCHEMA cases;".len()..]),
+    );
+    let faulty = "#9001=SHAPE_REPRESENTATION(());#9002=PLACEMENT(1);#9003=LIST_OF((#9002));\n#1=NOTE";
+    project.write("a.stp", references(8).replacen("#1=NOTE", faulty, 1));
+    let run = within(&project, 300, "a.stp --level structure").exits(2);
+    assert_eq!(run.verdicts(), ["a.stp unchecked attribute-count limit-exceeded type-mismatch"]);
+}

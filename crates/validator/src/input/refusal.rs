@@ -52,7 +52,7 @@ impl Refusal {
         Refusal::limit(
             format!("the memory that is free is too little to check the file, which takes {mib} MiB or more"),
             if structure_fits {
-                "give the process more memory, or pass --level structure, which fits"
+                "give the process more memory, or pass --level structure, which needs less"
             } else {
                 MORE_MEMORY
             },

@@ -1,5 +1,7 @@
-//! Refuses a file that the memory at hand cannot hold. A failed allocation ends a Rust process, and so
-//! does the kernel when a container runs over, so this has to be known beforehand.
+//! Whether the memory at hand can hold a file. A failed allocation ends a Rust process, and so does the
+//! kernel when a container runs over, so this has to be known beforehand.
+//!
+//! Not part of the stable interface.
 
 mod need;
 mod system;
@@ -7,8 +9,6 @@ mod system;
 use std::sync::{OnceLock, mpsc};
 use std::time::Duration;
 
-use crate::input::Refusal;
-use crate::report::Level;
 use need::Need;
 
 pub use system::has_address_limit;
@@ -21,7 +21,7 @@ const IGNORE_VARIABLE: &str = "STEPCHECK_NO_MEMORY_CHECK";
 
 static RELEASE: OnceLock<fn()> = OnceLock::new();
 
-/// `release` makes the allocator give back what the calling thread has freed, which the system would count as used.
+/// `release` makes the allocator give back what the calling thread has freed. The system counts that as used.
 pub fn on_shortage(release: fn()) {
     let _ = RELEASE.set(release);
 }
@@ -31,22 +31,20 @@ pub fn has_room_for(bytes: u64) -> bool {
     bytes < SMALL_BYTES || fits(Need::of_buffer(bytes))
 }
 
-/// Before the file with this `text` is checked, and `copies` of it are made.
-pub fn require_for_check(text: &[u8], level: Level, copies: u64) -> Result<(), Refusal> {
-    if (text.len() as u64) < SMALL_BYTES {
-        return Ok(());
-    }
-    let need = |level, is_converted| Need::of_check(text, level, is_converted, copies);
+/// About what a check of `text` and so many `copies` of it take in all, if that cannot be had.
+pub fn shortage(text: &[u8], has_rules: bool, copies: u64) -> Option<u64> {
+    let need = |is_converted| Need::of_check(text, has_rules, is_converted, copies);
     // Whether it is converted takes a pass over all of it to know.
-    if fits(need(level, true)) {
-        return Ok(());
+    if (text.len() as u64) < SMALL_BYTES || fits(need(true)) {
+        return None;
     }
-    let is_converted = str::from_utf8(text).is_err();
-    if fits(need(level, is_converted)) {
-        return Ok(());
-    }
-    let structure_fits = level > Level::Structure && fits(need(Level::Structure, is_converted));
-    Err(Refusal::memory(text.len() as u64 + need(level, is_converted).resident, structure_fits))
+    let need = need(str::from_utf8(text).is_err());
+    (!fits(need)).then_some(text.len() as u64 + need.resident)
+}
+
+/// Whether the values of a file that has been read can be held too.
+pub fn has_room_for_values(text: &[u8]) -> bool {
+    (text.len() as u64) < SMALL_BYTES || fits(Need::of_values(text))
 }
 
 /// How many bytes of files may be checked side by side.

@@ -1,9 +1,7 @@
 //! About how much memory a check takes, beyond the file itself.
 //!
 //! The figures are fitted to the peaks of CAD and IFC exports, and of files made of nothing but small
-//! instances, numbers, references or text. `tests/command/memory.rs` holds the command to them.
-
-use crate::report::Level;
+//! instances, numbers, references or text. The command's tests hold it to them.
 
 /// For each instance: its row in the index, and its name.
 const INSTANCE_BYTES: u64 = 34;
@@ -40,20 +38,38 @@ impl Need {
         Need { resident: bytes + FIXED_BYTES, addresses: bytes + FIXED_BYTES }
     }
 
-    pub fn of_check(text: &[u8], level: Level, is_converted: bool, copies: u64) -> Need {
+    pub fn of_check(text: &[u8], has_rules: bool, is_converted: bool, copies: u64) -> Need {
         let size = text.len() as u64;
-        let [instances, commas, names] = [b';', b',', b'#'].map(|byte| sampled_count(text, byte));
-        let values = VALUE_BYTES * commas + REFERENCE_BYTES * names.saturating_sub(instances);
-        let has_rules = u64::from(level >= Level::Rules);
-        let mut bytes = INSTANCE_BYTES * instances + has_rules * values;
+        let mut bytes =
+            INSTANCE_BYTES * sampled_count(text, b';') + if has_rules { value_bytes(text) } else { 0 };
         if is_converted {
             bytes = (bytes + size * PERCENT_ONCE_CONVERTED / 100).max(size * PERCENT_WHILE_CONVERTING / 100);
         }
         let fixed = FIXED_BYTES + copies * size;
-        let reserved = (bytes * PERCENT_RESERVED).max(has_rules * size * PERCENT_RESERVED_FOR_RULES) / 100;
-        let stacks = has_rules * stacks();
-        Need { resident: fixed + bytes, addresses: fixed + stacks + reserved }
+        let reserved = if has_rules {
+            reserved_with_values(bytes, size) + stacks()
+        } else {
+            bytes * PERCENT_RESERVED / 100
+        };
+        Need { resident: fixed + bytes, addresses: fixed + reserved }
     }
+
+    pub fn of_values(text: &[u8]) -> Need {
+        let bytes = value_bytes(text);
+        Need {
+            resident: FIXED_BYTES + bytes,
+            addresses: FIXED_BYTES + reserved_with_values(bytes, text.len() as u64),
+        }
+    }
+}
+
+fn value_bytes(text: &[u8]) -> u64 {
+    let [instances, commas, names] = [b';', b',', b'#'].map(|byte| sampled_count(text, byte));
+    VALUE_BYTES * commas + REFERENCE_BYTES * names.saturating_sub(instances)
+}
+
+fn reserved_with_values(bytes: u64, size: u64) -> u64 {
+    (bytes * PERCENT_RESERVED).max(size * PERCENT_RESERVED_FOR_RULES) / 100
 }
 
 /// How many bytes of files of any kind can be checked at once in so much memory.
