@@ -2,6 +2,8 @@
 
 use std::io::{Result, Write};
 
+use memchr::memmem;
+
 const TRAILER: &str = "ENDSEC;\nEND-ISO-10303-21;\n";
 
 fn header(out: &mut dyn Write, schema: &str) -> Result<()> {
@@ -10,31 +12,32 @@ fn header(out: &mut dyn Write, schema: &str) -> Result<()> {
     writeln!(out, "FILE_SCHEMA(('{schema}'));\nENDSEC;\nDATA;")
 }
 
-/// A file of one DATA section, cut at its instance numbers.
+/// A file of one DATA section, cut at its instance numbers. It may be in any code page.
 pub struct Template {
-    header: String,
+    header: Vec<u8>,
     /// Text, and the number that follows it.
-    pieces: Vec<(String, u64)>,
-    rest: String,
+    pieces: Vec<(Vec<u8>, u64)>,
+    rest: Vec<u8>,
     highest: u64,
     pub instances: u64,
 }
 
 impl Template {
-    pub fn new(text: String) -> crate::Result<Template> {
-        let start = text.find("\nDATA;").ok_or("the file has no DATA section")? + "\nDATA;".len();
-        let mut rest = &text[start..text.rfind("ENDSEC;").ok_or("the file has no end")?];
+    pub fn new(text: &[u8]) -> crate::Result<Template> {
+        let start = memmem::find(text, b"\nDATA;").ok_or("the file has no DATA section")? + "\nDATA;".len();
+        let mut rest = &text[start..memmem::rfind(text, b"ENDSEC;").ok_or("the file has no end")?];
         let (mut pieces, mut instances, mut at) = (Vec::new(), 0, 0);
-        while let Some(found) = rest[at..].find(['\'', '/', '#', '=']) {
-            let (mark, after) = (rest.as_bytes()[at + found], at + found + 1);
-            let past = |end: &str| rest[after..].find(end).map_or(rest.len(), |to| after + to + end.len());
+        while let Some(found) = rest[at..].iter().position(|byte| b"'/#=".contains(byte)) {
+            let (mark, after) = (rest[at + found], at + found + 1);
+            let past =
+                |end: &[u8]| memmem::find(&rest[after..], end).map_or(rest.len(), |to| after + to + end.len());
             at = match mark {
-                b'\'' => past("'"),
-                b'/' => past("*/"),
+                b'\'' => past(b"'"),
+                b'/' => past(b"*/"),
                 b'#' => {
-                    let digits = rest[after..].bytes().take_while(u8::is_ascii_digit).count();
-                    pieces.push((rest[..after].to_owned(), rest[after..after + digits].parse()?));
-                    rest = &rest[after + digits..];
+                    let end = after + rest[after..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+                    pieces.push((rest[..after].to_owned(), str::from_utf8(&rest[after..end])?.parse()?));
+                    rest = &rest[end..];
                     0
                 }
                 _ => {
@@ -53,7 +56,7 @@ impl Template {
         let (mut copies, mut filled) = (0, 0);
         while filled < bytes {
             let digits =
-                |&(_, number): &(String, u64)| u64::from((number + copies * self.highest).ilog10() + 1);
+                |&(_, number): &(Vec<u8>, u64)| u64::from((number + copies * self.highest).ilog10() + 1);
             filled += text as u64 + self.pieces.iter().map(digits).sum::<u64>();
             copies += 1;
         }
@@ -61,12 +64,13 @@ impl Template {
     }
 
     pub fn write(&self, out: &mut dyn Write, copies: u64) -> Result<()> {
-        out.write_all(self.header.as_bytes())?;
+        out.write_all(&self.header)?;
         for copy in 0..copies {
             for (text, number) in &self.pieces {
-                write!(out, "{text}{}", number + copy * self.highest)?;
+                out.write_all(text)?;
+                write!(out, "{}", number + copy * self.highest)?;
             }
-            out.write_all(self.rest.as_bytes())?;
+            out.write_all(&self.rest)?;
         }
         out.write_all(TRAILER.as_bytes())
     }
