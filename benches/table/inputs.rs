@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use crate::hostile_inputs::{self, Hostile};
 use crate::{Result, writers};
 
+const EXPORTER_BYTES: u64 = 50_000_000;
 const SMALL_FILES: usize = 5000;
 const SMALL_FILE_BYTES: u64 = 50_000;
 
@@ -19,6 +20,10 @@ pub enum Workload {
     Repeated {
         megabytes: u64,
     },
+    /// This file of the corpus, repeated likewise. It finds its schema among all editions, as do the next two.
+    Exporter(&'static str),
+    /// The real files of the corpus.
+    Corpus,
     /// A small real AP242 file, for which loading the schema is most of the work.
     Ap242,
     Assignments,
@@ -70,6 +75,15 @@ impl Inputs {
         self.corpus.iter().flat_map(option).collect()
     }
 
+    fn in_corpus(&self, path: &str) -> Result<PathBuf> {
+        Ok(self.corpus.as_ref().ok_or("this row needs the corpus")?.join(path))
+    }
+
+    fn all_editions(&self) -> Result<Vec<OsString>> {
+        let [schemas, more] = ["schemas", "more-schemas"].map(|folder| self.in_corpus(folder));
+        Ok(vec!["--schema-dir".into(), schemas?.into(), "--schema-dir".into(), more?.into()])
+    }
+
     fn own_schema(&self, name: &str, text: &str) -> Result<Vec<OsString>> {
         let path = self.folder.join(name);
         fs::write(&path, text)?;
@@ -90,7 +104,7 @@ impl Inputs {
     }
 
     pub fn make(&self, workload: &Workload) -> Result<Input> {
-        let original = writers::Template::new(fs::read_to_string(&self.original)?)?;
+        let original = writers::Template::new(&fs::read(&self.original)?)?;
         let (path, options, instances) = match workload {
             Workload::Original => {
                 (self.original.clone(), self.corpus_schema("ap214e3"), Some(original.instances))
@@ -101,9 +115,15 @@ impl Inputs {
                     self.file(&format!("repeated-{megabytes}.stp"), |out| original.write(out, copies))?;
                 (path, self.corpus_schema("ap214e3"), Some(copies * original.instances))
             }
+            Workload::Exporter(name) => {
+                let template = writers::Template::new(&fs::read(self.in_corpus("files")?.join(name))?)?;
+                let copies = template.copies_in(EXPORTER_BYTES);
+                let path = self.file(name, |out| template.write(out, copies))?;
+                (path, self.all_editions()?, Some(copies * template.instances))
+            }
+            Workload::Corpus => return self.real_files(),
             Workload::Ap242 => {
-                let corpus = self.corpus.as_ref().ok_or("this row needs the corpus")?;
-                (corpus.join("files/onshape-ap242e1.step"), self.corpus_schema("ap242e1"), Some(2636))
+                (self.in_corpus("files/onshape-ap242e1.step")?, self.all_editions()?, Some(2636))
             }
             Workload::Assignments => {
                 let path = self.file("assignments.stp", writers::assignments)?;
@@ -129,6 +149,15 @@ impl Inputs {
             }
         };
         Ok(Input { bytes: path.metadata()?.len(), path, options, instances })
+    }
+
+    /// An archive counts with its packed size.
+    fn real_files(&self) -> Result<Input> {
+        let (wild, files) = (self.in_corpus("wild")?, self.in_corpus("files")?);
+        let entries = fs::read_dir(&wild)?.chain(fs::read_dir(&files)?);
+        let bytes = entries.map(|entry| Ok(entry?.metadata()?.len())).sum::<io::Result<u64>>()?;
+        let options = [vec![files.into()], self.all_editions()?].concat();
+        Ok(Input { path: wild, options, bytes, instances: None })
     }
 
     /// Copies of the corpus's small and structurally sound files, or else of the plan.

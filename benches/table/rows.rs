@@ -20,12 +20,28 @@ pub struct Row {
     pub has_baseline: bool,
     /// It is timed in turn with the other such rows of its level.
     pub takes_turns: bool,
-    /// Every code that the report must have, and no other.
-    pub codes: Vec<&'static str>,
+    /// Every code that the report must have, and no other. `None` for real files, which may have any
+    /// that does not mean that something went unchecked.
+    pub codes: Option<Vec<&'static str>>,
 }
 
+/// The name of each row, and its file in the corpus.
+pub const EXPORTERS: [(&str, &str); 8] = [
+    ("exporter-solidworks", "sw2019-cp1252.step"),
+    ("exporter-onshape", "onshape-ap242e2.step"),
+    ("exporter-creo", "creo2024-ap203.stp"),
+    ("exporter-fusion", "fusion-v14.step"),
+    ("exporter-nist", "nist-ctc01-ap242e1.stp"),
+    (PEER_ROW, "occt61-as1.stp"),
+    ("exporter-revit", "revit2021-ifc2x3.ifc"),
+    ("exporter-archicad", "archicad20-fzk-ifc4.ifc"),
+];
+
+/// ruststep cannot parse the files of most exporters, so all are compared with its rate on this one.
+pub const PEER_ROW: &str = "exporter-open-cascade";
+
 const LEVELS: [&str; 2] = ["structure", "rules"];
-const RULES_TURNS: u32 = 25;
+const RULES_TURNS: u32 = 15;
 const STRUCTURE_TURNS: u32 = 80;
 
 fn speed(name: impl Into<String>, workload: Workload, level: &'static str, runs: u32) -> Row {
@@ -39,17 +55,36 @@ fn speed(name: impl Into<String>, workload: Workload, level: &'static str, runs:
         runs,
         has_baseline: false,
         takes_turns: false,
-        codes: Vec::new(),
+        codes: Some(Vec::new()),
     }
 }
 
+/// What users run: default options, with all editions at hand.
+fn real_files() -> Vec<Row> {
+    let row = |name, workload| Row {
+        takes_turns: true,
+        has_baseline: name == PEER_ROW,
+        codes: None,
+        ..speed(name, workload, "rules", RULES_TURNS)
+    };
+    let mut rows = Vec::from(EXPORTERS.map(|(name, file)| row(name, Workload::Exporter(file))));
+    rows.push(row("corpus", Workload::Corpus));
+    rows.push(Row {
+        takes_turns: false,
+        has_baseline: true,
+        runs: 100,
+        ..row("hook-ap242", Workload::Ap242)
+    });
+    rows
+}
+
 pub fn all(inputs: &Inputs) -> Vec<Row> {
-    let mut rows = Vec::new();
+    let mut rows = if inputs.corpus.is_some() { real_files() } else { Vec::new() };
     for level in LEVELS {
         let row = |size: &str, workload, runs, has_baseline| {
             // The corpus's assembly breaks global rules of AP214.
             let broken = level == "rules" && inputs.corpus.is_some();
-            let codes = if broken { vec!["global-rule"] } else { Vec::new() };
+            let codes = Some(if broken { vec!["global-rule"] } else { Vec::new() });
             Row { codes, has_baseline, ..speed(format!("{level}-{size}"), workload, level, runs) }
         };
         let repeated = |megabytes| Workload::Repeated { megabytes };
@@ -61,9 +96,6 @@ pub fn all(inputs: &Inputs) -> Vec<Row> {
         rows.push(Row { takes_turns: true, jobs: 1, ..row("one-thread", repeated(100), runs, false) });
         rows.push(row("1gb", repeated(1000), 3, false));
     }
-    if inputs.corpus.is_some() {
-        rows.push(Row { has_baseline: true, ..speed("start-ap242", Workload::Ap242, "structure", 30) });
-    }
     let shape =
         |name, workload| Row { takes_turns: true, ..speed(name, workload, "structure", STRUCTURE_TURNS) };
     rows.push(shape("assignments", Workload::Assignments));
@@ -73,11 +105,11 @@ pub fn all(inputs: &Inputs) -> Vec<Row> {
     });
     rows.push(shape("tessellated", Workload::Tessellated));
     let codes = if inputs.corpus.is_some() { vec!["header", "header-value"] } else { Vec::new() };
-    rows.push(Row { codes, ..shape("small-files", Workload::SmallFiles) });
+    rows.push(Row { codes: Some(codes), ..shape("small-files", Workload::SmallFiles) });
 
     let hostile = |name: &str, workload, level, codes| Row {
         group: Group::Hostile,
-        codes,
+        codes: Some(codes),
         ..speed(format!("hostile-{level}-{name}"), workload, level, 1)
     };
     for level in LEVELS {

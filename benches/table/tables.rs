@@ -3,7 +3,7 @@
 use crate::inputs::Inputs;
 use crate::measure::Outcome;
 use crate::process::MEMORY_CAP_KIB;
-use crate::rows::Group;
+use crate::rows::{EXPORTERS, Group, PEER_ROW};
 
 fn size(bytes: u64) -> String {
     match bytes {
@@ -101,6 +101,20 @@ fn targets(outcomes: &[Outcome]) -> Vec<Vec<String>> {
         };
         lines.push(vec![what, format!("{measured:.2}"), target, if met { "yes" } else { "NO" }.to_owned()]);
     };
+    let peer = get(PEER_ROW).and_then(|it| Some(it.bytes as f64 / it.baseline?.seconds));
+    let rate = |row: &str| Some(get(row)?.throughput() / peer?);
+    for (row, _) in EXPORTERS {
+        add(format!("{row}: rate to ruststep's"), rate(row), AtLeast(6.0));
+    }
+    let product: Option<f64> = EXPORTERS.iter().map(|(row, _)| rate(row)).product();
+    let mean = product.map(|product| product.powf(1.0 / EXPORTERS.len() as f64));
+    add("their geometric mean".to_owned(), mean, AtLeast(10.0));
+    add("corpus: rate to ruststep's".to_owned(), rate("corpus"), AtLeast(10.0));
+    add(
+        "hook-ap242: speed to ruststep's".to_owned(),
+        get("hook-ap242").and_then(Outcome::speed_up),
+        AtLeast(1.0),
+    );
     for (row, faster, memory) in
         [("structure-100mb", 30.0, 2.0), ("rules-40mb", 3.0, 4.0), ("rules-100mb", 3.0, 4.0)]
     {

@@ -29,8 +29,9 @@ impl Template {
         let (mut pieces, mut instances, mut at) = (Vec::new(), 0, 0);
         while let Some(found) = rest[at..].iter().position(|byte| b"'/#=".contains(byte)) {
             let (mark, after) = (rest[at + found], at + found + 1);
-            let past =
-                |end: &[u8]| memmem::find(&rest[after..], end).map_or(rest.len(), |to| after + to + end.len());
+            let past = |end: &[u8]| {
+                memmem::find(&rest[after..], end).map_or(rest.len(), |to| after + to + end.len())
+            };
             at = match mark {
                 b'\'' => past(b"'"),
                 b'/' => past(b"*/"),
