@@ -24,7 +24,8 @@ pub enum Purpose {
 }
 
 struct Row<T> {
-    patterns: Vec<WildMatch>,
+    /// Each with the longest piece of it that has no wildcard, which is much quicker to look for.
+    patterns: Vec<(String, WildMatch)>,
     value: T,
 }
 
@@ -32,18 +33,25 @@ struct Row<T> {
 fn table<T>(text: &str, names: usize, value: fn(&str) -> Option<T>) -> Vec<Row<T>> {
     let row = |line: &str| {
         let cells: Vec<&str> = line.split('\t').collect();
-        let patterns =
-            cells.get(names)?.split_whitespace().map(|name| WildMatch::new(&name.to_ascii_lowercase()));
+        let patterns = cells.get(names)?.split_whitespace().map(|name| pattern(&name.to_ascii_lowercase()));
         Some(Row { patterns: patterns.collect(), value: value(cells.get(1 - names)?)? })
     };
     text.lines().skip(1).map(|line| row(line).expect("the impact tables are well formed")).collect()
 }
 
+fn pattern(text: &str) -> (String, WildMatch) {
+    let piece = text.split(['*', '?']).max_by_key(|piece| piece.len());
+    (piece.unwrap_or_default().to_owned(), WildMatch::new(text))
+}
+
 /// The value of the first row that has any of the names.
 fn find<T: Copy>(rows: &[Row<T>], names: &[&str]) -> Option<T> {
     let names: Vec<String> = names.iter().map(|name| name.to_ascii_lowercase()).collect();
-    let has =
-        |row: &&Row<T>| row.patterns.iter().any(|pattern| names.iter().any(|name| pattern.matches(name)));
+    let has = |row: &&Row<T>| {
+        row.patterns
+            .iter()
+            .any(|(piece, pattern)| names.iter().any(|name| name.contains(piece) && pattern.matches(name)))
+    };
     rows.iter().find(has).map(|row| row.value)
 }
 

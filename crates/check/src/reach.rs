@@ -4,9 +4,9 @@ use std::sync::OnceLock;
 
 use fixedbitset::FixedBitSet;
 use foldhash::HashSet;
-use stepcheck_express::AttributeId;
+use stepcheck_express::{AttributeId, EntityId};
 use stepcheck_model::Instance;
-use stepcheck_model::internal::{Plan, Population};
+use stepcheck_model::internal::{Population, empty_cells};
 use stepcheck_p21::Exchange;
 use stepcheck_p21::links::{AnchorItem, LocalName};
 use stepcheck_schemas::impacts::Purpose;
@@ -79,6 +79,11 @@ pub(crate) struct Reach<'p> {
     pointers: Class<'p>,
     /// Products and their features, which in AP210 may be any of the three above as well.
     owners: Class<'p>,
+    parts: Class<'p>,
+    maps: Class<'p>,
+    relationship: Option<EntityId>,
+    /// For each keyword set, whether it is one.
+    styles: Vec<OnceLock<bool>>,
     /// How an assembly names the relationship that places a part.
     placing: Option<AttributeId>,
     /// No text that might hold a reference was lost or skipped.
@@ -100,6 +105,10 @@ impl<'p> Reach<'p> {
             decorations: names.class(DECORATIONS[0], DECORATIONS[1]),
             pointers: names.class(POINTERS, &[]),
             owners: names.class(&["product_definition", "shape_aspect"], &[]),
+            parts: names.class(PARTS[0], PARTS[1]),
+            maps: names.class(&["representation_map", "mapped_item"], &[]),
+            relationship: names.entity("representation_relationship", ""),
+            styles: empty_cells(population.typing.plans.len()),
             placing: names.attribute("context_dependent_shape_representation.representation_relation", ""),
             is_all_read: population.exchange.has_all_instances()
                 && population.exchange.loose_references().next().is_none(),
@@ -129,9 +138,52 @@ impl<'p> Reach<'p> {
     /// leads to. Anything else, such as a unit, an approval or a tolerance, counts as led to, with all that
     /// it refers to. So do styles, views and annotations, but not the geometry that only these lead to.
     pub fn leads_to(&self, row: u32) -> bool {
-        self.reached
-            .as_ref()
-            .is_none_or(|reached| self.held.get_or_init(|| self.follow_all(reached)).contains(row as usize))
+        let Some(reached) = &self.reached else { return true };
+        let nearby = if self.held.get().is_none() { self.search_upwards(row, reached) } else { None };
+        nearby.unwrap_or_else(|| self.held.get_or_init(|| self.follow_all(reached)).contains(row as usize))
+    }
+
+    /// The answer of [`follow_all`](Self::follow_all) for one row, if a few steps settle it. They nearly
+    /// always do, which spares a pass over the file.
+    fn search_upwards(&self, start: u32, reached: &FixedBitSet) -> Option<bool> {
+        const MOST: usize = 48;
+        let population = self.names.population;
+        let (mut seen, mut pending, mut is_whole) = (Vec::new(), vec![start], true);
+        while let Some(row) = pending.pop() {
+            if self.is_root(row, reached) {
+                return Some(true);
+            }
+            if seen.contains(&row) {
+                continue;
+            }
+            seen.push(row);
+            (seen.len() < MOST).then_some(())?;
+            let uses = population.uses_of(row);
+            // A relationship is also held by what it relates.
+            is_whole &= uses.len() <= MOST && !population.at(row).is(self.relationship);
+            pending.extend(uses.iter().take(MOST).map(|one| one.user).filter(|&user| self.leads_on(user)));
+        }
+        is_whole.then_some(false)
+    }
+
+    fn is_root(&self, row: u32, reached: &FixedBitSet) -> bool {
+        let is_shape = (self.parts.has(row) || self.carriers.has(row)) && !self.decorations.has(row);
+        // A map or a mapped item counts only through what holds it, which may be a mere view.
+        !is_shape
+            || reached.contains(row as usize) && !self.maps.has(row)
+            || self.names.population.is_unsure(row)
+    }
+
+    /// Whether what an instance refers to is held if the instance is.
+    fn leads_on(&self, row: u32) -> bool {
+        let population = self.names.population;
+        let is_style = || {
+            let entities =
+                population.typing.plan(row as usize).into_iter().flat_map(|plan| &plan.layout.entities);
+            Purpose::of(&entities.map(|&entity| population.schema[entity].name.as_str()).collect::<Vec<_>>())
+                == Purpose::Style
+        };
+        !self.decorations.has(row) && !self.styles[population.kind(row)].get_or_init(is_style)
     }
 
     /// Whether an instance's use of a shape puts that into no product.
@@ -168,8 +220,7 @@ impl<'p> Reach<'p> {
     fn follow_carriers(&self) -> FixedBitSet {
         let (names, population) = (self.names, self.names.population);
         let items = names.attribute("representation.items", "IfcRepresentation.Items");
-        let (mapped_item, relationship) =
-            (names.entity("mapped_item", "IfcMappedItem"), names.entity("representation_relationship", ""));
+        let (mapped_item, relationship) = (names.entity("mapped_item", "IfcMappedItem"), self.relationship);
         let ends = names
             .attributes(&["representation_relationship.rep_1", "representation_relationship.rep_2"], &[]);
         let mut features = None;
@@ -209,31 +260,17 @@ impl<'p> Reach<'p> {
     }
 
     fn follow_all(&self, reached: &FixedBitSet) -> FixedBitSet {
-        let (names, population) = (self.names, self.names.population);
-        let parts = names.class(PARTS[0], PARTS[1]);
-        let is_style = |plan: &Option<&Plan>| {
-            let entities = plan.iter().flat_map(|plan| &plan.layout.entities);
-            Purpose::of(&entities.map(|&entity| population.schema[entity].name.as_str()).collect::<Vec<_>>())
-                == Purpose::Style
-        };
-        let styles: Vec<bool> = population.typing.plans.iter().map(is_style).collect();
-        let is_shape = |row: u32| (parts.has(row) || self.carriers.has(row)) && !self.decorations.has(row);
-        // A map or a mapped item counts only through what holds it, which may be a mere view.
-        let maps = names.class(&["representation_map", "mapped_item"], &[]);
-        let is_root = |&row: &u32| {
-            !is_shape(row) || reached.contains(row as usize) && !maps.has(row) || population.is_unsure(row)
-        };
-        let roots = (0..population.exchange.len() as u32).filter(is_root);
+        let population = self.names.population;
+        let roots = (0..population.exchange.len() as u32).filter(|&row| self.is_root(row, reached));
         let mut walk = Walk::from(population, roots.map(|row| population.at(row)));
-        let relationship = names.entity("representation_relationship", "");
         while let Some(instance) = walk.pending.pop() {
-            if self.decorations.has(instance.row()) || styles[population.kind(instance.row())] {
+            if !self.leads_on(instance.row()) {
                 continue;
             }
             instance.for_each_reference(|next| walk.add(next));
             if self.carriers.has(instance.row()) {
                 let users = population.uses_of(instance.row()).iter().map(|one| population.at(one.user));
-                users.filter(|user| user.is(relationship)).for_each(|user| walk.add(user));
+                users.filter(|user| user.is(self.relationship)).for_each(|user| walk.add(user));
             }
         }
         walk.seen
@@ -314,6 +351,12 @@ mod tests {
         let typing = Arc::new(Typing::new(&exchange, &schema, &compiled, vec![rows.clone()], false));
         let population = Population::new(Arc::clone(&typing), read_values(&typing, |_| {}));
         let reach = Reach::new(&population);
+        if let Some(reached) = &reach.reached {
+            let held = reach.follow_all(reached);
+            let agrees =
+                |row| reach.search_upwards(row as u32, reached).is_none_or(|it| it == held.contains(row));
+            assert!(rows.clone().all(agrees));
+        }
         rows.filter(|&row| !reach.leads_to(row as u32)).map(|row| exchange.at(row).name()).collect()
     }
 

@@ -26,7 +26,7 @@ pub struct ValueRef<'p> {
 static ANY: Form = Form { ty: None, sort: Sort::Any };
 
 impl<'p> ValueRef<'p> {
-    #[inline]
+    #[inline(always)]
     fn new(population: &'p Population<'p>, cell: usize, form: &'p Form) -> ValueRef<'p> {
         let mut value = ValueRef { population, stored: population.cell(cell), form, keyword: None };
         while let Stored::Typed(ty, cell) = value.stored {
@@ -105,7 +105,10 @@ impl<'p> ValueRef<'p> {
     #[inline]
     pub fn text(&self) -> Option<Cow<'p, str>> {
         match &self.stored {
-            Stored::Plain(span) => Some(String::from_utf8_lossy(&self.population.text[span.clone()])),
+            Stored::Plain(span) => {
+                let bytes = &self.population.text[span.clone()];
+                Some(str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Cow::Borrowed))
+            }
             Stored::String(open) => Some(decode_string(self.population.text, *open)),
             _ => None,
         }

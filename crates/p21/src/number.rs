@@ -29,6 +29,13 @@ pub(crate) fn classify(token: &[u8]) -> Kind {
 
 /// The value of an integer, of a real, or of a malformed one that can be mended.
 pub fn real(token: &[u8]) -> f64 {
+    // Most parts of directions are `0.`, `-1.E0` or, from SolidWorks, `1.000000000000000000`.
+    if let [digit @ b'0'..=b'9', b'.', rest @ ..] = token.strip_prefix(b"-").unwrap_or(token)
+        && matches!(rest, [] | b"0" | b"E0" | b"000000000000000000")
+    {
+        let size = f64::from(digit - b'0');
+        return if token[0] == b'-' { -size } else { size };
+    }
     let mended = || parse(token).or_else(|| mend(token)?.parse().ok());
     fast_float2::parse(token).ok().or_else(mended).unwrap_or(f64::NAN)
 }

@@ -27,7 +27,7 @@ impl Origin {
 
     /// Notes text that is the same in the file.
     pub fn copied(&mut self, text: &[u8]) {
-        self.widths.extend(text.iter().filter(|byte| !byte.is_ascii()).map(|_| 1));
+        self.widths.extend(std::iter::repeat_n(1, others_in(text)));
     }
 
     /// Notes text that `width` bytes of the file were decoded to.
@@ -51,8 +51,13 @@ impl Origin {
     }
 
     fn advance(&self, (offset, place): (usize, usize), text: &[u8]) -> (usize, usize) {
-        let others = text.iter().filter(|byte| !byte.is_ascii()).count();
+        let others = others_in(text);
         let width: usize = self.widths[place..place + others].iter().copied().map(usize::from).sum();
         (offset + (text.len() - others) * self.unit + width, place + others)
     }
+}
+
+/// The bytes that are not ASCII. Nearly every stretch has none.
+fn others_in(text: &[u8]) -> usize {
+    if text.is_ascii() { 0 } else { text.iter().filter(|byte| !byte.is_ascii()).count() }
 }

@@ -7,7 +7,9 @@ use stepcheck_express::ast::Span;
 pub(super) fn one_line(text: &str, longest: usize) -> String {
     let mut plain = String::new();
     for line in text.split(['\n', '\r']) {
-        let remark = line.match_indices("--").find(|&(at, _)| line[..at].matches('\'').count() % 2 == 0);
+        let remark = line
+            .match_indices('-')
+            .find(|&(at, _)| line[at..].starts_with("--") && line[..at].matches('\'').count() % 2 == 0);
         for word in line[..remark.map_or(line.len(), |(at, _)| at)].split_whitespace() {
             if !plain.is_empty()
                 && !plain.ends_with(['(', '[', '\\', '.'])
@@ -18,6 +20,13 @@ pub(super) fn one_line(text: &str, longest: usize) -> String {
             }
             plain.push_str(word);
         }
+    }
+    cut(plain, longest)
+}
+
+fn cut(plain: String, longest: usize) -> String {
+    if plain.len() <= longest {
+        return plain;
     }
     let characters: Vec<char> = plain.chars().collect();
     if characters.len() <= longest {
@@ -33,5 +42,5 @@ pub(super) fn shortened(schema: &Schema, span: Span, longest: usize) -> String {
     let text = one_line(schema.ast().text(span), usize::MAX)
         .replace(&format!("{prefix}' + '"), "'")
         .replace(&prefix, "'");
-    one_line(&text, longest)
+    cut(text, longest)
 }

@@ -22,6 +22,8 @@ fn legacy_runs(bytes: &[u8]) -> impl Iterator<Item = Range<usize>> {
     let mut at = 0;
     std::iter::from_fn(move || {
         loop {
+            // The standard library passes over ASCII several times as fast.
+            at += bytes[at..].chunks_exact(256).take_while(|chunk| chunk.is_ascii()).count() * 256;
             let start = at + Encoding::ascii_valid_up_to(&bytes[at..]);
             if start == bytes.len() {
                 return None;
