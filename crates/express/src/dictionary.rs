@@ -12,6 +12,7 @@ macro_rules! ids {
 
         impl $name {
             /// A dense number from 0, for tables and bit sets.
+            #[inline]
             pub fn index(self) -> usize {
                 self.0 as usize
             }
@@ -257,6 +258,8 @@ pub struct Aggregate {
 
 /// The sorts of aggregate.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+// A whole word, as are all parts of the evaluator's values, which are then copied without a stall.
+#[repr(u32)]
 pub enum AggregateKind {
     /// `ARRAY`
     Array,

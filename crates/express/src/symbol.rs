@@ -13,6 +13,7 @@ pub struct Symbol(pub(crate) u32);
 
 impl Symbol {
     /// A dense number, below [`Symbols::count`].
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }

@@ -1,5 +1,6 @@
 //! All attributes of an entity set by name: explicit, derived and inverse.
 
+use foldhash::HashSet;
 use stepcheck_express::ast::Symbol;
 use stepcheck_express::{AttributeId, AttributeKind, Bound, EntityId, Named, Schema};
 
@@ -33,11 +34,46 @@ pub struct Member {
     pub source: AttributeSource,
 }
 
+/// Every attribute of an entity set; a renamed one under both its names.
+pub(crate) struct Members {
+    all: Vec<Member>,
+    /// By the low bits of a symbol, the place from which to look for it.
+    starts: [u8; Members::STARTS],
+}
+
+impl Members {
+    const STARTS: usize = 128;
+
+    fn new(all: Vec<Member>) -> Members {
+        let place = |place: usize| u8::try_from(place).unwrap_or(u8::MAX);
+        let mut starts = [place(all.len()); Members::STARTS];
+        for (at, member) in all.iter().enumerate().rev() {
+            starts[member.symbol.index() % Members::STARTS] = place(at);
+        }
+        Members { all, starts }
+    }
+}
+
+/// What TYPEOF gives for an entity set: its entities, and the selects that hold one of them.
+pub struct TypeNames {
+    pub names: Vec<String>,
+    set: HashSet<Box<[u8]>>,
+}
+
+impl TypeNames {
+    pub fn contains(&self, name: &[u8]) -> bool {
+        self.set.contains(name)
+    }
+}
+
 impl Plan {
-    /// Every attribute; a renamed one under both its names.
-    #[inline(always)]
     pub fn members(&self, schema: &Schema) -> &[Member] {
-        self.members.get_or_init(|| Plan::list_members(schema, self))
+        &self.member_table(schema).all
+    }
+
+    #[inline(always)]
+    fn member_table(&self, schema: &Schema) -> &Members {
+        self.members.get_or_init(|| Members::new(Plan::list_members(schema, self)))
     }
 
     /// Where an attribute comes from; `None` if these entities lack it.
@@ -46,8 +82,10 @@ impl Plan {
         if key.group.is_some_and(|group| !self.layout.is_a(group)) {
             return None;
         }
+        let members = self.member_table(schema);
+        let start = members.starts[key.symbol.index() % Members::STARTS];
         let mut namesake = None;
-        for member in self.members(schema).iter().filter(|member| member.symbol == key.symbol) {
+        for member in members.all[start.into()..].iter().filter(|member| member.symbol == key.symbol) {
             if key.original.is_none_or(|original| original == member.original) {
                 return Some(member.source);
             }
@@ -89,8 +127,7 @@ impl Plan {
         members
     }
 
-    /// What TYPEOF gives: the entities, and the selects that hold one of them.
-    pub fn type_names(&self, schema: &Schema) -> &[String] {
+    pub fn type_names(&self, schema: &Schema) -> &TypeNames {
         let layout = &self.layout;
         self.type_names.get_or_init(|| {
             let holds = |&ty: &_| {
@@ -99,10 +136,11 @@ impl Plan {
                 })
             };
             let entities = layout.entities.iter().copied().map(Named::Entity);
-            entities
+            let names: Vec<String> = entities
                 .chain(schema.types().filter(holds).map(Named::Type))
                 .map(|named| qualified(schema, named))
-                .collect()
+                .collect();
+            TypeNames { set: names.iter().map(|name| name.as_bytes().into()).collect(), names }
         })
     }
 }

@@ -4,10 +4,9 @@ use std::sync::OnceLock;
 
 use stepcheck_express::{AttributeId, AttributeKind, EntityId, Schema, Slot};
 
-use crate::layout::Layout;
-
-use crate::attributes::Member;
+use crate::attributes::{Members, TypeNames};
 use crate::form::Form;
+use crate::layout::Layout;
 
 pub struct Plan {
     pub layout: Layout,
@@ -18,8 +17,8 @@ pub struct Plan {
     pub slots: Vec<SlotPlan>,
     /// An entity that only a draft module declares.
     pub draft: Option<EntityId>,
-    pub(crate) members: OnceLock<Vec<Member>>,
-    pub(crate) type_names: OnceLock<Vec<String>>,
+    pub(crate) members: OnceLock<Members>,
+    pub(crate) type_names: OnceLock<TypeNames>,
 }
 
 pub struct SlotPlan {

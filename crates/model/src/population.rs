@@ -1,7 +1,6 @@
 //! The typed instances of a file: their values, who uses whom, and what is in doubt. Threads share it.
 
 use std::borrow::Cow;
-use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use elsa::sync::FrozenMap;
@@ -17,7 +16,7 @@ use crate::tape::{Cell, NO_CELLS, Stored, Tape, Use};
 use crate::typing::Typing;
 
 /// A way to use an instance, as the second argument of USEDIN names one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Role {
     Any,
     /// The entity of the users, and the first declaration of the attribute.
@@ -52,6 +51,8 @@ pub struct Population<'a> {
     by_kind: Groups<u32>,
     /// The entities that may have other instances than are known; `None` for all.
     doubtful: Option<HashSet<EntityId>>,
+    /// The entities that have instances.
+    present: OnceLock<FixedBitSet>,
     extents: FrozenMap<EntityId, Box<OnceLock<Vec<u32>>>>,
 }
 
@@ -74,7 +75,8 @@ impl<'a> Population<'a> {
             (uses, repeated, unsure)
         };
         let index_kinds = || {
-            let own = typing.rows.iter().cloned().flatten().map(|row| (kind(row), row as u32));
+            let own = typing.rows.iter().cloned().flatten().filter(|&row| !typing.is_left_out(row));
+            let own = own.map(|row| (kind(row), row as u32));
             Groups::new(typing.plans.len(), own)
         };
         let ((uses, repeated, unsure), by_kind) = if !typing.is_large() {
@@ -98,10 +100,12 @@ impl<'a> Population<'a> {
             unread: FixedBitSet::with_capacity(rows),
             by_kind,
             doubtful: None,
+            present: OnceLock::new(),
             extents: FrozenMap::new(),
         };
         population.doubtful = population.doubtful_entities(&tape.redefinitions);
         population.mark_unread();
+        population.doubt_left_out();
         population.unsure.union_with(&population.unread);
         population
     }
@@ -114,6 +118,22 @@ impl<'a> Population<'a> {
         let loose = exchange.loose_references().filter_map(|name| exchange.get(name));
         self.unread.extend(loose.map(|instance| instance.index()));
         self.unread.extend((0..exchange.len()).filter(|&row| self.first[row] == NO_CELLS));
+    }
+
+    /// The instances that were [left out](Typing::keep_kinds) may refer to all that their types allow.
+    fn doubt_left_out(&mut self) {
+        let plans = self.typing.plans.iter().zip(&self.typing.left_out);
+        let left_out: Vec<&Plan> =
+            plans.filter_map(|(plan, &is_left_out)| plan.filter(|_| is_left_out)).collect();
+        if let Some(doubtful) = &mut self.doubtful {
+            doubtful.extend(left_out.iter().flat_map(|plan| &plan.layout.entities));
+        }
+        let forms = || left_out.iter().flat_map(|plan| &plan.slots).map(|slot| slot.form.innermost());
+        let may_be_used =
+            |plan: &Plan| forms().any(|form| form.admits_instance(self.schema, &plan.layout).is_some());
+        let rows = self.kinds().filter(|(plan, _)| may_be_used(plan)).flat_map(|(_, rows)| rows);
+        let rows: Vec<usize> = rows.map(|&row| row as usize).collect();
+        self.unread.extend(rows);
     }
 
     /// The entities that an instance without a plan has or is a misspelling of, and those of the
@@ -147,19 +167,6 @@ impl<'a> Population<'a> {
         Some(doubtful)
     }
 
-    /// Brings the text and the values of some instances into the cache at once. Rules would wait
-    /// for them a line at a time.
-    pub fn warm(&self, rows: &Range<usize>) {
-        fn touch<T: Copy>(items: Option<&[T]>) {
-            const CACHE_LINE: usize = 64;
-            let each_line = items.unwrap_or_default().iter().step_by(CACHE_LINE / size_of::<T>());
-            each_line.for_each(|&item| _ = std::hint::black_box(item));
-        }
-        let (first, last) = (rows.start, rows.end - 1);
-        touch(self.text.get(self.exchange.at(first).offset()..self.exchange.at(last).offset()));
-        touch(self.cells.get(self.first[first] as usize..self.first[last] as usize));
-    }
-
     /// The number of values.
     pub fn cell_count(&self) -> usize {
         self.cells.len()
@@ -174,6 +181,12 @@ impl<'a> Population<'a> {
     #[inline(always)]
     pub fn cell_of(&self, row: u32, slot: usize) -> usize {
         self.first[row as usize] as usize + slot
+    }
+
+    /// The cell of the first slot of an instance that has a [plan](Self::plan).
+    #[inline(always)]
+    pub fn first_cell(&self, row: u32) -> Option<usize> {
+        Some(self.first[row as usize]).filter(|&first| first != NO_CELLS).map(|first| first as usize)
     }
 
     #[inline(always)]
@@ -310,12 +323,33 @@ impl<'a> Population<'a> {
         self.doubtful.as_ref().is_none_or(|doubtful| doubtful.contains(&entity))
     }
 
+    /// Whether the file is known to have no instance of an entity.
+    pub fn lacks(&self, entity: EntityId) -> bool {
+        let present = || {
+            let mut present = FixedBitSet::with_capacity(self.schema.entity_id_count());
+            self.kinds().for_each(|(plan, _)| present.union_with(&plan.layout.entity_set));
+            present
+        };
+        !self.present.get_or_init(present).contains(entity.index()) && !self.is_doubtful(entity)
+    }
+
+    /// Each plan that has instances, with these.
+    fn kinds(&self) -> impl Iterator<Item = (&'a Plan, &[u32])> {
+        let plans = self.typing.plans.iter().enumerate();
+        plans
+            .filter_map(|(kind, plan)| Some(((*plan)?, self.rows_of_kind(kind))))
+            .filter(|(_, rows)| !rows.is_empty())
+    }
+
     /// The known instances of an entity, in file order.
     pub fn extent(&self, entity: EntityId) -> &[u32] {
+        if self.lacks(entity) {
+            return &[];
+        }
         let cell = self.extents.get(&entity).unwrap_or_else(|| self.extents.insert(entity, Box::default()));
         cell.get_or_init(|| {
-            let kinds = self.kinds_of(&[entity]).into_iter().enumerate().filter(|&(_, wanted)| wanted);
-            let mut rows: Vec<u32> = kinds.flat_map(|(kind, _)| self.rows_of_kind(kind)).copied().collect();
+            let kinds = self.kinds().filter(|(plan, _)| plan.layout.is_a(entity));
+            let mut rows = kinds.map(|(_, rows)| rows).collect::<Vec<_>>().concat();
             rows.sort();
             rows
         })

@@ -27,6 +27,8 @@ pub struct Typing<'a> {
     pub tables: &'a Tables,
     /// The instances of the DATA sections that have this schema.
     pub rows: Vec<Range<usize>>,
+    /// For each keyword set, whether it is not to be read. Empty where all are.
+    pub(crate) left_out: Vec<bool>,
     /// The schema stands in for another, so an entity that it lacks is no error.
     pub approximate: bool,
     /// Whether the file writes decimal commas. It is found out only if a list leaves room for doubt.
@@ -72,12 +74,29 @@ impl<'a> Typing<'a> {
             schema,
             tables: &compiled.tables,
             rows,
+            left_out: Vec::new(),
             approximate,
             decimal_commas: OnceLock::new(),
             plans,
             untyped,
             readable: OnceLock::new(),
         }
+    }
+
+    /// Leaves out the keyword sets that are not wanted, given their [entity](Self::entity_name) and the
+    /// number of their instances. These are then not read, and whatever they may refer to is in doubt.
+    pub fn keep_kinds(&mut self, is_wanted: impl Fn(&str, usize) -> bool) {
+        let mut counts = vec![0; self.plans.len()];
+        (0..self.exchange.len()).for_each(|row| counts[self.exchange.at(row).keywords_index()] += 1);
+        let is_left_out = |(plan, count): (&Option<&Plan>, usize)| {
+            plan.is_some_and(|plan| !is_wanted(&plan.layout.name, count))
+        };
+        self.left_out = self.plans.iter().zip(counts).map(is_left_out).collect();
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_left_out(&self, row: usize) -> bool {
+        !self.left_out.is_empty() && self.left_out[self.exchange.at(row).keywords_index()]
     }
 
     /// Whether there are enough instances to be worth waking other threads for.

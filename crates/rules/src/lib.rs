@@ -29,5 +29,5 @@ mod trace;
 pub use compile::{Audit, Program};
 pub use ir::Logical;
 pub use outcome::{Counts, Outcome, OutcomeKind, Subject, Unit};
-pub use run::evaluate;
+pub use run::{Scope, evaluate, evaluate_within};
 pub use trace::{Cause, Fact, Operand, Seen};

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use stepcheck_check::{Checker, Code, Level, Options, Report};
 use stepcheck_express::{Schema, Source};
 use stepcheck_p21::Exchange;
+use stepcheck_schemas::{Catalogue, Edition};
 
 fn corpus() -> PathBuf {
     std::env::var_os("STEPCHECK_CORPUS").expect("STEPCHECK_CORPUS must name the corpus folder").into()
@@ -33,6 +34,10 @@ fn every_rule_of_every_long_form_compiles() {
         // AP227 has an older text of it.
         let climbs = schema.find_entity("founded_item").is_some() && id != "ap227";
         assert!(!climbs || audit.native.iter().any(|name| name == "using_representations"), "{id}");
+        let has_placements =
+            ["axis2_placement_3d", "IfcAxis2Placement3D"].iter().any(|it| schema.find_entity(it).is_some());
+        let is_native = audit.native.iter().any(|name| name.ends_with("product"));
+        assert!(!has_placements || id == "ap227" || id.ends_with("-arm") || is_native, "{id}");
         assert!(audit.rules > 0, "{id}");
         broken.extend(audit.broken.iter().map(|place| format!("{id}: {place}")));
     }
@@ -76,7 +81,8 @@ fn native_functions_and_rewrites_agree_with_the_interpreter() {
     ] {
         let schema = schema(id);
         let (fast, plain) = (Checker::new(schema.clone()), Checker::as_written(schema));
-        assert_eq!((fast.audit().native.len(), plain.audit().native.len()), (3, 0), "{id}");
+        let native = if id == "ap242e1" { 5 } else { 4 };
+        assert_eq!((fast.audit().native.len(), plain.audit().native.len()), (native, 0), "{id}");
         for name in files {
             let text = fs::read(corpus().join("files").join(name)).unwrap();
             for stride in [usize::MAX, 41, 13] {
@@ -88,12 +94,60 @@ fn native_functions_and_rewrites_agree_with_the_interpreter() {
             }
         }
     }
-    for rule in ["representation_item.wr1", "compatible_dimension.wr1", "founded_item.wr1"] {
+    for rule in
+        ["representation_item.wr1", "compatible_dimension.wr1", "founded_item.wr1", "axis2_placement_3d.wr4"]
+    {
         assert!(
             rules.contains(rule),
             "no file broke {rule}, so its native function went untested: {rules:?}"
         );
     }
+}
+
+/// As written, the searches for holders take quadratic time, so only the smaller files are compared.
+#[test]
+#[ignore = "needs STEPCHECK_CORPUS"]
+fn the_files_of_many_exporters_get_the_same_findings_as_written() {
+    const LARGEST: u64 = 150_000;
+    let (mut checkers, mut compared) = (std::collections::HashMap::new(), 0);
+    for entry in fs::read_dir(corpus().join("wild")).unwrap().map(Result::unwrap) {
+        let exchange = Exchange::read(fs::read(entry.path()).unwrap());
+        let editions = exchange.header().schemas.first().map(|it| Catalogue::get().editions_of(&it.name));
+        let is_at_hand = |edition: &&Edition| corpus().join(format!("schemas/{}.exp", edition.id)).exists();
+        let edition = editions.unwrap_or_default().into_iter().find(is_at_hand);
+        let Some(edition) = edition.filter(|_| entry.metadata().unwrap().len() <= LARGEST) else { continue };
+        let both = checkers.entry(&edition.id).or_insert_with(|| {
+            let schema = schema(&edition.id);
+            [Checker::new(schema.clone()), Checker::as_written(schema)]
+        });
+        let [fast, plain] = both.each_ref().map(|checker| {
+            let findings = checker.check(&exchange, &Options::default()).findings.into_iter();
+            findings.map(|finding| (finding.code, finding.instance, finding.rule)).collect::<Vec<_>>()
+        });
+        assert_eq!(fast, plain, "{:?}", entry.file_name());
+        compared += 1;
+    }
+    assert!(compared > 50, "{compared}");
+}
+
+#[test]
+#[ignore = "needs STEPCHECK_CORPUS"]
+fn a_style_that_only_other_styles_use_is_found() {
+    let checker = Checker::new(schema("ap242e2"));
+    let is_broken = |data: &str| {
+        let styles =
+            "#1=COLOUR_RGB('',0.,0.,0.);#2=FILL_AREA_STYLE_COLOUR('',#1);#3=FILL_AREA_STYLE('',(#2));
+            #4=SURFACE_STYLE_FILL_AREA(#3);#5=SURFACE_SIDE_STYLE('',(#4));#6=SURFACE_STYLE_USAGE(.BOTH.,#5);
+            #7=PRESENTATION_STYLE_ASSIGNMENT((#6));#8=CARTESIAN_POINT('',(0.,0.,0.));";
+        let report = crate::report(&checker, &format!("{styles}{data}"), Level::Rules);
+        report
+            .findings
+            .iter()
+            .filter_map(|it| it.rule.as_ref())
+            .any(|rule| rule.starts_with("validate_dependently"))
+    };
+    assert!(!is_broken("#9=STYLED_ITEM('',(#7),#8);"));
+    assert!(is_broken(""));
 }
 
 #[test]

@@ -80,3 +80,107 @@ fn numbers_are_read_alike_with_and_without_the_short_cut() {
         ]
     );
 }
+
+/// Each rule takes other turns for other instances, and is FALSE for some.
+const BRANCHING: &str = "
+    TYPE side = ENUMERATION OF (left, right, both); END_TYPE;
+    TYPE metres = REAL; END_TYPE;
+    TYPE count = INTEGER; END_TYPE;
+    TYPE amount = SELECT (metres, count); END_TYPE;
+    ENTITY node; name : STRING; turn : side; size : amount; steps : LIST OF INTEGER; next : OPTIONAL node; others : LIST OF node;
+    DERIVE rank : INTEGER := SIZEOF(steps); far : node := choose(turn = left, next, others[1]);
+    WHERE
+      derived: far.rank <> rank;
+      loop: total(steps, rank) < 20;
+      cases: weight(SELF) <> 2;
+      nested: SIZEOF(QUERY(a <* QUERY(b <* others | b.turn <> both) | SIZEOF(QUERY(c <* a.others | c :=: SELF)) > 0)) = 0;
+      cached: SIZEOF(QUERY(a <* others | a.rank > total(steps, 2))) < 3;
+      built: SIZEOF(names(others)) = SIZEOF(others);
+      deep: depth(SELF, 15) < 14;
+      types: ('DEMO.METRES' IN TYPEOF(size)) OR (SIZEOF(['DEMO.LEAF', 'DEMO.COUNT'] * TYPEOF(next)) = 1) OR (size > 3);
+      users: (SIZEOF(USEDIN(SELF, 'DEMO.NODE.NEXT')) < 2) XOR (name LIKE 'n1#');
+      open: (next.rank > 2) AND NOT (SELF IN others) OR {2 < steps[3] <= 7};
+    END_ENTITY;
+    ENTITY leaf SUBTYPE OF (node); DERIVE SELF\\node.rank : INTEGER := 1; END_ENTITY;
+    FUNCTION choose(first : BOOLEAN; a, b : GENERIC) : GENERIC; IF first THEN RETURN (a); ELSE RETURN (b); END_IF; END_FUNCTION;
+    FUNCTION total(values : LIST OF INTEGER; last : INTEGER) : INTEGER;
+      LOCAL sum : INTEGER := 0; END_LOCAL;
+      REPEAT i := 1 TO last; IF values[i] = 0 THEN RETURN (sum); END_IF; sum := sum + values[i]; END_REPEAT;
+      RETURN (sum);
+    END_FUNCTION;
+    FUNCTION weight(one : node) : INTEGER;
+      LOCAL found : INTEGER; END_LOCAL;
+      CASE one.turn OF left, both : found := one.rank; OTHERWISE : IF one.rank > 3 THEN RETURN (2); END_IF; END_CASE;
+      RETURN (NVL(found, 1));
+    END_FUNCTION;
+    FUNCTION names(nodes : LIST OF node) : GENERIC;
+      LOCAL all : SET OF STRING := []; END_LOCAL;
+      REPEAT i := 1 TO HIINDEX(nodes); all := all + nodes[i].name; END_REPEAT;
+      RETURN (all);
+    END_FUNCTION;
+    FUNCTION depth(at : node; most : INTEGER) : INTEGER;
+      IF (most = 0) OR NOT EXISTS(at.next) THEN RETURN (0); END_IF;
+      RETURN (1 + depth(at.next, most - 1));
+    END_FUNCTION;";
+
+#[test]
+fn many_instances_at_once_get_the_answers_that_each_gets_alone() {
+    const NODES: u32 = 600;
+    for (seed, faults_in_100) in [(1, 0), (2, 2)] {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let node = |number: u32| {
+            let mut list = |longest, member: &dyn Fn(u32) -> String, values| {
+                let members: Vec<String> =
+                    (0..random.u32(..=longest)).map(|_| member(random.u32(..values))).collect();
+                members.join(",")
+            };
+            let near = |offset: u32| format!("#{}", (number + NODES + offset - 20) % NODES + 1);
+            let steps = list(6, &|step| step.to_string(), 10);
+            let others = list(if number.is_multiple_of(9) { 40 } else { 4 }, &near, 40);
+            let mut values = [
+                format!("'n{}'", random.u32(..40)),
+                random.choice([".LEFT.", ".RIGHT.", ".BOTH."]).unwrap().to_owned(),
+                random.choice(["METRES(1.5)", "COUNT(2)", "COUNT(5)"]).unwrap().to_owned(),
+                format!("({steps})"),
+                if random.u32(..8) == 0 { "$".to_owned() } else { near(random.u32(..40)) },
+                format!("({others})"),
+            ];
+            if random.u32(..100) < faults_in_100 {
+                values[random.usize(..6)] = "#9999".to_owned();
+            }
+            format!(
+                "#{number}={}({});\n",
+                if random.u32(..4) == 0 { "LEAF" } else { "NODE" },
+                values.join(",")
+            )
+        };
+        let report = agreed(BRANCHING, &(1..=NODES).map(node).collect::<String>());
+        let broken = report.groups.iter().filter(|group| group.rule.is_some());
+        assert_eq!(
+            broken.filter(|group| group.count < u64::from(NODES) * 3 / 4).count(),
+            10,
+            "{:?}",
+            report.groups
+        );
+        assert_eq!(report.rules.unwrap().skipped > 0, faults_in_100 > 0);
+    }
+}
+
+#[test]
+fn a_file_without_the_entities_of_a_global_rule_does_not_settle_it_for_the_next() {
+    let checker = crate::checker(
+        "ENTITY a; END_ENTITY; ENTITY b; END_ENTITY; ENTITY c; END_ENTITY;
+         RULE few FOR (a); WHERE it: SIZEOF(a) < 2; END_RULE;
+         RULE some FOR (a); WHERE it: SIZEOF(a) > 0; END_RULE;
+         RULE unlisted FOR (a); WHERE it: SIZEOF(b) = 0; END_RULE;",
+    );
+    let broken = |data: &str| {
+        let report = report(&checker, data, Level::Rules);
+        assert_eq!(report.rules.unwrap().evaluated, 3);
+        report.findings.into_iter().filter_map(|it| it.rule).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(broken("#1=C();"), "some.it");
+    assert_eq!(broken("#1=C();"), "some.it");
+    assert_eq!(broken("#1=B();"), "some.it unlisted.it");
+    assert_eq!(broken("#1=A();#2=A();"), "few.it");
+}

@@ -49,6 +49,12 @@ fn read_block<'a, const RECORD: bool>(
     let block = if RECORD { Block::with_room(rows.len()) } else { Block::default() };
     let mut acceptor = accept::Acceptor::<RECORD>::new(typing, block);
     for row in rows {
+        if typing.is_left_out(row) {
+            if RECORD {
+                acceptor.block.skip_instance();
+            }
+            continue;
+        }
         let mark = acceptor.block.mark();
         if acceptor.instance(row).is_none() {
             acceptor.block.restore(mark);

@@ -28,7 +28,8 @@ impl Audit {
 
     fn function(&mut self, function: &Function) {
         function.body.iter().for_each(|statement| statement.walk(&mut self.visit(&function.name)));
-        self.native.extend(function.native.as_ref().map(|_| function.name.to_ascii_lowercase()));
+        let is_native = function.native.is_some() || function.cross_product.is_some();
+        self.native.extend(is_native.then(|| function.name.to_ascii_lowercase()));
     }
 }
 

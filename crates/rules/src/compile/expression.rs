@@ -13,7 +13,8 @@ impl Compiler<'_> {
     }
 
     pub(super) fn expression(&mut self, id: ExprId) -> (Node, Static) {
-        with_stack(|| self.expression_here(id))
+        let (node, known) = with_stack(|| self.expression_here(id));
+        (self.rewriter.build_once(node), known)
     }
 
     fn expression_here(&mut self, id: ExprId) -> (Node, Static) {

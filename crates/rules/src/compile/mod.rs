@@ -11,6 +11,8 @@ mod program;
 mod statement;
 mod types;
 
+use std::sync::OnceLock;
+
 use stepcheck_express::ast::{self, Algorithm, Ast, ExprId, Span, Symbol, TypeExpr};
 use stepcheck_express::{
     self as express, AlgorithmId, AttributeId, AttributeKind, EntityId, ModuleId, Schema, Type, TypeId,
@@ -22,7 +24,7 @@ pub(crate) use self::constrained::{ConstrainedTypes, is_expression};
 pub use self::program::Program;
 use self::types::Static;
 use crate::ir::{Coercion, Function, GlobalRule, Node, Op, Place, Rule, Slot, Statement};
-use crate::optimize::{Rewriter, native};
+use crate::optimize::{Rewriter, native, runs_in_columns};
 
 /// What the code belongs to, which decides what SELF and bare names mean.
 #[derive(Clone, Copy)]
@@ -127,6 +129,7 @@ impl<'a> Compiler<'a> {
             parameters,
             frame: self.slots as usize,
             body,
+            runs_in_columns: !matches!(result, Coercion::Aggregate(_)),
             result,
             pure: true,
             ..Function::default()
@@ -136,9 +139,11 @@ impl<'a> Compiler<'a> {
     pub fn global_function(mut self, id: AlgorithmId) -> Function {
         let mut function = self.algorithm(&self.schema[id].declaration);
         function.pure = self.schema[id].declaration.kind == ast::AlgorithmKind::Function;
+        function.runs_in_columns = runs_in_columns(&function);
         if !self.program.as_written {
             let native_of = |callee| self.program.function(self.schema, callee)?.native.as_ref();
             function.native = native::recognise(self.schema, id, &function, native_of);
+            function.cross_product = native::cross_product(self.schema, id, &function);
         }
         function
     }
@@ -148,7 +153,14 @@ impl<'a> Compiler<'a> {
         let mut setup = self.algorithm(&rule.algorithm);
         let conditions = rule.where_rules.iter().map(|condition| self.rule(&rule.name, condition)).collect();
         setup.frame = self.slots as usize;
-        GlobalRule { setup, conditions, selections: self.selections }
+        let sources = self.selections.iter().map(independent_source).collect();
+        GlobalRule {
+            setup,
+            conditions,
+            selections: self.selections,
+            sources,
+            holds_without_instances: OnceLock::new(),
+        }
     }
 
     /// Compiles a declaration as the function `self.owner`, and leaves its names in scope.
@@ -238,6 +250,13 @@ impl<'a> Compiler<'a> {
             _ => (broken("SELF stands outside an entity or a type".to_owned(), span), None),
         }
     }
+}
+
+fn independent_source(selection: &Node) -> Option<EntityId> {
+    let Op::Extent(entity) = selection.args[0].op else { return None };
+    let mut independent = true;
+    selection.walk(&mut |node| independent &= !matches!(node.op, Op::Selection(_)));
+    independent.then_some(entity)
 }
 
 fn broken(reason: String, span: Span) -> Node {

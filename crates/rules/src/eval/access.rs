@@ -185,6 +185,10 @@ impl<'w> Evaluator<'w> {
         rows
     }
 
+    pub fn extents_read(&self) -> impl Iterator<Item = EntityId> {
+        self.extents.iter().map(|&(entity, _)| entity)
+    }
+
     #[inline(always)]
     pub fn users_value(&mut self, users: Cow<'w, [Use]>, kind: AggregateKind) -> Eval<Value<'w>> {
         match users {
@@ -208,6 +212,7 @@ impl<'w> Evaluator<'w> {
             }
             Value::Rows(rows, _) => Ok(Value::Instance(rows[place])),
             Value::Users(users, _) => Ok(Value::Instance(users[place].user)),
+            Value::Types(types) => Ok(Value::Str(types.names[place].as_bytes(), Ty::NONE)),
             Value::Aggregate(aggregate) => Ok(aggregate.members()[place].clone()),
             _ => Ok(Value::Unset),
         }

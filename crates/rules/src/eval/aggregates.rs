@@ -6,10 +6,13 @@ use foldhash::HashSet;
 use stepcheck_express::AggregateKind::{self, Any, Array, Bag, List, Set};
 use stepcheck_model::internal::{Form, Sort};
 
-use super::value::{Aggregate, FEW, Ty};
+use super::value::{Aggregate, FEW, Order, Ty};
 use super::{Abort, Eval, Evaluator, Value};
 use crate::ir::{Logical, Node, Op};
 use crate::limits::MAX_RULE_VALUE_SIZE;
+
+/// A set notes so many of the TYPEOFs that are added to it.
+const FEW_TYPES: usize = 64;
 
 impl<'w> Evaluator<'w> {
     pub fn initialiser(&mut self, elements: &'w [Node]) -> Eval<Value<'w>> {
@@ -56,10 +59,13 @@ impl<'w> Evaluator<'w> {
     /// `item IN aggregate`
     pub fn contains(&mut self, aggregate: &Value<'w>, item: &Value<'w>) -> Eval<Logical> {
         let Some(size) = aggregate.size().filter(|_| !item.is_unset()) else { return Ok(Logical::Unknown) };
+        if let Value::Types(types) = aggregate {
+            return Ok(item.as_bytes().is_some_and(|name| types.contains(name)).into());
+        }
         if let (&Value::Instance(row), false) = (item, aggregate.kind() == Some(Array)) {
             match aggregate {
                 Value::Aggregate(aggregate) => return Ok(aggregate.holds_instance(row).into()),
-                Value::Rows(rows, true) => return Ok(rows.binary_search(&row).is_ok().into()),
+                Value::Rows(rows, Order::File) => return Ok(rows.binary_search(&row).is_ok().into()),
                 _ if size > FEW => return self.holds_among_many(aggregate, row).map(Logical::from),
                 _ => {}
             }
@@ -151,6 +157,12 @@ impl<'w> Evaluator<'w> {
 
     /// `left + right`, where one of them is an aggregate.
     pub fn union(&mut self, left: Value<'w>, right: Value<'w>) -> Eval<Value<'w>> {
+        if let Value::Aggregate(set) = &left
+            && set.kind == Set
+            && (set.holds_types(&right) || set.holds_text(&right) == Some(true))
+        {
+            return Ok(left);
+        }
         // In a list of lists, a plain list is one more member.
         let (left_rank, right_rank) = (rank(&left), rank(&right));
         if left_rank < right_rank && left.size() != Some(0) {
@@ -178,6 +190,9 @@ impl<'w> Evaluator<'w> {
         } else {
             for place in 0..right.size().unwrap_or(0) {
                 self.add_member(own, self.member(&right, place)?)?;
+            }
+            if let (Value::Types(types), Set, ..FEW_TYPES) = (right, own.kind, own.types.len()) {
+                own.types.push(types);
             }
         }
         Ok(Value::Aggregate(aggregate))
@@ -233,6 +248,18 @@ impl<'w> Evaluator<'w> {
 
     /// `part <= whole`
     pub fn is_subset(&mut self, part: &Value<'w>, whole: &Value<'w>) -> Eval<Logical> {
+        if let Value::Types(_) = part {
+            if matches!(whole, Value::Aggregate(whole) if whole.holds_types(part)) {
+                return Ok(Logical::True);
+            }
+            for place in 0..part.size().unwrap_or(0) {
+                self.charge(1)?;
+                if self.contains(whole, &self.member(part, place)?)? != Logical::True {
+                    return Ok(Logical::False);
+                }
+            }
+            return Ok(Logical::True);
+        }
         let part = if whole.kind() == Some(Set) && part.kind() == Some(Any) {
             self.with_kind(part.clone(), Set)?
         } else {

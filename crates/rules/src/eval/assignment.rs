@@ -101,10 +101,9 @@ impl<'w> Evaluator<'w> {
 
     #[inline(never)]
     fn coerce_aggregate(&mut self, value: Value<'w>, declared: &'w AggregateCoercion) -> Eval<Value<'w>> {
-        let Some(kind) = value.kind().filter(|_| declared.kind != Any) else { return Ok(value) };
-        if kind == declared.kind && kind != Array {
+        let Some(kind) = value.kind().filter(|&kind| !declared.leaves_alone(Some(kind))) else {
             return Ok(value);
-        }
+        };
         let mut bounds = (None, None);
         if let Some([lower, upper]) =
             declared.bounds.as_ref().filter(|_| kind == Any || declared.kind == Array)

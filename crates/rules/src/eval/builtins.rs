@@ -21,8 +21,6 @@ impl<'w> Evaluator<'w> {
             Some(second) => self.eval(second)?,
             None => Value::Unset,
         };
-        let last_index =
-            || i64::try_from(first.size()?).ok()?.checked_add(first.first_index())?.checked_sub(1);
         let is_array = first.kind() == Some(AggregateKind::Array);
         let result = match builtin {
             Builtin::Abs => match first {
@@ -46,8 +44,10 @@ impl<'w> Evaluator<'w> {
             Builtin::Format => {
                 second.as_str().and_then(|pattern| format::format(&first, pattern)).map(Value::text)
             }
-            Builtin::HiBound => if is_array { last_index() } else { first.bounds().1 }.map(Value::integer),
-            Builtin::HiIndex => last_index().map(Value::integer),
+            Builtin::HiBound => {
+                if is_array { first.last_index() } else { first.bounds().1 }.map(Value::integer)
+            }
+            Builtin::HiIndex => first.last_index().map(Value::integer),
             Builtin::Length => first.as_str().map(|text| Value::integer(text.chars().count())),
             Builtin::LoBound if !is_array => {
                 first.size().map(|_| Value::integer(first.bounds().0.unwrap_or(0)))

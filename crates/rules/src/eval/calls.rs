@@ -37,6 +37,9 @@ fn key(function: &Function, arguments: &[Value<'_>]) -> Option<Call> {
             }
             Value::Logical(value, _) if argument.ty().is_none() => (value as u64) << 2 | 2,
             Value::Unset => 3,
+            Value::Item(item, _) if let Some(ty) = argument.ty() => {
+                (item.index() as u64) << 33 | (ty.index() as u64 + 1) << 2 | 3
+            }
             _ => return None,
         };
     }
@@ -61,6 +64,12 @@ impl<'w> Evaluator<'w> {
     #[inline(never)]
     pub fn call(&mut self, callee: Callee, arguments: &'w [Node]) -> Eval<Value<'w>> {
         let (function, base) = self.prepare(callee, arguments)?;
+        self.call_prepared(function, base)
+    }
+
+    /// Calls a function on the arguments at `base`, and drops them.
+    #[inline(always)]
+    pub(super) fn call_prepared(&mut self, function: &'w Function, base: usize) -> Eval<Value<'w>> {
         let result = match &function.native {
             Some(native) => self.native(native, base).transpose(),
             None => None,

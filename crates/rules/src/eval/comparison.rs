@@ -61,6 +61,11 @@ impl<'w> Evaluator<'w> {
         if let Some(ordering) = simple_order(left, right) {
             return Ok(comparison.holds(ordering).into());
         }
+        if let (Value::Item(left, _), Value::Item(right, _), Comparison::Equal | Comparison::NotEqual) =
+            (left, right, comparison)
+        {
+            return Ok(comparison.holds(left.cmp(right)).into());
+        }
         let (items, aggregates) = (
             matches!((left, right), (Value::Item(..), Value::Item(..))),
             left.size().and(right.size()).is_some(),

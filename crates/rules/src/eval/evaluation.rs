@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use elsa::sync::FrozenMap;
-use stepcheck_model::internal::Population;
+use stepcheck_model::internal::{Population, Role};
 
 use super::holder_index::HolderIndex;
 use super::queries::JoinIndex;
@@ -16,7 +16,8 @@ pub(crate) struct Evaluation<'w> {
     pub program: &'w Program,
     /// The steps that one rule may take on one block of instances.
     pub budget: i64,
-    holder_indexes: FrozenMap<u32, Box<OnceLock<HolderIndex>>>,
+    /// By the kinds that a search passes through and its role, in which two functions often agree.
+    holder_indexes: FrozenMap<(Vec<bool>, Role), Box<OnceLock<HolderIndex>>>,
     /// By the id of the join, and the address and size of its source.
     pub(super) joins: FrozenMap<(u32, usize, usize), Box<OnceLock<JoinIndex>>>,
 }
@@ -28,8 +29,8 @@ impl<'w> Evaluation<'w> {
     }
 
     pub fn holder_index(&self, search: &HolderSearch) -> &HolderIndex {
-        let indexes = &self.holder_indexes;
-        let cell = indexes.get(&search.id).unwrap_or_else(|| indexes.insert(search.id, Box::default()));
+        let (indexes, key) = (&self.holder_indexes, (self.population.kinds_of(&search.through), search.role));
+        let cell = indexes.get(&key).unwrap_or_else(|| indexes.insert(key, Box::default()));
         cell.get_or_init(|| HolderIndex::new(self.population, search))
     }
 }

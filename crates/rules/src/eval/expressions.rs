@@ -5,10 +5,9 @@ use std::rc::Rc;
 use stepcheck_express::AggregateKind;
 use stepcheck_model::internal::{AttributeRef, AttributeSource, Role};
 
-use super::plain::Plain;
-use super::value::Ty;
+use super::value::{Order, Ty};
 use super::{Abort, Eval, Evaluator, Value};
-use crate::ir::{Arithmetic, Builtin, Comparison, Logical, Node, Op, Slot, TypeName};
+use crate::ir::{Arithmetic, Builtin, Comparison, Logical, Node, OTHER_VARIABLES, Op, Slot, TypeName};
 
 impl<'w> Evaluator<'w> {
     /// The value of a node. The commonest leaves are handled without a call.
@@ -67,8 +66,8 @@ impl<'w> Evaluator<'w> {
 
     #[inline(never)]
     fn attribute_of(&mut self, base: &'w Node, key: &AttributeRef) -> Eval<Value<'w>> {
-        let row = match self.plain(base) {
-            Plain::Instance(row) => row as u32,
+        let row = match self.variable(base) {
+            Some(&Value::Instance(row)) => row,
             _ => match self.eval(base)? {
                 Value::Instance(row) => row,
                 other => return self.attribute(&other, key),
@@ -85,10 +84,13 @@ impl<'w> Evaluator<'w> {
 
     #[inline(never)]
     fn element(&mut self, args: &'w [Node]) -> Eval<Value<'w>> {
-        if let (Some(base), Plain::Integer(index)) = (self.variable(&args[0]), self.plain(&args[1]))
-            && let Some(member) = self.member_at(base, Some(index))
-        {
-            return member;
+        if let (Op::Local(slot), 0) = (&args[0].op, args[1].free & OTHER_VARIABLES) {
+            let index = self.eval(&args[1])?;
+            if let Some(member) = self.member_at(self.get(*slot), index.as_integer()) {
+                return member;
+            }
+            let base = self.eval(&args[0])?;
+            return self.index(&base, &index);
         }
         let (base, index) = (self.eval(&args[0])?, self.eval(&args[1])?);
         self.index(&base, &index)
@@ -107,12 +109,6 @@ impl<'w> Evaluator<'w> {
 
     #[inline(never)]
     fn calculate(&mut self, operator: Arithmetic, args: &'w [Node]) -> Eval<Value<'w>> {
-        if let Plain::Integer(left) = self.plain(&args[0])
-            && let Plain::Integer(right) = self.plain(&args[1])
-            && let Some(exact) = super::arithmetic::integers(operator, left, right)
-        {
-            return Ok(Value::Integer(exact, Ty::NONE));
-        }
         let (left, right) = (self.eval(&args[0])?, self.eval(&args[1])?);
         self.arithmetic(operator, left, right)
     }
@@ -143,11 +139,11 @@ impl<'w> Evaluator<'w> {
                 }
             }
             Op::Constant(id) => self.constant(*id)?,
-            Op::Extent(entity) => Value::Rows(self.extent(*entity).ok_or(Abort::Skip)?, true),
+            Op::Extent(entity) => Value::Rows(self.extent(*entity).ok_or(Abort::Skip)?, Order::File),
             Op::Selection(index) => match &self.selections[*index] {
                 super::Selected { failure: Some((_, reason)), .. } => return self.broken(reason),
                 selected if selected.partial => return Err(Abort::Skip),
-                selected => Value::Rows(&selected.rows, true),
+                selected => Value::Rows(&selected.rows, Order::File),
             },
             Op::Group(entity) => {
                 let value = self.eval(&args[0])?;
@@ -173,18 +169,11 @@ impl<'w> Evaluator<'w> {
             Op::Query(query) => self.query(query, args)?,
             Op::CountTypes(names) => {
                 let value = self.subject(&args[0])?;
-                Value::integer(
-                    names
-                        .iter()
-                        .try_fold(0, |count, &name| Ok(count + i64::from(self.is_a(&value, name)?)))?,
-                )
+                Value::integer(self.count_types(&value, names)?)
             }
             Op::PartialTypes(entity) => match self.eval(&args[0])? {
                 Value::Unset => Value::aggregate(AggregateKind::Set, Vec::new()),
-                _ => {
-                    let plan = self.plan_with(None, *entity);
-                    self.entity_types(plan)?
-                }
+                _ => Value::Types(self.plan_with(None, *entity).type_names(self.schema)),
             },
             Op::Construct(entity) => self.construct(*entity, args)?,
             Op::Once(id) => match self.once.get(id) {
@@ -215,24 +204,6 @@ impl<'w> Evaluator<'w> {
 
     #[inline(never)]
     fn comparison(&mut self, comparison: Comparison, node: &'w Node) -> Eval<Logical> {
-        let [left, right] = &*node.args else { return Ok(Logical::Unknown) };
-        let order = match self.plain(left) {
-            Plain::Other | Plain::Instance(_) => None,
-            left => match (left, self.plain(right)) {
-                (Plain::Integer(left), Plain::Integer(right)) => Some(left.cmp(&right)),
-                (left, right) => {
-                    left.as_real().zip(right.as_real()).and_then(|(left, right)| left.partial_cmp(&right))
-                }
-            },
-        };
-        match order {
-            Some(order) => Ok(comparison.holds(order).into()),
-            None => self.comparison_of_values(comparison, node),
-        }
-    }
-
-    #[inline(never)]
-    fn comparison_of_values(&mut self, comparison: Comparison, node: &'w Node) -> Eval<Logical> {
         let [left, right] = &*node.args else { return Ok(Logical::Unknown) };
         let left = match self.eval(left) {
             Ok(left) => left,
@@ -267,9 +238,6 @@ impl<'w> Evaluator<'w> {
 
     #[inline(never)]
     fn type_test(&mut self, operand: &'w Node, name: TypeName) -> Eval<Logical> {
-        if let Plain::Instance(row) = self.plain(operand) {
-            return self.is_a(&Value::Instance(row as u32), name).map(Logical::from);
-        }
         let value = self.subject(operand)?;
         self.is_a(&value, name).map(Logical::from)
     }

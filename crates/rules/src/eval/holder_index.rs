@@ -1,7 +1,7 @@
 //! For every instance of a file, the holders that a [`HolderSearch`] reaches from it.
 
 use foldhash::HashSet;
-use stepcheck_model::internal::{Population, Role};
+use stepcheck_model::internal::{Population, Role, Use};
 
 use super::value::FEW;
 use crate::ir::HolderSearch;
@@ -35,33 +35,31 @@ impl HolderIndex {
         let mut holder_index =
             HolderIndex { set_of: vec![UNSEEN; rows], starts: vec![0, 0], members: Vec::new() };
         let mut path: Vec<(u32, usize)> = Vec::new();
+        let holding =
+            if let Role::Of(_, attribute) = search.role { Some(attribute.index() as u32) } else { None };
         for root in 0..rows as u32 {
             if holder_index.set_of[root as usize] != UNSEEN {
                 continue;
             }
-            // The usual case: one user, which is no holder, and whose set is known.
-            if let ([only], Role::Of(_, holding)) = (population.uses_of(root), search.role)
-                && only.attribute as usize != holding.index()
-                && holder_index.set_of[only.user as usize] != UNSEEN
-                && passable[population.kind(only.user)]
-                && !population.is_unsure(root)
-            {
-                holder_index.set_of[root as usize] = holder_index.set_of[only.user as usize];
-                continue;
-            }
-            path.push((root, 0));
-            while let Some((row, next)) = path.pop() {
+            // Depth first, since an instance takes its set from those of its users.
+            let (mut row, mut next) = (root, 0);
+            loop {
                 holder_index.set_of[row as usize] = OPEN;
-                let uses = &population.uses_of(row)[next..];
-                match uses.iter().position(|one| {
+                let uses = population.uses_of(row);
+                let is_unseen = |one: &Use| {
                     holder_index.set_of[one.user as usize] == UNSEEN && passable[population.kind(one.user)]
-                }) {
-                    Some(at) => path.extend([(row, next + at + 1), (uses[at].user, 0)]),
-                    None => {
-                        holder_index.set_of[row as usize] =
-                            holder_index.unite(population, search, &passable, row)
-                    }
+                };
+                if let Some(at) = uses[next..].iter().position(is_unseen) {
+                    path.push((row, next + at + 1));
+                    (row, next) = (uses[next + at].user, 0);
+                    continue;
                 }
+                let inherited = holder_index.inherited(uses, holding, |user| passable[population.kind(user)]);
+                holder_index.set_of[row as usize] = inherited
+                    .filter(|_| !population.is_unsure(row))
+                    .unwrap_or_else(|| holder_index.unite(population, search, &passable, row));
+                let Some(below) = path.pop() else { break };
+                (row, next) = below;
             }
         }
         holder_index
@@ -71,7 +69,23 @@ impl HolderIndex {
         self.starts[id as usize] as usize..self.starts[id as usize + 1] as usize
     }
 
+    /// The usual case: no user is a holder, and all have the same set.
+    #[inline(always)]
+    fn inherited(
+        &self,
+        uses: &[Use],
+        holding: Option<u32>,
+        is_passable: impl Fn(u32) -> bool,
+    ) -> Option<u32> {
+        let (set, holding) = (self.set_of[uses.first()?.user as usize], holding?);
+        let agrees = |one: &Use| {
+            one.attribute != holding && self.set_of[one.user as usize] == set && is_passable(one.user)
+        };
+        (set < UNSURE && uses.iter().all(agrees)).then_some(set)
+    }
+
     /// The set of `row`, all of whose users have theirs.
+    #[inline(never)]
     fn unite(
         &mut self,
         population: &Population<'_>,

@@ -8,6 +8,7 @@ use std::cmp::Ordering;
 use stepcheck_express::AggregateKind;
 use stepcheck_model::internal::AttributeSource;
 
+use super::value::Order;
 use super::{Abort, Eval, Evaluator, Value};
 use crate::ir::{Builtin, Comparison, Logical, Node, Op, Query};
 
@@ -46,9 +47,9 @@ impl<'w> Evaluator<'w> {
         let (node, population) = (node.bare(), self.population);
         match &node.op {
             Op::Query(query) => self.known_selection(query, &node.args, usize::MAX),
-            Op::Extent(entity) => Ok(Value::Rows(population.extent(*entity), true)),
+            Op::Extent(entity) => Ok(Value::Rows(population.extent(*entity), Order::File)),
             Op::Selection(index) if self.selections[*index].failure.is_none() => {
-                Ok(Value::Rows(&self.selections[*index].rows, true))
+                Ok(Value::Rows(&self.selections[*index].rows, Order::File))
             }
             Op::UsedIn(role) if let Ok(Value::Instance(row)) = self.eval(&node.args[0]) => {
                 self.users_value(population.known_users(row, *role), AggregateKind::Bag)

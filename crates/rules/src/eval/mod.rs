@@ -9,6 +9,7 @@ mod arithmetic;
 mod assignment;
 mod builtins;
 mod calls;
+mod columns;
 mod comparison;
 mod construction;
 mod evaluation;
@@ -18,7 +19,6 @@ mod holder_index;
 mod known;
 mod like;
 mod native;
-mod plain;
 mod probing;
 mod queries;
 mod statements;
@@ -32,6 +32,7 @@ use foldhash::{HashMap, HashSet};
 use stepcheck_express::{ConstantId, EntityId, Schema, TypeId};
 use stepcheck_model::internal::{Plan, Population};
 
+pub(crate) use self::columns::MOST_LANES;
 pub(crate) use self::evaluation::Evaluation;
 use self::holder_index::HolderIndex;
 pub(crate) use self::probing::Premises;
@@ -45,6 +46,7 @@ use crate::stack::with_stack_for_a_call;
 
 /// Why an evaluation ended without a value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[repr(u32)]
 pub(crate) enum Abort {
     /// It read something that has a fault, or that is not all known.
     Skip,
@@ -107,6 +109,7 @@ pub(crate) struct Evaluator<'w> {
     /// Why the last `Broken` abort happened.
     reason: String,
     memo: calls::Memo<'w>,
+    derived: columns::DerivedValues<'w>,
     /// Constants and other operands that read no variable, by id.
     once: HashMap<u32, Value<'w>>,
     /// `None` while one of them is evaluated, which so cannot lead to itself.
@@ -143,6 +146,7 @@ impl<'w> Evaluator<'w> {
             returned: Value::Unset,
             reason: String::new(),
             memo: calls::Memo::default(),
+            derived: Default::default(),
             once: HashMap::default(),
             constants_in_file: Some(RefCell::default()),
             instance_sets: HashMap::default(),
@@ -190,6 +194,11 @@ impl<'w> Evaluator<'w> {
             self.stack.truncate(frame);
         }
         outcome
+    }
+
+    /// Whether the rule whose code is at `rule` has used up its budget.
+    pub fn is_costly<R>(&self, rule: &R) -> bool {
+        self.spent.get(&std::ptr::from_ref(rule).addr()).is_some_and(|&spent| spent >= self.evaluation.budget)
     }
 
     fn allowance(&self, key: usize) -> Eval<i64> {

@@ -3,11 +3,13 @@
 use std::borrow::Cow;
 
 use foldhash::HashSet;
+use smallvec::{SmallVec, smallvec};
 use stepcheck_express::{AggregateKind, AlgorithmId, AttributeId, EntityId};
 use stepcheck_model::internal::Role;
 
 use super::holder_index::{HolderIndex, Holders};
 use super::queries::Candidates;
+use super::value::FEW;
 use super::{Abort, Eval, Evaluator, Value};
 use crate::ir::{Callee, HolderSearch, Logical, Native};
 
@@ -20,7 +22,7 @@ impl<'w> Evaluator<'w> {
         };
         Ok(Some(match (native, &self.stack[base..]) {
             (Native::Holders(search), &[Value::Instance(item)]) => match self.holders(search, item)? {
-                Cow::Borrowed(rows) => Value::Rows(rows, rows.len() < 2),
+                Cow::Borrowed(rows) => Value::unordered(rows),
                 Cow::Owned(rows) => instances(&rows),
             },
             (Native::Users(through), [Value::Instance(item), left_out]) if left_out.size() == Some(0) => {
@@ -33,8 +35,38 @@ impl<'w> Evaluator<'w> {
                 self.population.users(context, Role::Of(entity, attribute)).ok_or(Abort::Skip)?;
                 Logical::from(self.contexts(search, entity, attribute, item)?.contains(&context)).into()
             }
+            (Native::DependentlyInstantiated, [instances, types, chain])
+                if chain.size() == Some(0) && instances.size().and(types.size()).is_some() =>
+            {
+                let (instances, types) = (instances.clone(), types.clone());
+                return Ok(self.are_all_used_from_outside(&instances, &types)?.then(|| Logical::True.into()));
+            }
             _ => return Ok(None),
         }))
+    }
+
+    /// False leaves it open, since it goes up only through the first user of each instance.
+    #[inline(never)]
+    fn are_all_used_from_outside(&mut self, instances: &Value<'w>, types: &Value<'w>) -> Eval<bool> {
+        const LONGEST_WAY: usize = 32;
+        let population = self.population;
+        'instances: for place in 0..instances.size().unwrap_or(0) {
+            let Ok(Value::Instance(mut row)) = self.member(instances, place) else { return Ok(false) };
+            for _ in 0..LONGEST_WAY {
+                self.charge(1)?;
+                let first = population.uses_of(row).first().filter(|_| !population.is_unsure(row));
+                let Some((user, plan)) = first.and_then(|one| Some((one.user, population.plan(one.user)?)))
+                else {
+                    return Ok(false);
+                };
+                if self.is_subset(&Value::Types(plan.type_names(self.schema)), types)? != Logical::True {
+                    continue 'instances;
+                }
+                row = user;
+            }
+            return Ok(false);
+        }
+        Ok(true)
     }
 
     /// The contexts for which the function `id` holds of `item`, if it is native.
@@ -110,9 +142,19 @@ impl<'w> Evaluator<'w> {
 
     /// All that use `item`, directly or not, through instances of these entities: depth first.
     fn users_above(&mut self, through: &[EntityId], item: u32) -> Eval<Vec<u32>> {
-        let (mut found, mut seen, mut pending) = (Vec::new(), HashSet::default(), vec![item]);
+        let (mut found, mut seen) = (Vec::with_capacity(FEW), HashSet::default());
+        let mut pending: SmallVec<[u32; FEW]> = smallvec![item];
+        let mut is_first = true;
         while let Some(row) = pending.pop() {
-            if !seen.insert(row) {
+            let is_new = match found.len() {
+                _ if row == item => std::mem::take(&mut is_first),
+                ..FEW => !found.contains(&row),
+                _ => {
+                    seen.extend(found[seen.len()..].iter().copied());
+                    !seen.contains(&row)
+                }
+            };
+            if !is_new {
                 continue;
             }
             found.extend((row != item).then_some(row));

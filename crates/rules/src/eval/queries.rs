@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use stepcheck_express::AggregateKind;
 
-use super::value::FEW;
+use super::value::{FEW, Order};
 use super::{Abort, Eval, Evaluator, Value};
 use crate::ir::{Join, JoinMode, Logical, Lookup, Node, Query};
 
@@ -68,7 +68,7 @@ impl<'w> Evaluator<'w> {
     ) -> Eval<()> {
         self.forget_cached(query);
         let candidates = match (&query.lookup, source) {
-            (Some(lookup), Value::Rows(rows, true)) if rows.len() > FEW / 4 => {
+            (Some(lookup), Value::Rows(rows, Order::File)) if rows.len() > FEW / 4 => {
                 match self.candidates(query, lookup, rows) {
                     Err(Abort::Skip) if KNOWN_ONLY => return Ok(()),
                     candidates => candidates?,

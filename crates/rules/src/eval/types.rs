@@ -47,6 +47,17 @@ impl<'w> Evaluator<'w> {
         value.ty().is_some_and(|own| schema.renamed(own).any(|own| own == ty || is_listed(own)))
     }
 
+    /// `SIZEOF(names * TYPEOF(value))`
+    #[inline(always)]
+    pub fn count_types(&self, value: &Value<'w>, names: &[TypeName]) -> Eval<i64> {
+        let plan = self.plan_of(value)?;
+        let holds = |name: &&TypeName| match (plan, **name) {
+            (Some(plan), TypeName::Entity(entity)) => plan.layout.is_a(entity),
+            (_, name) => self.is_of_type(value, plan, name),
+        };
+        Ok(names.iter().filter(holds).count() as i64)
+    }
+
     /// `name IN TYPEOF(value)`
     pub fn has_type(&self, value: &Value<'w>, name: &Value<'w>) -> Eval<Logical> {
         name.as_str().map_or(Ok(Logical::Unknown), |name| {
@@ -54,18 +65,9 @@ impl<'w> Evaluator<'w> {
         })
     }
 
-    pub fn entity_types(&mut self, plan: &'w Plan) -> Eval<Value<'w>> {
-        let names = plan.type_names(self.schema);
-        self.charge(names.len())?;
-        Ok(Value::aggregate(
-            AggregateKind::Set,
-            names.iter().map(|name| Value::Str(name.as_bytes(), Ty::NONE)).collect(),
-        ))
-    }
-
     pub fn type_of(&mut self, value: &Value<'w>) -> Eval<Value<'w>> {
         if let Some(plan) = self.plan_of(value)? {
-            return self.entity_types(plan);
+            return Ok(Value::Types(plan.type_names(self.schema)));
         }
         let simple = SIMPLE_TYPES.iter().filter(|&&(_, name)| self.is_of_type(value, None, name));
         let mut names: Vec<Value<'w>> =

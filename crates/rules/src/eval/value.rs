@@ -6,7 +6,7 @@ use std::rc::Rc;
 use foldhash::HashSet;
 use stepcheck_express::ast::Symbol;
 use stepcheck_express::{AggregateKind, TypeId};
-use stepcheck_model::internal::{Form, Plan, Sort, Use, constant};
+use stepcheck_model::internal::{Form, Plan, Sort, TypeNames, Use, constant};
 
 use crate::ir::Logical;
 
@@ -28,12 +28,20 @@ impl Ty {
     }
 }
 
+#[derive(Clone, Copy)]
+#[repr(u32)]
+pub(crate) enum Order {
+    File,
+    Any,
+}
+
+/// No part is smaller than four bytes: moving a value in odd pieces stalls the processor.
 #[derive(Clone, Default)]
 pub(crate) enum Value<'w> {
     /// `?`
     #[default]
     Unset,
-    /// In a cache slot that has not been filled.
+    /// In a cache slot that has not been filled, and in a lane that has failed.
     Vacant,
     Logical(Logical, Ty),
     Integer(i64, Ty),
@@ -47,10 +55,12 @@ pub(crate) enum Value<'w> {
     Probe(u32),
     /// An aggregate of the file: its form, its first cell and its size.
     Stored(&'w Form, u32, u32),
-    /// A set of instances, and whether they are in file order.
-    Rows(&'w [u32], bool),
+    /// A set of instances.
+    Rows(&'w [u32], Order),
     /// The users of an instance. Every empty aggregate is one of these too.
     Users(&'w [Use], AggregateKind),
+    /// The TYPEOF of an entity value.
+    Types(&'w TypeNames),
     Text(Rc<str>, Ty),
     Binary(Rc<[bool]>, Ty),
     Built(Rc<Built<'w>>),
@@ -77,10 +87,12 @@ pub(crate) struct Aggregate<'w> {
     pub depth: u8,
     /// The declared number of aggregates inside one another, which an empty one cannot show.
     pub rank: u8,
-    /// The instances among many members.
-    instances: OnceCell<HashSet<u32>>,
-    /// Likewise the strings. Copies share it until they change.
+    /// The instances among many members. Copies share them until they change.
+    instances: OnceCell<Rc<HashSet<u32>>>,
+    /// Likewise the strings.
     texts: OnceCell<Rc<HashSet<Box<[u8]>>>>,
+    /// Some TYPEOFs that have been added whole. AP242 unites that of every style in a file.
+    pub types: Vec<&'w TypeNames>,
 }
 
 /// Up to this many members, looking through them beats a hash table.
@@ -99,6 +111,7 @@ impl<'w> Aggregate<'w> {
             rank: 1,
             instances: OnceCell::new(),
             texts: OnceCell::new(),
+            types: Vec::new(),
         }
     }
 
@@ -111,12 +124,13 @@ impl<'w> Aggregate<'w> {
     pub fn members_mut(&mut self) -> &mut Vec<Value<'w>> {
         self.instances.take();
         self.texts.take();
+        self.types.clear();
         &mut self.members
     }
 
     pub fn push(&mut self, member: Value<'w>) {
         if let (Value::Instance(row), Some(instances)) = (&member, self.instances.get_mut()) {
-            instances.insert(*row);
+            Rc::make_mut(instances).insert(*row);
         }
         if let (Some(text), Some(texts)) = (member.as_bytes(), self.texts.get_mut()) {
             Rc::make_mut(texts).insert(text.into());
@@ -137,6 +151,11 @@ impl<'w> Aggregate<'w> {
         Some(self.texts.get_or_init(texts).contains(text))
     }
 
+    /// Whether it is known to hold all members of a TYPEOF.
+    pub fn holds_types(&self, value: &Value<'_>) -> bool {
+        matches!(value, Value::Types(names) if self.types.iter().any(|known| std::ptr::eq(*known, *names)))
+    }
+
     pub fn holds_instance(&self, row: u32) -> bool {
         let rows = self
             .members
@@ -145,7 +164,7 @@ impl<'w> Aggregate<'w> {
         if self.members.len() <= FEW {
             rows.into_iter().any(|member| member == row)
         } else {
-            self.instances.get_or_init(|| rows.collect()).contains(&row)
+            self.instances.get_or_init(|| Rc::new(rows.collect())).contains(&row)
         }
     }
 }
@@ -172,6 +191,11 @@ impl<'w> Value<'w> {
         if value.is_finite() { Value::Real(value, Ty::NONE) } else { Value::Unset }
     }
 
+    #[inline(always)]
+    pub fn unordered(rows: &'w [u32]) -> Value<'w> {
+        Value::Rows(rows, if rows.len() < 2 { Order::File } else { Order::Any })
+    }
+
     pub fn text(text: impl Into<Rc<str>>) -> Value<'w> {
         Value::Text(text.into(), Ty::NONE)
     }
@@ -182,6 +206,25 @@ impl<'w> Value<'w> {
         } else {
             Value::Aggregate(Rc::new(Aggregate::new(kind, members)))
         }
+    }
+
+    #[inline(always)]
+    pub fn owns_memory(&self) -> bool {
+        matches!(self, Value::Text(..) | Value::Binary(..) | Value::Built(_) | Value::Aggregate(_))
+    }
+
+    /// Like an assignment, but with no call for an old value that owns nothing.
+    #[inline(always)]
+    pub fn replace(&mut self, value: Value<'w>) {
+        if self.owns_memory() {
+            self.release();
+        }
+        std::mem::forget(std::mem::replace(self, value));
+    }
+
+    #[inline(never)]
+    fn release(&mut self) {
+        *self = Value::Unset;
     }
 
     #[inline(always)]
@@ -233,6 +276,7 @@ impl<'w> Value<'w> {
             Value::Stored(_, _, size) => Some(*size as usize),
             Value::Rows(rows, _) => Some(rows.len()),
             Value::Users(users, _) => Some(users.len()),
+            Value::Types(types) => Some(types.names.len()),
             Value::Aggregate(aggregate) => Some(aggregate.members.len()),
             _ => None,
         }
@@ -243,7 +287,7 @@ impl<'w> Value<'w> {
     pub fn kind(&self) -> Option<AggregateKind> {
         match self {
             Value::Stored(Form { sort: Sort::Aggregate(form), .. }, ..) => Some(form.kind),
-            Value::Rows(..) => Some(AggregateKind::Set),
+            Value::Rows(..) | Value::Types(_) => Some(AggregateKind::Set),
             Value::Users(_, kind) => Some(*kind),
             Value::Aggregate(aggregate) => Some(aggregate.kind),
             _ => None,
@@ -265,6 +309,11 @@ impl<'w> Value<'w> {
     #[inline]
     pub fn first_index(&self) -> i64 {
         if self.kind() == Some(AggregateKind::Array) { self.bounds().0.unwrap_or(1) } else { 1 }
+    }
+
+    #[inline]
+    pub fn last_index(&self) -> Option<i64> {
+        i64::try_from(self.size()?).ok()?.checked_add(self.first_index())?.checked_sub(1)
     }
 
     #[inline]

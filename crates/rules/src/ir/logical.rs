@@ -2,6 +2,7 @@
 
 /// In this order AND is the least and OR the greatest of its operands (clause 12.4).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(u32)]
 pub enum Logical {
     False,
     Unknown,

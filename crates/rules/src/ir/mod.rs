@@ -5,14 +5,15 @@ mod native;
 mod type_name;
 
 use std::cmp::Ordering;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use stepcheck_express::ast::{Span, Symbol};
 use stepcheck_express::{AggregateKind, AlgorithmId, ConstantId, EntityId, TypeId};
 use stepcheck_model::internal::{AttributeRef, Role};
 
 pub use self::logical::Logical;
-pub(crate) use self::native::{HolderSearch, Native};
+pub(crate) use self::native::{CrossProduct, HolderSearch, Native};
 pub(crate) use self::type_name::{SIMPLE_TYPES, TypeName, parse_role, role_name};
 
 /// Hands out the ids of functions, joins and cached operands.
@@ -36,29 +37,6 @@ pub(crate) struct Node {
     pub span: Span,
     /// The variables that it reads and does not bind, each as its [`bit`].
     pub free: u64,
-    /// Whether the evaluator's short cut is worth trying. That changes no result.
-    pub may_be_plain: RetryFlag,
-}
-
-/// True until some thread clears it.
-#[derive(Debug, Default)]
-pub(crate) struct RetryFlag(AtomicBool);
-
-impl RetryFlag {
-    #[inline(always)]
-    pub fn get(&self) -> bool {
-        !self.0.load(Relaxed)
-    }
-
-    pub fn clear(&self) {
-        self.0.store(true, Relaxed);
-    }
-}
-
-impl Clone for RetryFlag {
-    fn clone(&self) -> RetryFlag {
-        RetryFlag::default()
-    }
 }
 
 /// Stands for all higher slots, and for the variables of enclosing functions.
@@ -257,7 +235,7 @@ impl Node {
             Op::Query(query) | Op::Count(query, _) => inner & !(bit(query.variable) & !OTHER_VARIABLES),
             _ => inner,
         };
-        Node { op, args, span, free, may_be_plain: RetryFlag::default() }
+        Node { op, args, span, free }
     }
 
     pub fn leaf(op: Op, span: Span) -> Node {
@@ -303,6 +281,14 @@ pub(crate) struct Loop {
     pub body: Vec<Statement>,
 }
 
+impl Loop {
+    /// Its counter, if it counts up by one and has no condition.
+    pub fn counting_by_one(&self) -> Option<&(Slot, [Node; 3])> {
+        let has_condition = self.while_condition.is_some() || self.until_condition.is_some();
+        self.counter.as_ref().filter(|(_, [.., step])| matches!(step.op, Op::Integer(1)) && !has_condition)
+    }
+}
+
 /// A variable, or a part of one, that is assigned.
 #[derive(Debug, Clone)]
 pub(crate) struct Place {
@@ -339,6 +325,16 @@ pub(crate) struct AggregateCoercion {
     pub element: Coercion,
 }
 
+impl AggregateCoercion {
+    /// Whether a value of this kind, or one that is no aggregate, stays as it is.
+    #[inline(always)]
+    pub fn leaves_alone(&self, kind: Option<AggregateKind>) -> bool {
+        kind.is_none_or(|kind| {
+            self.kind == AggregateKind::Any || kind == self.kind && kind != AggregateKind::Array
+        })
+    }
+}
+
 /// A function or a procedure. A derived attribute is a function of SELF, and a constant one of nothing.
 #[derive(Debug, Default)]
 pub(crate) struct Function {
@@ -352,7 +348,10 @@ pub(crate) struct Function {
     pub encloses: bool,
     /// Its result depends on its arguments alone, so it can be remembered.
     pub pure: bool,
+    /// It can run for many instances at once, and its result is not worth remembering.
+    pub runs_in_columns: bool,
     pub native: Option<Native>,
+    pub cross_product: Option<CrossProduct>,
 }
 
 /// A condition on SELF, which is slot 0, or on the whole file.
@@ -372,6 +371,10 @@ pub(crate) struct GlobalRule {
     pub conditions: Vec<Rule>,
     /// Its queries that read no variable, inner ones first.
     pub selections: Vec<Node>,
+    /// For each selection that needs no other, the entity from whose instances it selects.
+    pub sources: Vec<Option<EntityId>>,
+    /// Set once it is known to hold in every file that has none of its entities.
+    pub holds_without_instances: OnceLock<()>,
 }
 
 impl Statement {

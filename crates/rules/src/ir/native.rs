@@ -1,7 +1,8 @@
-//! Functions of ISO 10303-43 that run as Rust code.
+//! Functions of the published schemas that run as Rust code.
 
+use stepcheck_express::ast::Symbol;
 use stepcheck_express::{AttributeId, EntityId};
-use stepcheck_model::internal::Role;
+use stepcheck_model::internal::{AttributeRef, Role};
 
 #[derive(Debug, Clone)]
 pub(crate) enum Native {
@@ -11,6 +12,8 @@ pub(crate) enum Native {
     Holders(HolderSearch),
     /// Of an item and a context: whether one of those holders refers to the context by this attribute.
     InContext(HolderSearch, EntityId, AttributeId),
+    /// Of instances, type names and a chain: whether each is used, directly or not, by one of other types.
+    DependentlyInstantiated,
 }
 
 /// The way up from an item to the instances that hold it: from a point through its vertex, edge, face and
@@ -23,4 +26,12 @@ pub(crate) struct HolderSearch {
     pub through: Vec<EntityId>,
     /// How a holder refers to an item.
     pub role: Role,
+}
+
+/// What `cross_product` calls the attributes of a direction, and the length of its result.
+#[derive(Debug, Clone)]
+pub(crate) struct CrossProduct {
+    pub dim: AttributeRef,
+    pub ratios: AttributeRef,
+    pub magnitude: Symbol,
 }

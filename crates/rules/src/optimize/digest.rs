@@ -18,7 +18,7 @@ fn digest_within(schema: &Schema, id: AlgorithmId, depth: usize) -> Option<u64> 
     const LONGEST_TEXT: u32 = 8192;
     let algorithm = &*schema[id].declaration;
     let small = algorithm.span.end - algorithm.span.start < LONGEST_TEXT
-        && (1..=2).contains(&algorithm.parameters.len());
+        && (1..=3).contains(&algorithm.parameters.len());
     if depth > 2
         || !small
         || !algorithm.declarations.algorithms.is_empty()
@@ -93,12 +93,24 @@ impl Digest<'_> {
     }
 
     fn statements(&mut self, statements: &[Stmt]) -> Option<()> {
+        self.block(statements)?;
+        self.add("END");
+        Some(())
+    }
+
+    fn block(&mut self, statements: &[Stmt]) -> Option<()> {
         for statement in statements {
             let (word, operands, bodies): (_, Vec<ExprId>, Vec<&[Stmt]>) = match &statement.kind {
+                StmtKind::Block(body) => {
+                    self.block(body)?;
+                    continue;
+                }
                 StmtKind::Assign { target, value } => (":=", vec![*target, *value], vec![]),
                 StmtKind::If { condition, then, otherwise } => {
                     ("IF", vec![*condition], vec![then, otherwise])
                 }
+                StmtKind::Escape => ("ESCAPE", vec![], vec![]),
+                StmtKind::Skip => ("SKIP", vec![], vec![]),
                 StmtKind::Return(value) => ("RETURN", vec![(*value)?], vec![]),
                 StmtKind::Repeat(repeat)
                     if repeat.while_condition.is_none() && repeat.until_condition.is_none() =>
@@ -114,7 +126,6 @@ impl Digest<'_> {
             operands.into_iter().try_for_each(|operand| self.expression(operand))?;
             bodies.into_iter().try_for_each(|body| self.statements(body))?;
         }
-        self.add("END");
         Some(())
     }
 
@@ -139,6 +150,10 @@ impl Digest<'_> {
             {
                 self.variable(name)?;
             }
+            ExprKind::Name(name) => self.add(ast.symbols.text(name)),
+            ExprKind::Real(value) if value as i64 as f64 == value => self.add((value as i64).to_le_bytes()),
+            ExprKind::Indeterminate => self.add("?"),
+            ExprKind::Group(..) => self.add("\\"),
             ExprKind::Query { variable, .. } => self.variable(variable)?,
             ExprKind::Call(name, _) => match self.schema.lookup(self.module, name) {
                 Some(Item::Algorithm(callee)) if callee == self.id => self.add("itself"),
@@ -153,7 +168,9 @@ impl Digest<'_> {
             ExprKind::Operation(operator, ..) => self.add(spelling(operator)?),
             ExprKind::Attribute(..) => self.add("."),
             ExprKind::Index { last: None, .. } => self.add("[i]"),
-            ExprKind::Aggregate(ref members) if members.is_empty() => self.add("[]"),
+            ExprKind::Aggregate(ref members) if members.iter().all(|member| member.repetition.is_none()) => {
+                self.add("[]")
+            }
             _ => return None,
         }
         let mut known = Some(());
@@ -167,12 +184,16 @@ impl Digest<'_> {
 fn spelling(operator: BinaryOp) -> Option<&'static str> {
     Some(match operator {
         BinaryOp::Add => "+",
+        BinaryOp::Subtract => "-",
         BinaryOp::Multiply => "*",
+        BinaryOp::Divide => "/",
+        BinaryOp::Join => "||",
         BinaryOp::And => "AND",
         BinaryOp::Or => "OR",
         BinaryOp::In => "IN",
         BinaryOp::Equal => "=",
         BinaryOp::Greater => ">",
+        BinaryOp::LessEqual => "<=",
         _ => return None,
     })
 }

@@ -1,18 +1,51 @@
-//! Three functions of ISO 10303-43 that search upwards from an item: recognising them.
+//! Recognises the functions that run as Rust code.
 //!
-//! As written they take time that is quadratic or worse, and every geometric item calls them. A
-//! function counts as one of them only if its text has the known digest, which covers everything
+//! Three of ISO 10303-43 search upwards from an item. As written they take time that is quadratic or worse,
+//! and every geometric item calls them. The other two each take a third of the time of some files.
+//!
+//! A function counts as one of them only if its text has the known digest, which covers everything
 //! but layout and names. The entities and attributes that it speaks of are read from its code.
 
 use stepcheck_express::{AlgorithmId, AttributeKind, EntityId, Schema};
 use stepcheck_model::internal::Role;
 
 use super::digest::digest;
-use crate::ir::{Callee, Function, HolderSearch, Native, Op, TypeName};
+use crate::ir::{Callee, CrossProduct, Function, HolderSearch, Native, Op, TypeName};
 
 const USING_ITEMS: u64 = 0x277d_8d7c_afe4_7409;
 const USING_REPRESENTATIONS: u64 = 0x3d39_cd85_2123_2a02;
+const DEPENDENTLY_INSTANTIATED: u64 = 0xecbe_1b69_aec8_b4fb;
 const ITEM_IN_CONTEXT: u64 = 0x1113_2f17_2972_eb27;
+
+/// With the `normalise` that it calls. Editions differ in how they spell numbers and start their variables.
+const CROSS_PRODUCTS: &[u64] = &[
+    0xe032_90ac_0224_8cea, // AP203 edition 1
+    0xd905_3143_ed2a_1bae, // AP203 edition 2
+    0x3e0a_af13_eed6_4a16, // AP210 edition 2
+    0x9632_5adf_ec92_fd64, // AP214 editions 1 and 2
+    0xd440_86fb_529f_ae44, // AP214 edition 3
+    0xe350_f9cc_bb8d_45f2, // AP242 edition 1
+    0x41d2_5d67_54ba_d6fc, // AP242 since
+    0xd1f9_bd2e_d9ec_d564, // IFC2X3
+    0xdfc3_f3ee_f027_96ae, // IFC4 and later
+];
+
+pub(crate) fn cross_product(schema: &Schema, id: AlgorithmId, function: &Function) -> Option<CrossProduct> {
+    digest(schema, id).filter(|digest| CROSS_PRODUCTS.contains(digest))?;
+    let mut keys = Vec::new();
+    for statement in &function.body {
+        statement
+            .walk(&mut |node| keys.extend(if let Op::Attribute(key) = node.op { Some(key) } else { None }));
+    }
+    let named = |names: &[&str]| {
+        keys.iter().copied().find(|key| names.contains(&schema.ast().symbols.text(key.symbol)))
+    };
+    Some(CrossProduct {
+        dim: named(&["DIM"])?,
+        ratios: named(&["DIRECTION_RATIOS", "DIRECTIONRATIOS"])?,
+        magnitude: schema.ast().symbols.find("MAGNITUDE")?,
+    })
+}
 
 pub(crate) fn relates_to_contexts(schema: &Schema, id: AlgorithmId) -> bool {
     digest(schema, id) == Some(ITEM_IN_CONTEXT)
@@ -25,8 +58,12 @@ pub(crate) fn recognise<'a>(
     function: &Function,
     native_of: impl Fn(Callee) -> Option<&'a Native>,
 ) -> Option<Native> {
-    let digest = digest(schema, id)
-        .filter(|digest| [USING_ITEMS, USING_REPRESENTATIONS, ITEM_IN_CONTEXT].contains(digest))?;
+    let digest = digest(schema, id);
+    if digest == Some(DEPENDENTLY_INSTANTIATED) {
+        return Some(Native::DependentlyInstantiated);
+    }
+    let digest =
+        digest.filter(|digest| [USING_ITEMS, USING_REPRESENTATIONS, ITEM_IN_CONTEXT].contains(digest))?;
     let (mut through, mut roles, mut keys, mut callees, mut plain) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new(), true);
     for statement in &function.body {

@@ -96,6 +96,15 @@ impl Rewriter<'_> {
         Some(names)
     }
 
+    /// An entity value made of constants, such as `dummy_gri || direction([1.0, 0.0, 0.0])`, is built once.
+    pub fn build_once(&self, node: Node) -> Node {
+        if self.as_written || node.free != 0 || !matches!(node.op, Op::Construct(_) | Op::Join) {
+            return node;
+        }
+        let span = node.span;
+        Node::new(Op::Once(self.ids.next()), [node], span)
+    }
+
     /// A count that is compared with `n` need not go past `n + 1`.
     pub fn limit_count(&self, mut node: Node) -> Node {
         if let (Op::Compare(_), false) = (&node.op, self.as_written)

@@ -1,14 +1,15 @@
 //! Global rules (9.6). Their queries over whole populations are answered first, in parallel.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use stepcheck_express::EntityId;
 use stepcheck_model::internal::blocks;
 
 use super::plan::{Purpose, Test};
-use super::run_blocks;
 use super::tally::{Sink, Tally};
+use super::{Scope, run_blocks};
 use crate::eval::{Eval, Evaluation, Evaluator, Selected, Value};
 use crate::ir::{Builtin, Comparison, GlobalRule, Logical, Node, Op};
 use crate::outcome::{Outcome, OutcomeKind, Subject};
@@ -30,11 +31,11 @@ pub(super) struct ExtentQuery<'w> {
     pub test: Test<'w>,
 }
 
-fn queried_entity(selection: &Node) -> Option<EntityId> {
-    let Op::Extent(entity) = selection.args[0].op else { return None };
-    let mut independent = true;
-    selection.walk(&mut |node| independent &= !matches!(node.op, Op::Selection(_)));
-    independent.then_some(entity)
+/// The entities from whose instances a rule selects.
+fn sources(rule: &GlobalRule) -> impl Iterator<Item = EntityId> {
+    let source =
+        |selection: &Node| if let Op::Extent(entity) = selection.args[0].op { Some(entity) } else { None };
+    rule.selections.iter().filter_map(source)
 }
 
 fn test_of<'w>(rule: &GlobalRule, selection: &'w Node, number: usize) -> Test<'w> {
@@ -47,47 +48,82 @@ fn test_of<'w>(rule: &GlobalRule, selection: &'w Node, number: usize) -> Test<'w
     }
 }
 
-/// The global rules of a schema, and their extent_queries.
+/// The global rules that a file needs, and their queries over extents.
 pub(super) struct Globals<'w> {
-    /// Each rule with the number of the query, if any, for each of its selections.
-    rules: Vec<(&'w GlobalRule, Vec<Option<usize>>)>,
+    rules: Vec<Job<'w>>,
+    /// The conditions of the rules that hold because the file has none of their entities.
+    settled: u64,
     pub extent_queries: Vec<ExtentQuery<'w>>,
 }
 
+struct Job<'w> {
+    rule: &'w GlobalRule,
+    /// For each of its selections, the number of the query that answers it, if any.
+    queries: Vec<Option<usize>>,
+    /// The entities after its FOR, if the file has no instance of them.
+    absent: Option<&'w [EntityId]>,
+    evaluated: OnceLock<Evaluated<'w>>,
+}
+
+impl<'w> Job<'w> {
+    fn evaluate(&self, evaluation: &'w Evaluation<'w>, known: Vec<Option<Selected>>) {
+        _ = self.evaluated.set(with_stack_for_a_block(|| Evaluated::new(evaluation, self, known)));
+    }
+}
+
 impl<'w> Globals<'w> {
-    pub fn new(evaluation: &Evaluation<'w>) -> Globals<'w> {
-        let mut extent_queries = Vec::new();
-        let with_queries = |index: usize| {
-            let rule = evaluation.program.global_rule(evaluation.population.schema, index);
-            let query = |selection: &'w Node| {
-                extent_queries.push(ExtentQuery {
-                    entity: queried_entity(selection)?,
-                    test: test_of(rule, selection, extent_queries.len()),
-                });
-                Some(extent_queries.len() - 1)
+    pub fn new(evaluation: &Evaluation<'w>, scope: Scope<'_>) -> Globals<'w> {
+        let Evaluation { population, program, .. } = *evaluation;
+        let mut globals = Globals { rules: Vec::new(), settled: 0, extent_queries: Vec::new() };
+        let declarations = population.schema.global_rules().iter().enumerate();
+        for (index, declared) in declarations.filter(|(_, rule)| scope.has_global(population, rule)) {
+            let rule = program.global_rule(population.schema, index);
+            let absent = declared.entities.iter().all(|&entity| population.lacks(entity));
+            if absent && rule.holds_without_instances.get().is_some() {
+                globals.settled += rule.conditions.len() as u64;
+                continue;
+            }
+            let all = &mut globals.extent_queries;
+            let query = |(selection, source): (&'w Node, &Option<EntityId>)| {
+                all.push(ExtentQuery { entity: (*source)?, test: test_of(rule, selection, all.len()) });
+                Some(all.len() - 1)
             };
-            (rule, rule.selections.iter().map(query).collect())
-        };
-        Globals {
-            rules: (0..evaluation.population.schema.global_rules().len()).map(with_queries).collect(),
-            extent_queries,
+            let queries = rule.selections.iter().zip(&rule.sources).map(query).collect();
+            globals.rules.push(Job {
+                rule,
+                queries,
+                absent: absent.then_some(&declared.entities),
+                evaluated: OnceLock::new(),
+            });
+        }
+        globals
+    }
+
+    /// In a large file, starts the rules that need no answer from the pass over the instances. A rule that
+    /// is one long loop has only one thread, and would otherwise keep all waiting at the end.
+    pub fn start<'s>(&'s self, evaluation: &'w Evaluation<'w>, threads: &rayon::Scope<'s>) {
+        if evaluation.population.typing.is_large() {
+            for job in self.rules.iter().filter(|job| job.queries.is_empty()) {
+                threads.spawn(move |_| job.evaluate(evaluation, Vec::new()));
+            }
         }
     }
 
-    /// Evaluates and reports the rules, given the answers to their extent_queries.
+    /// Evaluates and reports the rules, given the answers to their queries over extents.
     pub fn check(&self, evaluation: &'w Evaluation<'w>, mut answers: Vec<Selected>, sink: &mut Sink<'_>) {
         let mut answer = |query: &Option<usize>| query.map(|query| std::mem::take(&mut answers[query]));
-        let jobs: Vec<_> = self
-            .rules
+        let jobs = self.rules.iter().filter(|job| job.evaluated.get().is_none());
+        let jobs: Vec<_> = jobs.map(|job| (job, job.queries.iter().map(&mut answer).collect())).collect();
+        let one = |(job, known): (&Job<'w>, _)| job.evaluate(evaluation, known);
+        match evaluation.population.typing.is_large() {
+            false => jobs.into_iter().for_each(one),
+            true => jobs.into_par_iter().with_max_len(1).for_each(one),
+        }
+        self.rules
             .iter()
-            .map(|(rule, extent_queries)| (*rule, extent_queries.iter().map(&mut answer).collect()))
-            .collect();
-        let one = |(rule, known)| with_stack_for_a_block(|| Evaluated::new(evaluation, rule, known));
-        let evaluated: Vec<Evaluated<'_>> = match evaluation.population.typing.is_large() {
-            false => jobs.into_iter().map(one).collect(),
-            true => jobs.into_par_iter().with_max_len(4).map(one).collect(),
-        };
-        evaluated.iter().for_each(|rule| rule.report(evaluation, sink));
+            .filter_map(|job| job.evaluated.get())
+            .for_each(|rule| rule.report(evaluation, sink));
+        sink.counts.evaluated += self.settled;
     }
 }
 
@@ -124,11 +160,8 @@ fn with_setup<'w, T>(
 }
 
 impl<'w> Evaluated<'w> {
-    fn new(
-        evaluation: &'w Evaluation<'w>,
-        rule: &'w GlobalRule,
-        known: Vec<Option<Selected>>,
-    ) -> Evaluated<'w> {
+    fn new(evaluation: &'w Evaluation<'w>, job: &Job<'w>, known: Vec<Option<Selected>>) -> Evaluated<'w> {
+        let rule = job.rule;
         let mut selections = Vec::with_capacity(known.len());
         for (node, known) in rule.selections.iter().zip(known) {
             selections.push(known.unwrap_or_else(|| select(evaluation, rule, node, &selections)));
@@ -140,10 +173,22 @@ impl<'w> Evaluated<'w> {
                 let outcome = setup.and_then(|()| evaluator.attempt(node, |evaluator| evaluator.test(node)));
                 outcome.map_err(|abort| evaluator.failure(abort))
             };
-            rule.conditions
+            let operands: Vec<Vec<_>> = rule
+                .conditions
                 .iter()
                 .map(|condition| condition.condition.conjuncts().iter().map(&mut operand).collect())
-                .collect()
+                .collect();
+            // Some rules name an entity that they do not list.
+            if let Some(absent) = job.absent
+                && evaluator.extents_read().chain(sources(rule)).all(|entity| absent.contains(&entity))
+                && operands
+                    .iter()
+                    .flatten()
+                    .all(|value| matches!(value, Ok(Logical::True | Logical::Unknown)))
+            {
+                rule.holds_without_instances.get_or_init(|| ());
+            }
+            operands
         });
         Evaluated { rule, selections, operands }
     }
@@ -152,6 +197,10 @@ impl<'w> Evaluated<'w> {
         for (condition, operands) in self.rule.conditions.iter().zip(&self.operands) {
             let subject = |row: Option<u32>| Subject::new(&condition.name, row);
             let nodes = condition.condition.conjuncts();
+            if operands.iter().all(|value| *value == Ok(Logical::True)) {
+                sink.counts.evaluated += 1;
+                continue;
+            }
             let selected =
                 || nodes.iter().filter_map(must_be_empty).map(|index| (index, &self.selections[index]));
             let mut culprits: Vec<(u32, usize)> = selected()

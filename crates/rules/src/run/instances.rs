@@ -4,31 +4,29 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use stepcheck_express::{AggregateKind, AttributeId, Type};
-use stepcheck_model::internal::{Plan, Size, blocks};
+use stepcheck_model::internal::{Plan, blocks};
 
 use super::global::ExtentQuery;
 use super::plan::{EvaluationPlan, Purpose, Test};
-use super::signature::{Reads, Signature};
+use super::sieve::Passed;
 use super::tally::{Sink, Tally};
-use super::{run_blocks, type_rules};
+use super::{Scope, run_blocks, type_rules};
 use crate::eval::{Abort, Eval, Evaluation, Evaluator, Selected, Value};
 use crate::ir::{Logical, Rule};
 use crate::outcome::{Outcome, OutcomeKind, Subject};
 use crate::stack::with_stack_for_a_block;
-use crate::trace::{Cause, Seen};
+use crate::trace::Cause;
 
 /// Returns the answer to each query.
 pub(super) fn check<'w>(
     evaluation: &'w Evaluation<'w>,
+    scope: Scope<'_>,
     extent_queries: &[ExtentQuery<'w>],
     sink: &mut Sink<'_>,
 ) -> Vec<Selected> {
-    let constraints = evaluation.program.constrained_types(evaluation.population.schema);
-    let mut with_signature = 0;
     let of_kind = |(kind, plan): (usize, &Option<&'w Plan>)| match plan {
         Some(plan) if !evaluation.population.rows_of_kind(kind).is_empty() => {
-            EvaluationPlan::new(evaluation, constraints, extent_queries, kind, plan, &mut with_signature)
+            EvaluationPlan::new(evaluation, scope, extent_queries, kind, plan)
         }
         _ => EvaluationPlan::default(),
     };
@@ -42,15 +40,18 @@ pub(super) fn check<'w>(
         ..Selected::default()
     };
     let mut answers: Vec<Selected> = extent_queries.iter().map(start).collect();
+    let has_work: Vec<bool> = work.iter().map(|work| !work.is_empty()).collect();
     let on_block = |evaluator: &mut _, rows: Range<usize>| {
-        evaluation.population.warm(&rows);
-        let mut pass = Pass {
-            evaluator,
-            tally: Tally::default(),
-            notes: Vec::new(),
-            settled: vec![None; with_signature],
-        };
-        rows.for_each(|row| pass.instance(&work[evaluation.population.kind(row as u32)], row as u32));
+        let mut pass =
+            Pass { evaluator, tally: Tally::default(), notes: Vec::new(), passed: Passed::new(&rows) };
+        for (kind, work) in work.iter().enumerate().filter(|(_, work)| !work.specific.is_empty()) {
+            let all = evaluation.population.rows_of_kind(kind);
+            let [start, end] =
+                [rows.start, rows.end].map(|limit| all.partition_point(|&row| (row as usize) < limit));
+            pass.tally.counts.evaluated += pass.passed.sift(pass.evaluator, work, &all[start..end]);
+        }
+        let kinds = rows.map(|row| (evaluation.population.kind(row as u32), row as u32));
+        kinds.filter(|&(kind, _)| has_work[kind]).for_each(|(kind, row)| pass.instance(&work[kind], row));
         (pass.tally, pass.notes)
     };
     run_blocks(
@@ -68,7 +69,7 @@ pub(super) fn check<'w>(
 /// Left to the first block that needs it, each search would keep all other threads waiting.
 fn index_holders(evaluation: &Evaluation<'_>, work: &[EvaluationPlan<'_>]) {
     let tests = work.iter().flat_map(|work| &work.specific);
-    let mut searches: Vec<_> = tests.filter_map(|(_, reads)| reads.as_ref()?.0.search).collect();
+    let mut searches: Vec<_> = tests.filter_map(|(_, reads)| reads.as_ref()?.search).collect();
     searches.sort_unstable_by_key(|search| search.id);
     searches.dedup_by_key(|search| search.id);
     searches.into_par_iter().for_each(|search| _ = evaluation.holder_index(search));
@@ -79,8 +80,7 @@ struct Pass<'a, 'w> {
     tally: Tally<'w>,
     /// For [`Selected::note`].
     notes: Vec<(usize, u32, Result<(), Option<String>>)>,
-    /// For each with_signature test, the signature of the last instance on which it called for nothing.
-    settled: Vec<Option<Signature>>,
+    passed: Passed,
 }
 
 impl<'w> Pass<'_, 'w> {
@@ -100,12 +100,7 @@ impl<'w> Pass<'_, 'w> {
         for &index in &work.slots {
             type_rules::check(self.evaluator, row, plan, index, &mut self.tally);
         }
-        for (test, reads) in &work.specific {
-            match reads {
-                Some((reads, number)) => self.test_unless_alike(test, reads, *number, row),
-                None => _ = self.test(test, row),
-            }
-        }
+        self.passed.left(work, row).for_each(|test| self.test(test, row));
         let unsure = population.is_unsure(row);
         if unsure || !work.premises.hold_for(population, row) {
             for (test, premises) in &work.general {
@@ -119,37 +114,24 @@ impl<'w> Pass<'_, 'w> {
             self.tally.counts.evaluated += work.general_rules;
         }
         let mut broken = None;
-        for (id, name) in &work.inverses {
-            let original = Some(population.schema[*id].original);
-            if broken != original && !inverse_holds(self.evaluator, row, *id, name, &mut self.tally) {
-                broken = original;
+        for inverse in &work.inverses {
+            let original = || population.schema[inverse.id].original;
+            if broken.is_none_or(|broken| broken != original())
+                && !inverse.holds(self.evaluator, row, &mut self.tally)
+            {
+                broken = Some(original());
             }
         }
     }
 
-    #[inline(always)]
-    fn test_unless_alike(&mut self, test: &Test<'w>, reads: &Reads<'w>, number: usize, row: u32) {
-        let signature = reads.signature(self.evaluator.population, row, |search| {
-            self.evaluator.holder_index(search).set_number(row)
-        });
-        if signature.is_some() && signature == self.settled[number] {
-            self.count(test);
-        } else if self.test(test, row) {
-            self.settled[number] = signature;
-        }
-    }
-
-    /// Returns whether it called for nothing.
-    #[inline(always)]
-    fn test(&mut self, test: &Test<'w>, row: u32) -> bool {
+    #[inline(never)]
+    fn test(&mut self, test: &Test<'w>, row: u32) {
         let outcome = test.run(self.evaluator, Value::Instance(row));
-        let is_quiet = outcome.is_ok_and(|truth| !test.is_notable(truth));
-        if is_quiet {
+        if outcome.is_ok_and(|truth| !test.is_notable(truth)) {
             self.count(test);
         } else {
             self.record(test, row, outcome.map(drop));
         }
-        is_quiet
     }
 
     #[inline(always)]
@@ -192,54 +174,4 @@ pub(super) fn broken<'w>(
         Cause::new(&mut evaluator, &[], &rule.condition, Logical::False)
     };
     OutcomeKind::Where { text: rule.text, cause: Box::new(|| with_stack_for_a_block(cause)) }
-}
-
-/// False if it is known to be broken.
-fn inverse_holds<'w>(
-    evaluator: &mut Evaluator<'w>,
-    row: u32,
-    id: AttributeId,
-    name: &'w str,
-    tally: &mut Tally<'w>,
-) -> bool {
-    let evaluation = evaluator.evaluation;
-    let attribute = &evaluator.schema[id];
-    let subject = || Subject { attribute: Some(id), ..Subject::new(name, row) };
-    let outcome = evaluator.attempt(attribute, |evaluator| {
-        let size = match &attribute.ty {
-            Type::Aggregate(aggregate) => {
-                let mut bound = |bound| evaluator.bound(bound, &Value::Instance(row), id);
-                Size::of_bounds(aggregate.kind, bound(aggregate.lower)?, bound(aggregate.upper)?)
-            }
-            _ => Size { least: 1, most: 1, width: None },
-        };
-        let count = evaluator.known_inverse_users(row, id).len();
-        // Users that may be missing can only raise the count.
-        let is_decided = count > size.most || count >= size.least && size.most == usize::MAX;
-        if is_decided || evaluator.knows_inverse_users(row, id) {
-            Ok((size, count))
-        } else {
-            Err(Abort::Skip)
-        }
-    });
-    let Some((size, count)) =
-        tally.count(outcome, evaluator, subject).filter(|(size, count)| !size.admits(*count))
-    else {
-        return true;
-    };
-    let users = Box::new(move || {
-        let evaluator = Evaluator::new(evaluation);
-        let users = evaluator.known_inverse_users(row, id);
-        Seen::new(
-            &evaluator,
-            &Value::aggregate(
-                AggregateKind::Bag,
-                users.iter().map(|one| Value::Instance(one.user)).collect(),
-            ),
-        )
-    });
-    tally
-        .outcomes
-        .push(Outcome::new(subject(), OutcomeKind::Inverse { attribute: id, size, found: count, users }));
-    false
 }

@@ -2,7 +2,10 @@
 
 mod global;
 mod instances;
+mod inverse;
 mod plan;
+mod scope;
+mod sieve;
 mod signature;
 mod tally;
 mod type_rules;
@@ -14,6 +17,7 @@ use std::sync::RwLock;
 use foldhash::HashMap;
 use stepcheck_model::internal::{Population, blocks};
 
+pub use self::scope::Scope;
 use self::tally::Sink;
 use crate::compile::Program;
 use crate::eval::{Evaluation, Evaluator};
@@ -46,12 +50,26 @@ pub fn evaluate(
     program: &Program,
     found: &mut dyn FnMut(Outcome<'_>),
 ) -> Counts {
+    evaluate_within(population, program, Scope::All, found)
+}
+
+/// Like [`evaluate`], for some of the rules.
+pub fn evaluate_within(
+    population: &Population<'_>,
+    program: &Program,
+    scope: Scope<'_>,
+    found: &mut dyn FnMut(Outcome<'_>),
+) -> Counts {
     let evaluation = Evaluation::new(population, program);
     let mut sink = Sink { counts: Counts::default(), found };
     with_stack_for_a_block(|| {
-        let globals = global::Globals::new(&evaluation);
-        let answers = instances::check(&evaluation, &globals.extent_queries, &mut sink);
-        unique::check(&evaluation, &mut sink);
+        let globals = global::Globals::new(&evaluation, scope);
+        let answers = rayon::in_place_scope(|threads| {
+            globals.start(&evaluation, threads);
+            let answers = instances::check(&evaluation, scope, &globals.extent_queries, &mut sink);
+            unique::check(&evaluation, scope, &mut sink);
+            answers
+        });
         globals.check(&evaluation, answers, &mut sink);
     });
     sink.counts

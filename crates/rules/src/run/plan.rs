@@ -6,9 +6,10 @@
 use stepcheck_express::{AttributeId, AttributeKind, Bound, Type};
 use stepcheck_model::internal::Plan;
 
+use super::Scope;
 use super::global::ExtentQuery;
+use super::inverse::Inverse;
 use super::signature::Reads;
-use crate::compile::ConstrainedTypes;
 use crate::eval::{Eval, Evaluation, Evaluator, Premises, Value};
 use crate::ir::{Logical, Node, Rule, Slot};
 
@@ -53,8 +54,8 @@ impl<'w> Test<'w> {
 
 #[derive(Default)]
 pub(super) struct EvaluationPlan<'w> {
-    /// The tests that tell these instances apart. One that has reads has a number among all such tests.
-    pub specific: Vec<(Test<'w>, Option<(Reads<'w>, usize)>)>,
+    /// The tests that tell these instances apart.
+    pub specific: Vec<(Test<'w>, Option<Reads<'w>>)>,
     /// The others, each with what its probe took for granted.
     pub general: Vec<(Test<'w>, Premises<'w>)>,
     /// How many of the general tests are WHERE rules.
@@ -63,24 +64,32 @@ pub(super) struct EvaluationPlan<'w> {
     pub premises: Premises<'w>,
     /// The slots whose types have rules, or bounds that are expressions.
     pub slots: Vec<usize>,
-    /// The inverse attributes that have bounds, each with its name as a rule. The redeclarations of one
-    /// attribute follow one another, the most specific first.
-    pub inverses: Vec<(AttributeId, String)>,
+    /// The inverse attributes that have bounds. The redeclarations of one attribute follow one another,
+    /// the most specific first.
+    pub inverses: Vec<Inverse>,
 }
 
 impl<'w> EvaluationPlan<'w> {
+    pub fn is_empty(&self) -> bool {
+        self.specific.is_empty()
+            && self.general.is_empty()
+            && self.slots.is_empty()
+            && self.inverses.is_empty()
+    }
+
     pub fn new(
         evaluation: &'w Evaluation<'w>,
-        constraints: &ConstrainedTypes,
+        scope: Scope<'_>,
         extent_queries: &[ExtentQuery<'w>],
         kind: usize,
         plan: &'w Plan,
-        with_signature: &mut usize,
     ) -> EvaluationPlan<'w> {
         let schema = evaluation.population.schema;
         let mut work = EvaluationPlan::default();
-        let rules =
-            plan.layout.entities.iter().flat_map(|&entity| evaluation.program.entity_rules(schema, entity));
+        let entities =
+            || plan.layout.entities.iter().copied().filter(|&entity| scope.has_owner(&schema[entity].name));
+        let rules = entities().flat_map(|entity| evaluation.program.entity_rules(schema, entity));
+        let rules = rules.filter(|rule| scope.has_rule(&rule.name));
         let extent_queries =
             extent_queries.iter().filter(|query| plan.layout.is_a(query.entity)).map(|query| query.test);
         let probing =
@@ -99,26 +108,26 @@ impl<'w> EvaluationPlan<'w> {
             } else {
                 let reads =
                     probing.then(|| Reads::of(evaluation, plan, test.condition, test.variable)).flatten();
-                work.specific.push((test, reads.map(|reads| (reads, *with_signature))));
-                *with_signature += usize::from(reads.is_some());
+                work.specific.push((test, reads));
             }
         }
 
+        let constraints = evaluation.program.constrained_types(schema);
         let constrained = |&index: &usize| {
             let slot = &plan.slots[index];
             slot.derived.is_none() && slot.forms().any(|(_, form)| constraints.apply_to(form))
         };
-        work.slots = (0..plan.slots.len()).filter(constrained).collect();
+        if scope.has_type_rules(schema) {
+            work.slots = (0..plan.slots.len()).filter(constrained).collect();
+        }
         let is_bounded_inverse = |id: &&AttributeId| {
             matches!(schema[**id].kind, AttributeKind::Inverse(_))
                 && !matches!(&schema[**id].ty, Type::Aggregate(any) if (any.lower, any.upper) == (Bound::Constant(0), Bound::Unbounded))
         };
-        let attributes = plan.layout.entities.iter().flat_map(|&entity| &schema[entity].attributes);
-        let named =
-            |&id: &AttributeId| (id, format!("{}.{}", schema[schema[id].entity].name, schema[id].name));
-        work.inverses = attributes.filter(is_bounded_inverse).map(named).collect();
+        let attributes = entities().flat_map(|entity| &schema[entity].attributes);
+        work.inverses = attributes.filter(is_bounded_inverse).map(|&id| Inverse::new(schema, id)).collect();
         work.inverses.reverse();
-        work.inverses.sort_by_key(|&(id, _)| schema[id].original);
+        work.inverses.sort_by_key(|inverse| schema[inverse.id].original);
         work
     }
 }

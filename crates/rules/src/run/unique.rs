@@ -3,17 +3,18 @@
 use std::ops::Range;
 
 use foldhash::HashMap;
+use smallvec::SmallVec;
 use stepcheck_express::{EntityId, UniqueRule};
 use stepcheck_model::internal::{AttributeRef, blocks};
 
-use super::run_blocks;
 use super::tally::{Sink, Tally};
+use super::{Scope, run_blocks};
 use crate::eval::{Eval, Evaluation, Evaluator, Value};
 use crate::ir::Logical;
 use crate::outcome::{Outcome, OutcomeKind, Subject};
 use crate::trace::Seen;
 
-pub(super) fn check<'w>(evaluation: &'w Evaluation<'w>, sink: &mut Sink<'_>) {
+pub(super) fn check<'w>(evaluation: &'w Evaluation<'w>, scope: Scope<'_>, sink: &mut Sink<'_>) {
     let schema = evaluation.population.schema;
     let present = evaluation.population.typing.plans.iter().flatten().flat_map(|plan| &plan.layout.entities);
     let mut entities: Vec<EntityId> =
@@ -23,12 +24,14 @@ pub(super) fn check<'w>(evaluation: &'w Evaluation<'w>, sink: &mut Sink<'_>) {
     for entity in entities {
         for rule in &schema[entity].unique_rules {
             let name = format!("{}.{}", schema[entity].name, rule.label);
-            check_rule(evaluation, entity, rule, &name, sink);
+            if scope.has_rule(&name) {
+                check_rule(evaluation, entity, rule, &name, sink);
+            }
         }
     }
 }
 
-fn values<'w>(evaluator: &mut Evaluator<'w>, rule: &UniqueRule, row: u32) -> Eval<Vec<Value<'w>>> {
+fn values<'w>(evaluator: &mut Evaluator<'w>, rule: &UniqueRule, row: u32) -> Eval<SmallVec<[Value<'w>; 2]>> {
     let schema = evaluator.schema;
     let keys = rule.attributes.iter().map(|&id| AttributeRef {
         symbol: schema[id].symbol,
