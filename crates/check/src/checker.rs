@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use stepcheck_express::Schema;
 use stepcheck_model::internal::{CompiledSchema, MAX_CELLS, Typing, blocks};
 use stepcheck_p21::Exchange;
-use stepcheck_rules::{Audit, Program};
+use stepcheck_rules::{Audit, Program, Scope};
 use stepcheck_schemas::mapping_readings::Readings;
 
 use crate::checks::Input;
@@ -102,6 +102,19 @@ pub fn check(
     options: &Options,
     policy: &mut dyn Policy,
 ) -> Report {
+    check_within(exchange, bindings, options, Scope::All, policy)
+}
+
+/// Not part of the stable interface: like [`check`], with only some rules. The policy then sees some of
+/// the findings of a whole check, with no true impacts.
+#[doc(hidden)]
+pub fn check_within(
+    exchange: &Exchange,
+    bindings: &[Option<Binding<'_>>],
+    options: &Options,
+    scope: Scope<'_>,
+    policy: &mut dyn Policy,
+) -> Report {
     let mut collector = Collector::new(exchange, options, policy);
     for fault in exchange.frame_faults() {
         let row = fault.instance.and_then(|name| exchange.get(name)).map(|instance| instance.index());
@@ -115,7 +128,7 @@ pub fn check(
     let mut level = options.level;
     for (binding, rows) in by_schema(exchange, if level == Level::Syntax { &[] } else { bindings }) {
         match binding {
-            Some(binding) => check_against(exchange, binding, rows, options.level, &mut collector),
+            Some(binding) => check_against(exchange, binding, rows, options.level, scope, &mut collector),
             None => {
                 check_syntax(exchange, &rows, &mut collector);
                 level = Level::Syntax;
@@ -174,30 +187,42 @@ fn check_against(
     binding: &Binding<'_>,
     rows: Vec<Range<usize>>,
     level: Level,
+    scope: Scope<'_>,
     collector: &mut Collector<'_>,
 ) {
     let Checker { schema, compiled, program, readings } = binding.checker;
     assert!(level < Level::Rules || !schema.ast().is_outline, "an outline has no rules");
-    let typing = Arc::new(Typing::new(exchange, schema, compiled, rows, binding.approximate.is_some()));
+    let mut typing = Typing::new(exchange, schema, compiled, rows, binding.approximate.is_some());
+    scope.narrow(&mut typing);
+    let typing = Arc::new(typing);
     if let Some(reason) = &binding.approximate {
         let finding = PendingFinding::new(Code::SchemaApproximate, Subject::default());
         collector.add(finding, || structure::approximation(&typing, reason));
     }
-    let mut judge = Judge::new(&typing);
-    let population = rayon::in_place_scope(|scope| {
+    let is_whole_check = matches!(scope, Scope::All);
+    let mut judge = if is_whole_check { Judge::new(&typing) } else { Judge::hasty(&typing) };
+    let population = rayon::in_place_scope(|threads| {
         // Reading a large file has serial parts, which leave another thread time for this.
-        if level >= Level::Rules && typing.is_large() {
-            scope.spawn(|_| program.prepare(schema));
+        if level >= Level::Rules && is_whole_check && typing.is_large() {
+            threads.spawn(|_| program.prepare(schema));
         }
         structure::check(&typing, level >= Level::Rules, &mut judge, collector)
     });
     let Some(population) = population else { return };
-    if population.is_whole {
+    if population.is_whole && !is_whole_check {
+        rules::count(&population, program, scope, collector);
+    } else if population.is_whole {
         let shapes = Shapes::of(&population);
         let readings = readings.get_or_init(|| Readings::of(schema)).as_ref();
         let mapped = readings.map(|readings| Mapped::new(&population, readings));
         let input = Input { population: &population, shapes: shapes.as_ref(), mapped: mapped.as_ref() };
-        rules::check(input, program, &mut judge, collector);
+        rayon::in_place_scope(|threads| {
+            // Likewise the rules.
+            if let Some(shapes) = input.shapes.filter(|_| typing.is_large()) {
+                threads.spawn(|_| _ = shapes.survey());
+            }
+            rules::check(input, program, &mut judge, collector);
+        });
         run_checks::run(input, &mut judge, collector);
         collector.report.needs.add(&population, schema);
     } else {

@@ -49,6 +49,11 @@ impl<'a> Judge<'a> {
         Judge { typing, has_shapes: None, purposes, rules, attributes }
     }
 
+    /// One that never asks what products lead to, for findings that are only counted.
+    pub fn hasty(typing: &'a Typing<'a>) -> Judge<'a> {
+        Judge { has_shapes: Some(false), ..Judge::new(typing) }
+    }
+
     /// `is_left_over` says of a row that no product leads to it. It is asked only if that decides.
     pub fn impact(&mut self, case: Case<'_>, is_left_over: impl FnOnce(u32) -> bool) -> Impact {
         let exception = match (case.rule, case.attribute) {
@@ -74,10 +79,8 @@ impl<'a> Judge<'a> {
     }
 
     fn rule(&mut self, rule: &str) -> Option<Ruling> {
-        if !self.rules.contains_key(rule) {
-            self.rules.insert(rule.to_owned(), Ruling::of_exception(rule));
-        }
-        self.rules[rule]
+        let known = self.rules.get(rule).copied();
+        known.unwrap_or_else(|| *self.rules.entry(rule.to_owned()).or_insert(Ruling::of_exception(rule)))
     }
 
     fn attribute(&mut self, id: AttributeId) -> Option<Ruling> {

@@ -55,4 +55,7 @@ pub use fix::{Edit, Fix};
 pub use options::{Candidate, DefaultPolicy, Level, Options, Policy};
 pub use report::{Group, Report, RuleCounts, Status};
 #[doc(hidden)]
-pub use stepcheck_rules::Audit;
+pub use {
+    checker::check_within,
+    stepcheck_rules::{Audit, Scope},
+};

@@ -67,6 +67,12 @@ impl Options {
 pub trait Policy {
     /// The severity to report the finding with, or `None` to suppress it.
     fn severity(&mut self, candidate: &Candidate<'_>) -> Option<Severity>;
+
+    /// Not part of the stable interface: whether it may also see findings that are then not reported.
+    #[doc(hidden)]
+    fn keeps_no_state(&self) -> bool {
+        false
+    }
 }
 
 impl<F: FnMut(&Candidate<'_>) -> Option<Severity>> Policy for F {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use stepcheck_check::{Candidate, Options, other_files};
+use stepcheck_check::{Candidate, Options, Policy, Severity, other_files};
 use stepcheck_p21::{Buffer, Exchange};
 use stepcheck_schemas::Edition;
 
@@ -163,9 +163,9 @@ impl Context {
             rayon::join(|| self.resolver.prepare(&start, schemas, options.level), || Exchange::read(bytes)).1
         };
         let readiness = self.resolver.make_ready(&mut exchange, schemas, options.level);
+        let has_baseline = !matches!(role, Role::None);
         let run = |pinned: Option<&'static Edition>, accept: &mut dyn FnMut(&Candidate<'_>) -> bool| {
-            let mut policy =
-                |finding: &Candidate<'_>| settings.severity(finding).filter(|_| !accept(finding));
+            let mut policy = FilePolicy { settings, accept, has_baseline };
             let mut checked = self.resolver.check(
                 &exchange,
                 &readiness,
@@ -192,6 +192,23 @@ impl Context {
             *changes = Changes::of(&exchange, std::mem::take(&mut report.edits));
         }
         report
+    }
+}
+
+/// The severities of the settings, less what a baseline accepts.
+struct FilePolicy<'a> {
+    settings: &'a Settings<'a>,
+    accept: &'a mut dyn FnMut(&Candidate<'_>) -> bool,
+    has_baseline: bool,
+}
+
+impl Policy for FilePolicy<'_> {
+    fn severity(&mut self, finding: &Candidate<'_>) -> Option<Severity> {
+        self.settings.severity(finding).filter(|_| !(self.accept)(finding))
+    }
+
+    fn keeps_no_state(&self) -> bool {
+        !self.has_baseline
     }
 }
 

@@ -36,7 +36,7 @@ pub(crate) const CHECK: Check = Check {
 
 fn run(input: Input<'_>) -> Option<Vec<Problem<'_>>> {
     let shapes = input.shapes?;
-    let problems = shapes.survey.faults.iter().filter_map(|&(shell, ref fault)| {
+    let problems = shapes.survey().faults.iter().filter_map(|&(shell, ref fault)| {
         let ShellFault::Irregular(edges) = fault else { return None };
         Some(Problem::new(shell, move || words(edges)))
     });

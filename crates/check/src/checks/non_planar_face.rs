@@ -38,7 +38,7 @@ fn run(input: Input<'_>) -> Option<Vec<Problem<'_>>> {
     let shapes = input.shapes?;
     // Shells may share a point that has strayed.
     let mut seen = HashSet::default();
-    let problems = shapes.survey.faults.iter().filter_map(|&(shell, ref fault)| {
+    let problems = shapes.survey().faults.iter().filter_map(|&(shell, ref fault)| {
         let ShellFault::Warp(warp) = fault else { return None };
         let is_new = warp.point.is_none_or(|point| seen.insert(point.row()));
         is_new.then(|| Problem::new(shell, move || words(noun(shell), warp, &shapes.units)))

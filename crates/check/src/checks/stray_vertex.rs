@@ -44,7 +44,7 @@ fn run(input: Input<'_>) -> Option<Vec<Problem<'_>>> {
     let shapes = input.shapes?;
     // Shells may share a vertex.
     let mut seen = HashSet::default();
-    let problems = shapes.survey.faults.iter().filter_map(|&(shell, ref fault)| {
+    let problems = shapes.survey().faults.iter().filter_map(|&(shell, ref fault)| {
         let ShellFault::Stray(stray) = fault else { return None };
         seen.insert(stray.vertex.row())
             .then(|| Problem::new(stray.vertex, move || words(shell.name(), stray, &shapes.units)))

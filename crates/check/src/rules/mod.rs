@@ -1,6 +1,7 @@
 //! The `rules` level: from the outcomes of the evaluator to findings.
 
 mod cause;
+mod count;
 mod leftovers;
 mod own;
 mod quote;
@@ -14,6 +15,7 @@ use stepcheck_rules::{Outcome, OutcomeKind, Program, Seen, Unit, evaluate};
 use stepcheck_schemas::impacts::Ruling;
 
 use self::cause::Breach;
+pub(crate) use self::count::count;
 use self::leftovers::Leftovers;
 use self::quote::one_line;
 use self::seen::{describe, members};

@@ -1,13 +1,15 @@
 //! Chooses the edition for each DATA section of one file, checks the file, and says what was chosen.
 
+mod best;
+
 use std::collections::HashMap;
 
-use stepcheck_check::{Binding, Candidate, Code, Level, Options, Policy, Report, Severity};
-use stepcheck_express::words::{counted, grouped};
+use stepcheck_check::{Binding, Code, Level, Options, Policy, Report, Scope};
 use stepcheck_p21::{Exchange, SchemaName};
 
 use super::chosen::{ChosenSchema, CompiledSchema};
 use super::errata;
+use super::fit::{ErrorCounts, Fit};
 use super::hints::Hints;
 use super::lookup::{Candidates, MissingSchema, SchemaOption};
 use super::resolver::{Resolver, SchemaReport};
@@ -34,32 +36,6 @@ pub struct FileSchemas<'a> {
     choices: Vec<Result<ChosenSchema, MissingSchema>>,
     /// For each section, its place in `choices`.
     sections: Vec<usize>,
-}
-
-/// The errors that a schema finds in a file. Structure counts first, since a fault there hides rules.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct ErrorCounts {
-    structure: u64,
-    rules: u64,
-}
-
-/// The outcome of a check whose findings no policy has seen.
-struct Trial {
-    errors: ErrorCounts,
-    /// If there was no finding at all.
-    clean_report: Option<Report>,
-}
-
-impl ErrorCounts {
-    fn count(&mut self, code: Code) {
-        let is_error = code.severity() == Severity::Error && !code.means_unchecked();
-        self.structure += u64::from(is_error && code.level() == Level::Structure);
-        self.rules += u64::from(is_error && code.level() == Level::Rules);
-    }
-
-    fn is_some(self) -> bool {
-        self != ErrorCounts::default()
-    }
 }
 
 impl<'a> FileSchemas<'a> {
@@ -104,22 +80,19 @@ impl<'a> FileSchemas<'a> {
 
     pub fn check(mut self, options: &Options, policy: &mut dyn Policy) -> SchemaReport {
         let tried = self.choices.len().min(MAX_SCHEMAS_TRIED);
-        let mut clean_report = None;
+        let mut settled = None;
         for place in 0..tried {
-            clean_report = self.settle_edition(place, options.level).or(clean_report);
+            let policy = Some(&mut *policy).filter(|policy| policy.keeps_no_state());
+            settled = self.settle_edition(place, options, policy).or(settled);
         }
-        let mut errors = ErrorCounts::default();
-        let mut report = clean_report.unwrap_or_else(|| {
-            let mut counting = |finding: &Candidate<'_>| {
-                errors.count(finding.code);
-                policy.severity(finding)
-            };
-            stepcheck_check::check(self.exchange, &self.bindings(), options, &mut counting)
-        });
+        let mut fit = settled
+            .filter(|fit| fit.report.is_some())
+            .unwrap_or_else(|| Fit::of(self.exchange, &self.bindings(), options, Scope::All, Some(policy)));
+        let mut report = fit.report.take().unwrap_or_default();
 
         // What the policy has suppressed needs no remark.
         let mut reported = ErrorCounts::default();
-        report.counts.keys().for_each(|&code| reported.count(code));
+        report.counts.keys().for_each(|&code| _ = reported.count(code));
         let mut notes: Vec<String> =
             self.chosen().flat_map(|choice| choice.notes(reported.is_some())).collect();
         if self.exchange.text().len() > MAX_BYTES_FOR_RULE_REMARKS {
@@ -127,7 +100,7 @@ impl<'a> FileSchemas<'a> {
         }
         if reported.is_some() {
             let level = if reported.rules > 0 { Level::Rules } else { Level::Structure };
-            notes.extend((0..tried).filter_map(|place| self.better_edition_note(place, errors, level)));
+            notes.extend((0..tried).filter_map(|place| self.better_edition_note(place, &fit, level)));
         }
         let used: Vec<CompiledSchema> = self.chosen().map(|choice| choice.current.clone()).collect();
         if options.level >= Level::Rules {
@@ -175,78 +148,6 @@ impl<'a> FileSchemas<'a> {
             }),
             None => Err(MissingSchema::of_failure(failures.swap_remove(0))),
         }
-    }
-
-    /// Where the header leaves the edition open, takes the one that fits best at this level. Editions
-    /// differ in their rules as much as in their entities.
-    fn settle_edition(&mut self, place: usize, level: Level) -> Option<Report> {
-        let choice = self.choices[place].as_ref().ok()?;
-        if choice.is_as_named() || choice.candidates.iter().nth(1).is_none() {
-            return None;
-        }
-        let first = self.trial(&self.bindings(), level);
-        let Some((better, trial)) = self.better_edition(place, first.errors, level) else {
-            return first.clean_report;
-        };
-        self.choices[place].as_mut().ok()?.current = better;
-        trial.clean_report
-    }
-
-    fn better_edition_note(&self, place: usize, errors: ErrorCounts, level: Level) -> Option<String> {
-        let named =
-            &self.choices[place].as_ref().ok().filter(|choice| choice.is_as_named())?.current.candidate;
-        let errors = if level == Level::Rules { errors } else { ErrorCounts { rules: 0, ..errors } };
-        let (CompiledSchema { candidate: better, .. }, Trial { errors: less, .. }) =
-            self.better_edition(place, errors, level)?;
-        let (found, fewer) = if less.structure < errors.structure {
-            (counted(errors.structure, "structural error"), less.structure)
-        } else {
-            (counted(errors.rules, "rule violation"), less.rules)
-        };
-        let fewer = if fewer == 0 { "none".to_owned() } else { grouped(fewer) };
-        Some(format!(
-            "the header names {named}, which finds {found}; {better} finds {fewer}. If that is what the \
-             exporter writes, pass `--schema {better}`"
-        ))
-    }
-
-    /// The other candidate that fits best, if it finds fewer errors than `least`.
-    fn better_edition(
-        &self,
-        place: usize,
-        mut least: ErrorCounts,
-        level: Level,
-    ) -> Option<(CompiledSchema, Trial)> {
-        let choice = self.choices[place].as_ref().ok()?;
-        let mut others =
-            choice.candidates.iter().filter(|candidate| candidate.id() != choice.current.candidate.id());
-        let mut best = None;
-        while least.is_some()
-            && let Some(candidate) = others.next()
-        {
-            let Ok(checker) = self.resolver.checker(&candidate, self.search_path, self.level) else {
-                continue;
-            };
-            let other = CompiledSchema { candidate, checker };
-            let trial = self.trial(&self.bindings_with(Some((place, &other))), level);
-            if trial.errors < least {
-                least = trial.errors;
-                best = Some((other, trial));
-            }
-        }
-        best
-    }
-
-    fn trial(&self, bindings: &[Option<Binding<'_>>], level: Level) -> Trial {
-        let (mut errors, mut is_clean) = (ErrorCounts::default(), true);
-        let mut count = |finding: &Candidate<'_>| {
-            errors.count(finding.code);
-            is_clean = false;
-            None
-        };
-        let options = Options::default().with_level(level).with_max_findings(1);
-        let report = stepcheck_check::check(self.exchange, bindings, &options, &mut count);
-        Trial { errors, clean_report: (is_clean && report.counts.is_empty()).then_some(report) }
     }
 
     fn bindings(&self) -> Vec<Option<Binding<'_>>> {

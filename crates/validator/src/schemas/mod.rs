@@ -13,6 +13,7 @@ mod download;
 mod editions;
 mod errata;
 mod file;
+mod fit;
 mod folder;
 mod hints;
 #[cfg(feature = "network")]

@@ -2,6 +2,7 @@
 
 mod agreement;
 mod batches;
+mod editions;
 mod files;
 mod fixing;
 mod reports;

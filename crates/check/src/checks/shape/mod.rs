@@ -13,6 +13,8 @@ mod weld;
 
 pub(crate) mod words;
 
+use std::sync::OnceLock;
+
 use stepcheck_model::internal::Population;
 
 pub(crate) use self::distance::{Stray, Warp};
@@ -24,12 +26,12 @@ pub(crate) use self::units::Units;
 pub(crate) use self::vocabulary::{BODIES, Class, Names, WIRES};
 use crate::reach::Reach;
 
-/// What is known of a file's shapes before any check runs.
+/// What the checks know of a file's shapes.
 pub(crate) struct Shapes<'p> {
     pub names: Names<'p>,
     pub units: Units<'p>,
     pub reach: Reach<'p>,
-    pub survey: Survey<'p>,
+    survey: OnceLock<Survey<'p>>,
 }
 
 impl<'p> Shapes<'p> {
@@ -37,7 +39,11 @@ impl<'p> Shapes<'p> {
     pub fn of(population: &'p Population<'p>) -> Option<Shapes<'p>> {
         let names = Names::of(population)?;
         let units = Units::of(names);
-        let survey = Survey::of(names, &units);
-        Some(Shapes { names, units, reach: Reach::new(population), survey })
+        Some(Shapes { names, units, reach: Reach::new(population), survey: OnceLock::new() })
+    }
+
+    /// For a large file this uses all threads, so the first call must have ended before any other starts.
+    pub fn survey(&self) -> &Survey<'p> {
+        self.survey.get_or_init(|| Survey::of(self.names, &self.units))
     }
 }
