@@ -146,12 +146,26 @@ fn with_policy(written: &Written, policy: &mut dyn Policy) -> Report {
 
 #[test]
 fn every_code_of_a_faulty_instance_is_planted() {
-    use Code::{DraftItem, Header, HeaderValue, RuleNotEvaluated, SchemaApproximate};
+    use Code::{
+        DraftItem, Header, HeaderValue, MissingFile, ReferenceNotFollowed, RuleNotEvaluated,
+        SchemaApproximate,
+    };
     let is_planted = |code: &Code| FAULTS.iter().any(|(planted, ..)| planted == code);
     // The checks beyond the schema come after the last of these, and each has its own examples.
     let of_the_schema = Code::ALL.iter().copied().filter(|&code| code <= Code::Unreadable);
     let left: Vec<Code> = of_the_schema.filter(|it| !is_planted(it) && !it.means_unchecked()).collect();
-    assert_eq!(left, [Header, HeaderValue, DraftItem, SchemaApproximate, RuleNotEvaluated]);
+    assert_eq!(
+        left,
+        [
+            Header,
+            HeaderValue,
+            DraftItem,
+            SchemaApproximate,
+            RuleNotEvaluated,
+            MissingFile,
+            ReferenceNotFollowed
+        ]
+    );
 }
 
 /// The findings without anything that depends on how the file is written.
