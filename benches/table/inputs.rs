@@ -6,6 +6,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use crate::features::Feature;
 use crate::hostile_inputs::{self, Hostile};
 use crate::{Result, writers};
 
@@ -32,6 +33,8 @@ pub enum Workload {
     SmallFiles,
     GzipBomb,
     Hostile(&'static Hostile),
+    /// At this size. It is written anew for each run, which may change it.
+    Feature(&'static Feature, u64),
 }
 
 pub struct Input {
@@ -140,6 +143,7 @@ impl Inputs {
                 };
                 (self.file("tessellated.stp", writers::tessellated)?, options, Some(2 * writers::MESHES))
             }
+            Workload::Feature(feature, size) => return self.feature(feature, *size),
             Workload::SmallFiles => return self.small_files(original.instances),
             Workload::GzipBomb => (self.file("bomb.stpz", writers::gzip_bomb)?, Vec::new(), None),
             Workload::Hostile(input) => {
@@ -151,11 +155,23 @@ impl Inputs {
         Ok(Input { bytes: path.metadata()?.len(), path, options, instances })
     }
 
+    fn feature(&self, feature: &Feature, size: u64) -> Result<Input> {
+        let folder = self.folder.join("feature");
+        let path = folder.join("models");
+        if folder.exists() {
+            fs::remove_dir_all(&folder)?;
+        }
+        fs::create_dir_all(&path)?;
+        let options =
+            [(feature.write)(&folder, size)?, self.own_schema("hostile.exp", &hostile_inputs::schema())?]
+                .concat();
+        Ok(Input { bytes: bytes_in(&path)?, path, options, instances: None })
+    }
+
     /// An archive counts with its packed size.
     fn real_files(&self) -> Result<Input> {
         let (wild, files) = (self.in_corpus("wild")?, self.in_corpus("files")?);
-        let entries = fs::read_dir(&wild)?.chain(fs::read_dir(&files)?);
-        let bytes = entries.map(|entry| Ok(entry?.metadata()?.len())).sum::<io::Result<u64>>()?;
+        let bytes = bytes_in(&wild)? + bytes_in(&files)?;
         let options = [vec![files.into()], self.all_editions()?].concat();
         Ok(Input { path: wild, options, bytes, instances: None })
     }
@@ -179,6 +195,10 @@ impl Inputs {
         }
         Ok(Input { path, options, bytes, instances: Some(instances) })
     }
+}
+
+fn bytes_in(folder: &Path) -> io::Result<u64> {
+    fs::read_dir(folder)?.map(|entry| Ok(entry?.metadata()?.len())).sum()
 }
 
 /// Each with its number of instances.

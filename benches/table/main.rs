@@ -1,6 +1,7 @@
 //! Times the `stepcheck` command beside ruststep's bare parse, on generated input, and prints the tables
 //! of `docs/performance.md`. `benches/README.md` has the options.
 
+mod features;
 #[path = "../../crates/check/tests/suites/hostile_inputs.rs"]
 mod hostile_inputs;
 mod inputs;

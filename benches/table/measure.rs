@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::process::{Command, ExitStatus};
 
-use crate::inputs::{Input, Inputs};
+use crate::inputs::{Input, Inputs, Workload};
 use crate::process::{self, Cost};
 use crate::rows::{Group, Row};
 use crate::{Args, Result, verdict};
@@ -58,6 +58,9 @@ impl Bench<'_> {
             // A run is faster on memory that the one before has just used, so no row always follows another.
             shuffler.shuffle(&mut trials);
             for trial in &mut trials {
+                if matches!(trial.row.workload, Workload::Feature(..)) {
+                    self.inputs.make(&trial.row.workload)?;
+                }
                 let cost = process::run(&mut self.command(&trial.row, &trial.input, "human"), &self.report)?;
                 if cost.status != trial.status || cost.status.code().is_none() {
                     trial.verdict = Err(format!("it ended with {}, then {}", trial.status, cost.status));

@@ -1,7 +1,7 @@
 //! What is timed, and the verdict that each run must reach.
 
-use crate::hostile_inputs;
 use crate::inputs::{Inputs, Workload};
+use crate::{features, hostile_inputs};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Group {
@@ -122,6 +122,12 @@ pub fn all(inputs: &Inputs) -> Vec<Row> {
                 level,
                 [input.structure_codes, added].concat(),
             ));
+        }
+    }
+    for feature in features::ALL {
+        for (suffix, size) in [("-tenth", feature.full_size / 10), ("", feature.full_size)] {
+            let row = hostile("", Workload::Feature(feature, size), "rules", feature.codes.to_vec());
+            rows.push(Row { name: format!("growth-{}{suffix}", feature.name), runs: 3, ..row });
         }
     }
     rows

@@ -1,5 +1,6 @@
 //! The results, as Markdown.
 
+use crate::features;
 use crate::inputs::Inputs;
 use crate::measure::Outcome;
 use crate::process::MEMORY_CAP_KIB;
@@ -132,6 +133,13 @@ fn targets(outcomes: &[Outcome]) -> Vec<Vec<String>> {
             add(format!("{of} to {to}: memory"), ratio(of, to, |it| it.cost.memory as f64), AtMost(11.0));
         }
         add(format!("{medium} to {alone}: speed"), ratio(&medium, &alone, Outcome::throughput), AtLeast(1.7));
+    }
+    for name in features::ALL.iter().map(|feature| format!("growth-{}", feature.name)) {
+        add(
+            format!("{name} to its tenth: time"),
+            ratio(&name, &format!("{name}-tenth"), |it| it.cost.seconds),
+            AtMost(13.0),
+        );
     }
     let of_structure = ["assignments", "tessellated", "small-files"].map(|row| (row, "structure-100mb"));
     for (row, cad) in of_structure.into_iter().chain([("mim-assignments", "rules-100mb")]) {

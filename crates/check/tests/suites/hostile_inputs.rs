@@ -2,9 +2,9 @@
 
 use std::io::{Result, Write};
 
-const HEADER: &str = "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION((''),'2;1');\n\
+pub const HEADER: &str = "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION((''),'2;1');\n\
     FILE_NAME('a.stp','2026-01-01T00:00:00',(''),(''),'','','');\nFILE_SCHEMA(('HOSTILE'));\nENDSEC;\nDATA;\n";
-const TRAILER: &str = "\nENDSEC;\nEND-ISO-10303-21;\n";
+pub const TRAILER: &str = "\nENDSEC;\nEND-ISO-10303-21;\n";
 
 const DECLARATIONS: &str = "
 ENTITY note; text : STRING; END_ENTITY;
@@ -116,7 +116,7 @@ fn huge_set(out: &mut dyn Write, count: u64) -> Result<()> {
 }
 
 /// A shell of `count` triangles in a strip, which is all rim.
-fn huge_shell(out: &mut dyn Write, count: u64) -> Result<()> {
+pub fn huge_shell(out: &mut dyn Write, count: u64) -> Result<()> {
     let point = |at: u64| format!("#{}=CARTESIAN_POINT(({}.,{}.,0.));\n", 4 * at, at / 2, at % 2 * count);
     let piece = |at: u64| {
         if at > count {
