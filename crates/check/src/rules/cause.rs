@@ -61,8 +61,7 @@ impl Breach<'_> {
         let is_cut = shortened(schema, text, usize::MAX).chars().count() > longest;
         let quoted = if whole.len() > LONGEST_PART { shortened(schema, text, longest) } else { whole };
         // A variable, which the statements before it have set.
-        let is_elsewhere =
-            !is_explained && quoted.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        let is_elsewhere = quoted.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
         let part = cause.part.filter(|part| part.end - part.start + 8 < text.end - text.start);
         let mistake =
             "the rule tests for a type that this schema does not have, which may be a mistake in the schema";

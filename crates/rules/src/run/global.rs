@@ -246,9 +246,15 @@ impl<'w> Evaluated<'w> {
                 evaluator.set(test.variable, Value::Instance(row));
                 Cause::new(&mut evaluator, &rule.selections, &node.args[1], Logical::True)
             }
-            Err(node) => with_setup(evaluation, rule, &self.selections, |evaluator, _| {
-                Cause::new(evaluator, &rule.selections, node, Logical::False)
-            }),
+            Err(node) => {
+                let mut evaluator = Evaluator::new(evaluation);
+                evaluator.selections = &self.selections;
+                Cause::of_variable(&mut evaluator, rule, node).unwrap_or_else(|| {
+                    with_setup(evaluation, rule, &self.selections, |evaluator, _| {
+                        Cause::new(evaluator, &rule.selections, node, Logical::False)
+                    })
+                })
+            }
         })
     }
 }

@@ -58,15 +58,25 @@ impl<'w> Tracer<'w> {
         }
         let (function, base) = evaluator.prepare(callee, arguments).ok()?;
         (self.calls, self.runs) = (self.calls + 1, self.runs + 1);
-        let (branches, changes, repeated, result) = Default::default();
-        let mut watch =
-            Watch { tracer: self, function, branches, changes, changes_left: MOST_CHANGES, repeated, result };
+        let mut watch = Watch::new(self, function);
         let finished =
             function.native.is_none() && evaluator.run_observed(function, base, &mut watch).is_ok();
         let result = watch.result;
         evaluator.drop_frame(base);
         self.calls -= 1;
         finished.then_some(result)
+    }
+
+    /// Why the statements of a global rule last changed the logical variable in `slot`.
+    pub(super) fn last_change(
+        &mut self,
+        evaluator: &mut Evaluator<'w>,
+        setup: &'w Function,
+        slot: Slot,
+    ) -> Option<Vec<Fact>> {
+        let mut watch = Watch::new(self, setup);
+        evaluator.run_observed(setup, 0, &mut watch).ok()?;
+        watch.changes.remove(&slot).filter(|facts| !facts.is_empty())
     }
 }
 
@@ -111,7 +121,12 @@ impl<'w> Observer<'w> for Watch<'_, 'w> {
     }
 }
 
-impl<'w> Watch<'_, 'w> {
+impl<'t, 'w> Watch<'t, 'w> {
+    fn new(tracer: &'t mut Tracer<'w>, function: &'w Function) -> Self {
+        let (branches, changes, repeated, result) = Default::default();
+        Watch { tracer, function, branches, changes, changes_left: MOST_CHANGES, repeated, result }
+    }
+
     fn assignment(&mut self, evaluator: &mut Evaluator<'w>, slot: Slot, value: &'w Node) {
         let old = evaluator.get(slot).clone();
         match (&value.op, &*value.args) {

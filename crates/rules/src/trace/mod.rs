@@ -11,7 +11,7 @@ use stepcheck_model::internal::Role;
 
 pub use self::seen::Seen;
 use crate::eval::Evaluator;
-use crate::ir::{Logical, Node};
+use crate::ir::{GlobalRule, Logical, Node, Op};
 
 #[derive(Debug, Default)]
 pub struct Cause {
@@ -87,6 +87,19 @@ impl Cause {
         let part = conditions::deciding_part(evaluator, node, truth);
         let facts = tracer.why(evaluator, node, truth);
         Cause { part: Some(part), facts, names_no_type: tracer.names_no_type }
+    }
+
+    /// Why `node` is false, if it is only a variable that the rule's statements set, as in `WHERE wr1: pass`.
+    pub(crate) fn of_variable<'w>(
+        evaluator: &mut Evaluator<'w>,
+        rule: &'w GlobalRule,
+        node: &Node,
+    ) -> Option<Cause> {
+        let variable = if let Op::Not = node.op { &node.args[0] } else { node };
+        let Op::Local(slot) = variable.op else { return None };
+        let mut tracer = Tracer { selections: &rule.selections, calls: 0, runs: 0, names_no_type: false };
+        let facts = tracer.last_change(evaluator, &rule.setup, slot)?;
+        Some(Cause { part: None, facts, names_no_type: false })
     }
 }
 
