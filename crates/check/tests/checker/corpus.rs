@@ -104,7 +104,8 @@ fn native_functions_and_rewrites_agree_with_the_interpreter() {
     }
 }
 
-/// As written, the searches for holders take quadratic time, so only the smaller files are compared.
+/// As written, the searches for holders take quadratic time, so only the smaller files are compared, and
+/// only the rules that stay within their budget.
 #[test]
 #[ignore = "needs STEPCHECK_CORPUS"]
 fn the_files_of_many_exporters_get_the_same_findings_as_written() {
@@ -120,10 +121,16 @@ fn the_files_of_many_exporters_get_the_same_findings_as_written() {
             let schema = schema(&edition.id);
             [Checker::new(schema.clone()), Checker::as_written(schema)]
         });
-        let [fast, plain] = both.each_ref().map(|checker| {
+        let [mut fast, mut plain] = both.each_ref().map(|checker| {
             let findings = checker.check(&exchange, &Options::default()).findings.into_iter();
             findings.map(|finding| (finding.code, finding.instance, finding.rule)).collect::<Vec<_>>()
         });
+        assert!(fast.iter().all(|(code, ..)| *code != Code::RuleNotEvaluated), "{:?}", entry.file_name());
+        let given_up = plain.iter().filter(|(code, ..)| *code == Code::RuleNotEvaluated);
+        let given_up: std::collections::HashSet<_> = given_up.map(|(.., rule)| rule.clone()).collect();
+        for findings in [&mut fast, &mut plain] {
+            findings.retain(|(.., rule)| !given_up.contains(rule));
+        }
         assert_eq!(fast, plain, "{:?}", entry.file_name());
         compared += 1;
     }

@@ -39,11 +39,11 @@ impl Case {
         self.erratum() == erratum.id && erratum.editions.contains(&edition) && is_listed
     }
 
-    /// Global rules ask for paperwork that differs by edition, and that the cases leave out.
+    /// Global rules ask for paperwork that differs by edition. The cases leave that out, and their product too.
     fn may_have(&self, finding: &Finding) -> bool {
         let others = self.words("also breaks").unwrap_or_default();
         let declaration = finding.rule.as_deref().and_then(|rule| rule.split('.').next());
-        finding.code == Code::GlobalRule
+        matches!(finding.code, Code::GlobalRule | Code::ShapeWithoutProduct | Code::NoGeometry)
             || declaration.is_some_and(|name| others.iter().any(|other| other.eq_ignore_ascii_case(name)))
     }
 }
