@@ -39,11 +39,11 @@ impl Case {
         self.erratum() == erratum.id && erratum.editions.contains(&edition) && is_listed
     }
 
-    /// Global rules ask for paperwork that differs by edition. The cases leave that out, and their product too.
+    /// Global rules ask for paperwork that differs by edition, and that the cases leave out.
     fn may_have(&self, finding: &Finding) -> bool {
         let others = self.words("also breaks").unwrap_or_default();
         let declaration = finding.rule.as_deref().and_then(|rule| rule.split('.').next());
-        matches!(finding.code, Code::GlobalRule | Code::ShapeWithoutProduct | Code::NoGeometry)
+        finding.code == Code::GlobalRule
             || declaration.is_some_and(|name| others.iter().any(|other| other.eq_ignore_ascii_case(name)))
     }
 }
@@ -57,8 +57,16 @@ fn subject(finding: &Finding) -> String {
     }
 }
 
+/// All but those that only say that a case is no whole model.
+fn findings(report: &Report) -> impl Iterator<Item = &Finding> {
+    report
+        .findings
+        .iter()
+        .filter(|finding| !matches!(finding.code, Code::ShapeWithoutProduct | Code::NoGeometry))
+}
+
 fn breaks(report: &Report, erratum: &Erratum) -> bool {
-    report.findings.iter().any(|finding| erratum.concerns(&subject(finding)))
+    findings(report).any(|finding| erratum.concerns(&subject(finding)))
 }
 
 fn problems_of(edition: &Edition, cases: &[Case]) -> Vec<String> {
@@ -82,7 +90,7 @@ fn problems_of(edition: &Edition, cases: &[Case]) -> Vec<String> {
             is_mended |= breaks(&published, erratum);
             let is_wrong =
                 |finding: &&Finding| erratum.concerns(&subject(finding)) || !case.may_have(finding);
-            let wrong = corrected.findings.iter().filter(is_wrong);
+            let wrong = findings(&corrected).filter(is_wrong);
             problems
                 .extend(wrong.map(|finding| format!("{}: {}: {}", edition.id, case.name, finding.message)));
             if corrected.rules.is_none_or(|rules| rules.skipped + rules.not_evaluated > 0) {
