@@ -57,6 +57,6 @@ pub use dictionary::{AlgorithmId, ConstantId, Declared, Item};
 pub use domain::{Domain, Member};
 pub use error::{Error, ErrorKind, Position};
 pub use library::Library;
-pub use schema::Schema;
+pub use schema::{Schema, qualified};
 pub use slots::Slot;
 pub use source::{Opening, Source};

@@ -40,6 +40,12 @@ pub struct Schema {
     pub(crate) domains: Vec<OnceLock<Domain>>,
 }
 
+/// `SCHEMA.NAME`, as TYPEOF and USEDIN spell it.
+#[doc(hidden)]
+pub fn qualified(schema: &Schema, named: Named) -> String {
+    format!("{}.{}", schema[schema.module_of(named)].name, schema.name_of(named)).to_ascii_uppercase()
+}
+
 impl Schema {
     /// Parses the sources and resolves the one schema among them that no other interfaces.
     pub fn compile(sources: impl IntoIterator<Item = Source>) -> Result<Self, Error> {

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 use stepcheck_express::ast::Symbol;
-use stepcheck_express::{AttributeId, AttributeKind, Bound, EntityId, Named, Schema};
+use stepcheck_express::{AttributeId, AttributeKind, Bound, EntityId, Named, Schema, qualified};
 
 use crate::form::Sort;
 use crate::plan::Plan;
@@ -143,9 +143,4 @@ impl Plan {
             TypeNames { set: names.iter().map(|name| name.as_bytes().into()).collect(), names }
         })
     }
-}
-
-/// `SCHEMA.NAME`
-pub fn qualified(schema: &Schema, named: Named) -> String {
-    format!("{}.{}", schema[schema.module_of(named)].name, schema.name_of(named)).to_ascii_uppercase()
 }

@@ -66,7 +66,7 @@ pub use value::Value;
 /// Not part of the stable interface: the population under a [`Model`], for rules and checks.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::attributes::{AttributeRef, AttributeSource, TypeNames, qualified};
+    pub use crate::attributes::{AttributeRef, AttributeSource, TypeNames};
     pub use crate::compiled::CompiledSchema;
     pub use crate::form::{AggregateForm, Form, Size, Sort, Tables, constant, empty_cells, items};
     pub use crate::layout::{Layout, Untyped};
@@ -78,6 +78,7 @@ pub mod internal {
     pub use crate::tape::{MAX_CELLS, Stored, Tape, Use};
     pub use crate::typing::Typing;
     pub use crate::value_ref::ValueRef;
+    pub use stepcheck_express::qualified;
 
     /// Shares work out among threads.
     pub mod blocks {

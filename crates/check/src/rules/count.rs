@@ -5,7 +5,6 @@ use stepcheck_rules::{Program, Scope, evaluate_within};
 
 use super::code_of;
 use super::leftovers::Leftovers;
-use crate::Code;
 use crate::collector::Collector;
 use crate::pending::{PendingFinding, Subject};
 
@@ -18,11 +17,9 @@ pub(crate) fn count(
 ) {
     let mut leftovers = Leftovers::new(population);
     evaluate_within(population, program, scope, &mut |outcome| {
-        let (code, about) = (code_of(&outcome.kind), outcome.subject);
-        if code != Code::WhereRule
-            || !about.rule.zip(about.row).is_some_and(|(rule, row)| leftovers.is_consequence(rule, row))
-        {
-            collector.count(PendingFinding::new(code, Subject { rule: about.rule, ..Subject::default() }));
+        if !leftovers.is_consequence(&outcome) {
+            let subject = Subject { rule: outcome.subject.rule, ..Subject::default() };
+            collector.count(PendingFinding::new(code_of(&outcome.kind), subject));
         }
     });
 }

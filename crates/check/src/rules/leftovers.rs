@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 use stepcheck_express::EntityId;
 use stepcheck_model::internal::Population;
+use stepcheck_rules::{Outcome, OutcomeKind};
 
 /// "Every item is in a representation", directly or through the items that use it (ISO 10303-43).
 const RULE: &str = "representation_item.wr1";
@@ -22,9 +23,12 @@ impl<'p> Leftovers<'p> {
         Leftovers { population, item, founded_item, tops: HashMap::default() }
     }
 
-    /// Whether this breach of a rule only follows from that of an item above.
-    pub fn is_consequence(&mut self, rule: &str, row: u32) -> bool {
-        rule.eq_ignore_ascii_case(RULE) && self.top(row).is_some_and(|top| top != row)
+    /// Whether this is a breach of a rule that only follows from that of an item above.
+    pub fn is_consequence(&mut self, outcome: &Outcome<'_>) -> bool {
+        let about = outcome.subject;
+        matches!(outcome.kind, OutcomeKind::Where { .. })
+            && about.rule.is_some_and(|rule| rule.eq_ignore_ascii_case(RULE))
+            && about.row.is_some_and(|row| self.top(row).is_some_and(|top| top != row))
     }
 
     fn top(&mut self, start: u32) -> Option<u32> {

@@ -38,6 +38,9 @@ pub(crate) fn check(
     let typing = &*population.typing;
     let mut leftovers = Leftovers::new(population);
     let counts = evaluate(population, program, &mut |outcome| {
+        if leftovers.is_consequence(&outcome) {
+            return;
+        }
         let about = outcome.subject;
         let subject = Subject {
             rule: about.rule,
@@ -45,11 +48,6 @@ pub(crate) fn check(
             ..about.row.map(|row| Subject::of_instance(typing, row as usize)).unwrap_or_default()
         };
         let code = code_of(&outcome.kind);
-        if code == Code::WhereRule
-            && about.rule.zip(about.row).is_some_and(|(rule, row)| leftovers.is_consequence(rule, row))
-        {
-            return;
-        }
         let swapped =
             about.rule.zip(about.row).and_then(|(rule, row)| swapped::relationship(population, rule, row));
         let own = about.rule.and_then(|rule| typing.schema.own_rules().applied.get(rule));

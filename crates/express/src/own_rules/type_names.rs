@@ -5,7 +5,7 @@
 
 use crate::ast::{Ast, BinaryOp, ExprId, ExprKind, Span};
 use crate::dictionary::{AttributeKind, EntityId, Named};
-use crate::schema::Schema;
+use crate::schema::{Schema, qualified};
 
 use super::names::Problem;
 
@@ -19,10 +19,6 @@ pub(super) fn literals(ast: &Ast, id: ExprId) -> Option<Vec<Span>> {
         }
         _ => None,
     }
-}
-
-fn qualified(schema: &Schema, named: Named) -> String {
-    format!("{}.{}", schema[schema.module_of(named)].name, schema.name_of(named)).to_ascii_uppercase()
 }
 
 /// What TYPEOF has for `text`. `None` for a simple type, and for one that the schema lacks.

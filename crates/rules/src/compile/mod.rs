@@ -24,7 +24,7 @@ pub(crate) use self::constrained::{ConstrainedTypes, is_expression};
 pub use self::program::Program;
 use self::types::Static;
 use crate::ir::{Coercion, Function, GlobalRule, Node, Op, Place, Rule, Slot, Statement};
-use crate::optimize::{Rewriter, native, runs_in_columns};
+use crate::optimize::{Rewriter, digest, native, runs_in_columns};
 
 /// What the code belongs to, which decides what SELF and bare names mean.
 #[derive(Clone, Copy)]
@@ -124,26 +124,28 @@ impl<'a> Compiler<'a> {
     fn formula(mut self, expression: ExprId, parameters: usize, result: Coercion) -> Function {
         let body = vec![Statement::Return(self.node(expression))];
         let parameters = vec![Coercion::None; parameters];
-        Function {
+        let function = Function {
             id: self.owner,
             parameters,
             frame: self.slots as usize,
             body,
-            runs_in_columns: !matches!(result, Coercion::Aggregate(_)),
             result,
             pure: true,
             ..Function::default()
-        }
+        };
+        Function { runs_in_columns: runs_in_columns(&function), ..function }
     }
 
     pub fn global_function(mut self, id: AlgorithmId) -> Function {
         let mut function = self.algorithm(&self.schema[id].declaration);
         function.pure = self.schema[id].declaration.kind == ast::AlgorithmKind::Function;
         function.runs_in_columns = runs_in_columns(&function);
-        if !self.program.as_written {
+        if !self.program.as_written
+            && let Some(digest) = digest(self.schema, id)
+        {
             let native_of = |callee| self.program.function(self.schema, callee)?.native.as_ref();
-            function.native = native::recognise(self.schema, id, &function, native_of);
-            function.cross_product = native::cross_product(self.schema, id, &function);
+            function.native = native::recognise(self.schema, id, digest, &function, native_of);
+            function.cross_product = native::cross_product(self.schema, digest, &function);
         }
         function
     }

@@ -5,7 +5,9 @@ use std::sync::OnceLock;
 use elsa::sync::FrozenMap;
 use foldhash::{HashMap, HashSet};
 use stepcheck_express::ast::{ExprId, Symbol};
-use stepcheck_express::{AttributeId, ConstantId, EntityId, ModuleId, Schema, TypeId, TypeKind};
+use stepcheck_express::{
+    AttributeId, ConstantId, EntityId, ModuleId, Named, Schema, TypeId, TypeKind, WhereRule,
+};
 use stepcheck_model::internal::empty_cells;
 
 use super::{Compiler, ConstrainedTypes, Context};
@@ -98,29 +100,25 @@ impl Program {
     }
 
     pub(crate) fn entity_rules(&self, schema: &Schema, id: EntityId) -> &[Rule] {
-        cell(&self.entity_rules, schema.entity_id_count(), id.index()).get_or_init(|| {
-            let compiler = |module: Option<_>| {
-                Compiler::new(schema, self, module.unwrap_or(schema[id].module), Context::Entity(id))
-            };
-            schema[id]
-                .where_rules
-                .iter()
-                .map(|rule| compiler(rule.module).rule(&schema[id].name, rule))
-                .collect()
-        })
+        cell(&self.entity_rules, schema.entity_id_count(), id.index())
+            .get_or_init(|| self.where_rules(schema, Named::Entity(id)))
     }
 
     pub(crate) fn type_rules(&self, schema: &Schema, id: TypeId) -> &[Rule] {
-        cell(&self.type_rules, schema.type_id_count(), id.index()).get_or_init(|| {
-            let compiler = |module: Option<_>| {
-                Compiler::new(schema, self, module.unwrap_or(schema[id].module), Context::Type(id))
-            };
-            schema[id]
-                .where_rules
-                .iter()
-                .map(|rule| compiler(rule.module).rule(&schema[id].name, rule))
-                .collect()
-        })
+        cell(&self.type_rules, schema.type_id_count(), id.index())
+            .get_or_init(|| self.where_rules(schema, Named::Type(id)))
+    }
+
+    fn where_rules(&self, schema: &Schema, owner: Named) -> Vec<Rule> {
+        let (context, rules) = match owner {
+            Named::Entity(id) => (Context::Entity(id), &schema[id].where_rules),
+            Named::Type(id) => (Context::Type(id), &schema[id].where_rules),
+        };
+        let compile = |rule: &WhereRule| {
+            let module = rule.module.unwrap_or(schema.module_of(owner));
+            Compiler::new(schema, self, module, context).rule(schema.name_of(owner), rule)
+        };
+        rules.iter().map(compile).collect()
     }
 
     pub(crate) fn global_rule(&self, schema: &Schema, index: usize) -> &GlobalRule {

@@ -9,7 +9,7 @@ use stepcheck_express::{AggregateKind, AlgorithmId, Item, ModuleId, Schema};
 
 use crate::stack::with_stack;
 
-pub(super) fn digest(schema: &Schema, id: AlgorithmId) -> Option<u64> {
+pub(crate) fn digest(schema: &Schema, id: AlgorithmId) -> Option<u64> {
     digest_within(schema, id, 0)
 }
 

@@ -6,4 +6,5 @@ pub(crate) mod native;
 mod rewrite;
 
 pub(crate) use self::columns::runs_in_columns;
+pub(crate) use self::digest::digest;
 pub(crate) use self::rewrite::Rewriter;

@@ -30,8 +30,10 @@ const CROSS_PRODUCTS: &[u64] = &[
     0xdfc3_f3ee_f027_96ae, // IFC4 and later
 ];
 
-pub(crate) fn cross_product(schema: &Schema, id: AlgorithmId, function: &Function) -> Option<CrossProduct> {
-    digest(schema, id).filter(|digest| CROSS_PRODUCTS.contains(digest))?;
+pub(crate) fn cross_product(schema: &Schema, digest: u64, function: &Function) -> Option<CrossProduct> {
+    if !CROSS_PRODUCTS.contains(&digest) {
+        return None;
+    }
     let mut keys = Vec::new();
     for statement in &function.body {
         statement
@@ -55,15 +57,16 @@ pub(crate) fn relates_to_contexts(schema: &Schema, id: AlgorithmId) -> bool {
 pub(crate) fn recognise<'a>(
     schema: &Schema,
     id: AlgorithmId,
+    digest: u64,
     function: &Function,
     native_of: impl Fn(Callee) -> Option<&'a Native>,
 ) -> Option<Native> {
-    let digest = digest(schema, id);
-    if digest == Some(DEPENDENTLY_INSTANTIATED) {
+    if digest == DEPENDENTLY_INSTANTIATED {
         return Some(Native::DependentlyInstantiated);
     }
-    let digest =
-        digest.filter(|digest| [USING_ITEMS, USING_REPRESENTATIONS, ITEM_IN_CONTEXT].contains(digest))?;
+    if ![USING_ITEMS, USING_REPRESENTATIONS, ITEM_IN_CONTEXT].contains(&digest) {
+        return None;
+    }
     let (mut through, mut roles, mut keys, mut callees, mut plain) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new(), true);
     for statement in &function.body {

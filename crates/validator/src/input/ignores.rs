@@ -32,7 +32,8 @@ pub fn above(root: &Path) -> Vec<Gitignore> {
     root.ancestors().skip(1).take(steps_to_repository(root).unwrap_or(0)).map(of_folder).collect()
 }
 
-fn steps_to_repository(from: &Path) -> Option<usize> {
+/// How many folders above `from` the top of its Git repository is.
+pub fn steps_to_repository(from: &Path) -> Option<usize> {
     from.ancestors().position(|folder| folder.join(".git").exists())
 }
 

@@ -30,6 +30,7 @@ use crate::other_files::Surroundings;
 use crate::report::FileReport;
 use crate::{panics, paths};
 
+pub use ignores::steps_to_repository;
 pub use names::{holds_one_model, is_candidate, is_model};
 pub use open::{Opened, open};
 pub use refusal::Refusal;

@@ -34,7 +34,7 @@ impl Disk {
     pub fn place_of(&self, input: &Input) -> Result<DiskFile, Absence> {
         let real = |levels| input.absolute.ancestors().nth(levels)?.canonicalize().ok();
         let (folder, name) = real(1).zip(input.absolute.file_name()).ok_or(UNREADABLE)?;
-        let repository = folder.ancestors().find(|above| above.join(".git").exists());
+        let repository = input::steps_to_repository(&folder).and_then(|steps| folder.ancestors().nth(steps));
         let checked = real(input.depth).filter(|checked| folder.starts_with(checked));
         let root = repository.into_iter().chain(checked.as_deref()).min_by_key(|root| root.as_os_str().len());
         Ok(DiskFile { root: root.unwrap_or(&folder).into(), path: folder.join(name) })
