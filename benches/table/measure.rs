@@ -90,6 +90,7 @@ impl Bench<'_> {
         command.arg(&input.path).args(&input.options).args(["--no-config", "--no-ignore"]);
         command.args(["--format", format, "--level", row.level, "--jobs", &row.jobs.to_string()]);
         command.env("STEPCHECK_DATA_DIR", self.inputs.folder.join("no-store"));
+        command.env("STEPCHECK_CACHE_DIR", self.inputs.folder.join("cache"));
         command.env_remove("STEPCHECK_SCHEMA_DIR");
         command
     }

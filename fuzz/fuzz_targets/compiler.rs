@@ -3,20 +3,21 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use stepcheck_express::{Library, Schema, Source};
+use stepcheck_express::{Schema, Source};
 
 fuzz_target!(|bytes: &[u8]| {
     let source = Source::new("fuzz.exp", bytes);
-    let outline = Library::parse_outline([source.clone()]).and_then(|library| library.resolve_root());
-    let schema = match Schema::compile([source]) {
+    let schema = match Schema::compile([source.clone()]) {
         Ok(schema) => schema,
         Err(error) => return assert!(!error.to_string().is_empty()),
     };
     let entities: Vec<_> = schema.entities().collect();
-    let names = |schema: &Schema| schema.entities().map(|id| schema[id].name.clone()).collect::<Vec<_>>();
-    // An outline does not know the functions that an interface list may name.
-    if schema.modules().len() == 1 {
-        assert_eq!(names(&outline.unwrap()), names(&schema));
+    let stored = Schema::from_stored(source, &schema.to_stored()).unwrap();
+    for &entity in &entities {
+        assert_eq!(format!("{:?}", stored[entity]), format!("{:?}", schema[entity]));
+        for rule in &schema[entity].where_rules {
+            assert_eq!(stored.ast()[rule.condition].span, schema.ast()[rule.condition].span);
+        }
     }
     for &entity in &entities {
         for slot in schema.slots(entity) {

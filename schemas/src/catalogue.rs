@@ -50,6 +50,8 @@ pub struct Edition {
     pub bytes: u64,
     /// What recognises it however it was saved.
     pub fingerprint: Fingerprint,
+    #[doc(hidden)]
+    pub text_hash: Option<String>,
     other_identifier: Option<Vec<i64>>,
     lines: u64,
     repository: String,
@@ -111,7 +113,8 @@ impl Catalogue {
     /// The catalogue of this release.
     pub fn get() -> &'static Catalogue {
         static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| {
-            toml::from_str(include_str!("../catalogue.toml")).expect("the catalogue is well formed")
+            serde_json::from_str(include_str!(concat!(env!("OUT_DIR"), "/catalogue.json")))
+                .expect("the catalogue is well formed")
         });
         &CATALOGUE
     }
@@ -141,8 +144,12 @@ impl Catalogue {
 
     /// The edition that this text is.
     pub fn recognise(&self, source: &Source) -> Option<&Edition> {
-        let fingerprint = Fingerprint::of(source);
-        self.editions.iter().find(|edition| edition.fingerprint == fingerprint)
+        // Most are as published, and then a plain hash takes a tenth of the time.
+        let hash = Some(Edition::hash_of_text(source));
+        self.editions.iter().find(|edition| edition.text_hash == hash).or_else(|| {
+            let fingerprint = Fingerprint::of(source);
+            self.editions.iter().find(|edition| edition.fingerprint == fingerprint)
+        })
     }
 }
 
@@ -153,6 +160,12 @@ impl Edition {
     /// Its path on the [`SITE`](Self::SITE).
     pub fn location(&self) -> String {
         format!("{}/{}/{}", self.repository, self.commit, self.path)
+    }
+
+    /// The catalogue's `text_hash` for this text.
+    #[doc(hidden)]
+    pub fn hash_of_text(source: &Source) -> String {
+        format!("{:016x}", XxHash3_64::oneshot(source.text().as_bytes()))
     }
 
     /// Whether a header's object identifier names this edition.

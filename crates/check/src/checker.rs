@@ -191,7 +191,6 @@ fn check_against(
     collector: &mut Collector<'_>,
 ) {
     let Checker { schema, compiled, program, readings } = binding.checker;
-    assert!(level < Level::Rules || !schema.ast().is_outline, "an outline has no rules");
     let mut typing = Typing::new(exchange, schema, compiled, rows, binding.approximate.is_some());
     scope.narrow(&mut typing);
     let typing = Arc::new(typing);

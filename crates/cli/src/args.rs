@@ -106,6 +106,9 @@ pub struct CheckArgs {
     /// Threads to use; 0 takes one for each core
     #[arg(long, short, value_name = "N", default_value_t = 0, help_heading = "Run")]
     pub jobs: usize,
+    /// Neither read nor write the cache of compiled schemas (STEPCHECK_CACHE_DIR says where it is)
+    #[arg(long, help_heading = "Run")]
+    pub no_cache: bool,
     /// Take the results that still hold from this JSON report of an earlier run, and check the rest
     #[arg(long, value_name = "REPORT", conflicts_with = "write_baseline", help_heading = "Run")]
     pub resume: Option<PathBuf>,

@@ -3,7 +3,7 @@
 use std::mem::ManuallyDrop;
 use std::path::Path;
 
-use stepcheck_validator::{Batch, Builder, Format, Status, Validator};
+use stepcheck_validator::{Batch, Builder, Cache, Format, Status, Validator};
 
 use crate::args::{self, CheckArgs};
 use crate::consent;
@@ -82,6 +82,7 @@ fn builder(args: &CheckArgs) -> Builder {
     if args.as_published {
         builder.as_published(true);
     }
+    Cache::locate().filter(|_| !args.no_cache).into_iter().fold(&mut builder, Builder::cache);
     if args.no_config {
         builder.no_config();
     }

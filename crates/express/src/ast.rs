@@ -12,6 +12,8 @@ use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 
+use crate::deferred::Part;
+pub use crate::deferred::Tree;
 pub use crate::dictionary::AggregateKind;
 use crate::error::Position;
 use crate::source::Text;
@@ -21,10 +23,12 @@ pub use crate::symbol::{Symbol, Symbols};
 #[derive(Debug)]
 pub struct Ast {
     pub symbols: Symbols,
-    /// It lacks the `WHERE` clauses, functions, procedures and global rules.
-    pub is_outline: bool,
     pub(crate) text: Text,
+    /// Empty in a stored schema, whose `parts` have them.
     pub(crate) expressions: Vec<Expr>,
+    pub(crate) parts: Vec<Part>,
+    /// Only a stored schema has [it](crate::deferred::index).
+    pub(crate) part_index: Vec<u32>,
     pub(crate) schemas: Vec<SchemaDecl>,
     pub(crate) rule_files: Vec<RuleFileDecl>,
     /// The strings of rule files that name types, as the schema that they are laid over spells them.
@@ -71,7 +75,7 @@ impl Index<ExprId> for Ast {
     type Output = Expr;
 
     fn index(&self, id: ExprId) -> &Expr {
-        &self.expressions[id.index()]
+        self.expressions.get(id.index()).unwrap_or_else(|| self.deferred_expression(id))
     }
 }
 

@@ -1,14 +1,13 @@
 //! The declarations of a resolved schema. Index a [`Schema`](crate::Schema) with an id to get one.
 
-use std::sync::Arc;
-
 use crate::ast::{Algorithm, ExprId, Span, Subtypes, Symbol};
+use crate::deferred::Tree;
 
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident)*) => {$(
         $(#[$doc])*
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-        pub struct $name(u32);
+        pub struct $name(pub(crate) u32);
 
         impl $name {
             /// A dense number from 0, for tables and bit sets.
@@ -196,7 +195,10 @@ pub struct GlobalRule {
     /// Its conditions.
     pub where_rules: Vec<WhereRule>,
     #[doc(hidden)]
-    pub algorithm: Arc<Algorithm>,
+    pub algorithm: Tree<Algorithm>,
+    /// It only forbids some instances of its entities, so a file without any need not compile it.
+    #[doc(hidden)]
+    pub only_forbids: bool,
 }
 
 /// The type of an attribute, or what a defined type stands for.
@@ -359,9 +361,8 @@ pub enum Item {
 }
 
 /// A declaration with the module in whose scope its names are looked up. No API.
-#[derive(Debug)]
 #[allow(missing_docs)]
 pub struct Declared<T> {
     pub module: ModuleId,
-    pub declaration: Arc<T>,
+    pub declaration: Tree<T>,
 }

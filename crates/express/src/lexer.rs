@@ -1,7 +1,5 @@
 //! The tokens of ISO 10303-11, clause 7.
 
-use wide::u8x16;
-
 use crate::ast::Span;
 use crate::symbol::{Symbol, Symbols};
 
@@ -105,18 +103,25 @@ const IN_NAME: [bool; 256] = {
     table
 };
 
+/// Where a lexer gets the symbols of names.
+pub(crate) enum Names<'a> {
+    Growing(&'a mut Symbols),
+    /// Of a text that has been read before.
+    Complete(&'a Symbols),
+}
+
 pub(crate) struct Lexer<'a> {
     text: &'a str,
     at: usize,
-    symbols: &'a mut Symbols,
+    names: Names<'a>,
     /// The content of each remark that starts with a tag (7.1.6.3), from the tag's quote on.
     pub tagged_remarks: Vec<Span>,
 }
 
 impl<'a> Lexer<'a> {
     /// Reads `text` from `start` to its end.
-    pub fn new(text: &'a str, start: usize, symbols: &'a mut Symbols) -> Self {
-        Self { text, at: start, symbols, tagged_remarks: Vec::new() }
+    pub fn new(text: &'a str, start: usize, names: Names<'a>) -> Self {
+        Self { text, at: start, names, tagged_remarks: Vec::new() }
     }
 
     /// The token that `next` will return.
@@ -137,7 +142,11 @@ impl<'a> Lexer<'a> {
                 [] => (Tok::End, 0),
                 [b'a'..=b'z' | b'A'..=b'Z', ..] => {
                     let end = self.skip(start + 1, |byte| IN_NAME[usize::from(byte)]);
-                    symbol = self.symbols.intern(&self.text[start..end]);
+                    let name = &self.text[start..end];
+                    symbol = match &mut self.names {
+                        Names::Growing(symbols) => symbols.intern(name),
+                        Names::Complete(symbols) => symbols.find_word(name).expect("it was read before"),
+                    };
                     let reserved = RESERVED_WORDS.get(symbol.index());
                     (reserved.map_or(Tok::Name, |&(_, kind)| kind), end - start)
                 }
@@ -199,39 +208,6 @@ impl<'a> Lexer<'a> {
             self.at = start + length;
             return Token { kind, symbol, span: Span::new(start, self.at) };
         }
-    }
-
-    /// Moves past the next semicolon outside strings and remarks, without making tokens.
-    pub fn skip_statement(&mut self) {
-        let bytes = self.text.as_bytes();
-        loop {
-            let at = self.next_in_statement();
-            self.at = match bytes[at..] {
-                [] => return self.at = at,
-                [b';', ..] => return self.at = at + 1,
-                [b'\'', ..] => at + simple_string(&bytes[at..]).1,
-                [b'-', b'-', ..] => self.tail_remark(at),
-                [b'*', ..] if at > self.at && bytes[at - 1] == b'(' => {
-                    self.embedded_remark(at - 1).unwrap_or(bytes.len())
-                }
-                _ => at + 1,
-            };
-        }
-    }
-
-    /// The next byte that may end a statement, or belong to the start of a string or a remark.
-    fn next_in_statement(&self) -> usize {
-        const WIDTH: usize = 16;
-        let mut at = self.at;
-        while let Some(window) = self.text.as_bytes()[at..].first_chunk::<WIDTH>() {
-            let hits = |byte| u8x16::from_array(*window).simd_eq(u8x16::splat(byte));
-            let mask = (hits(b';') | hits(b'\'') | hits(b'-') | hits(b'*')).to_bitmask();
-            if mask != 0 {
-                return at + mask.trailing_zeros() as usize;
-            }
-            at += WIDTH;
-        }
-        self.skip(at, |byte| !matches!(byte, b';' | b'\'' | b'-' | b'*'))
     }
 
     #[inline]

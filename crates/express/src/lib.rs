@@ -28,12 +28,14 @@ mod admission;
 #[doc(hidden)]
 pub mod ast;
 mod combination;
+mod deferred;
 mod dictionary;
 mod domain;
 mod error;
 mod lexer;
 mod library;
 pub mod limits;
+mod listings;
 #[doc(hidden)]
 pub mod own_rules;
 mod parser;
@@ -41,6 +43,7 @@ mod resolve;
 mod schema;
 mod slots;
 mod source;
+mod stored;
 mod symbol;
 #[doc(hidden)]
 pub mod words;

@@ -20,14 +20,7 @@ pub struct Library {
 impl Library {
     /// Parses every source. No two schemas may have the same name.
     pub fn parse(sources: impl IntoIterator<Item = Source>) -> Result<Self, Error> {
-        Self::of(parser::parse(Text::join(sources)?, false)?)
-    }
-
-    /// Not part of the stable interface: parses all but the `WHERE` clauses, functions, procedures and
-    /// global rules. Their faults go unnoticed, so this is for text that is known to compile.
-    #[doc(hidden)]
-    pub fn parse_outline(sources: impl IntoIterator<Item = Source>) -> Result<Self, Error> {
-        Self::of(parser::parse(Text::join(sources)?, true)?)
+        Self::of(parser::parse(Text::join(sources)?)?)
     }
 
     pub(crate) fn of(ast: Ast) -> Result<Self, Error> {

@@ -14,6 +14,7 @@ use crate::dictionary::{
 use crate::domain::Domain;
 use crate::error::Error;
 use crate::library::Library;
+use crate::listings::Listings;
 use crate::own_rules::OwnRules;
 use crate::resolve::{Scope, TypeResolver};
 use crate::slots::Slot;
@@ -38,6 +39,7 @@ pub struct Schema {
     pub(crate) own_rules: OwnRules,
     pub(crate) slots: Vec<OnceLock<Vec<Slot>>>,
     pub(crate) domains: Vec<OnceLock<Domain>>,
+    pub(crate) listings: OnceLock<Listings>,
 }
 
 /// `SCHEMA.NAME`, as TYPEOF and USEDIN spell it.
@@ -50,6 +52,11 @@ impl Schema {
     /// Parses the sources and resolves the one schema among them that no other interfaces.
     pub fn compile(sources: impl IntoIterator<Item = Source>) -> Result<Self, Error> {
         Library::parse(sources)?.resolve_root()
+    }
+
+    pub(crate) fn make_lazy_tables(&mut self) {
+        self.slots.resize_with(self.entities.len(), OnceLock::new);
+        self.domains.resize_with(self.types.len(), OnceLock::new);
     }
 
     /// The name as declared.

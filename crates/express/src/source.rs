@@ -4,7 +4,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::ast::Span;
 use crate::error::{Error, ErrorKind, Fault, Position};
-use crate::lexer::{Lexer, Tok};
+use crate::lexer::{Lexer, Names, Tok};
 use crate::limits::MAX_TEXT_BYTES;
 use crate::symbol::Symbols;
 
@@ -37,7 +37,7 @@ impl Source {
     pub fn opening(&self) -> Opening<'_> {
         let text = &self.text[..self.text.floor_char_boundary(MAX_TEXT_BYTES)];
         let mut symbols = Symbols::new(0);
-        let mut lexer = Lexer::new(text, 0, &mut symbols);
+        let mut lexer = Lexer::new(text, 0, Names::Growing(&mut symbols));
         let mut token = lexer.next();
         // The language version identifier.
         if token.kind == Tok::OpenBrace {

@@ -23,9 +23,9 @@ impl Symbol {
 #[derive(Debug)]
 pub struct Symbols {
     /// Every name in upper case, end to end.
-    text: String,
+    pub(crate) text: String,
     /// Where each name starts in `text`, and where the last one ends.
-    starts: Vec<u32>,
+    pub(crate) starts: Vec<u32>,
     table: HashTable<Symbol>,
     hasher: RandomState,
 }
@@ -49,6 +49,15 @@ impl Symbols {
         symbols
     }
 
+    pub(crate) fn of_names(text: String, starts: Vec<u32>) -> Self {
+        let (mut table, hasher) = (HashTable::with_capacity(starts.len()), RandomState::default());
+        let code = |&symbol: &Symbol| hash(&hasher, name_in(&text, &starts, symbol).as_bytes());
+        for symbol in (1..starts.len() as u32).map(|end| Symbol(end - 1)) {
+            table.insert_unique(code(&symbol), symbol, code);
+        }
+        Self { text, starts, table, hasher }
+    }
+
     /// The name in upper case.
     pub fn text(&self, symbol: Symbol) -> &str {
         name_in(&self.text, &self.starts, symbol)
@@ -56,10 +65,9 @@ impl Symbols {
 
     /// The symbol of a name in any letter case, if the library has that name anywhere.
     pub fn find(&self, name: &str) -> Option<Symbol> {
-        // A file's keywords are in upper case already, and comparing exactly is faster.
-        let same =
-            |&symbol: &Symbol| self.text(symbol) == name || self.text(symbol).eq_ignore_ascii_case(name);
-        self.table.find(hash(&self.hasher, name.as_bytes()), same).copied()
+        let is_word =
+            name.bytes().fold(true, |all, byte| all & (byte.is_ascii_alphanumeric() | (byte == b'_')));
+        self.find_word(name).filter(|_| is_word)
     }
 
     /// How many symbols there are.
@@ -67,18 +75,24 @@ impl Symbols {
         self.starts.len() - 1
     }
 
+    /// Like [`find`](Self::find), for a name that has only letters, digits and underscores.
+    #[inline]
+    pub(crate) fn find_word(&self, name: &str) -> Option<Symbol> {
+        let same = |&symbol: &Symbol| {
+            let range = self.starts[symbol.index()] as usize..self.starts[symbol.index() + 1] as usize;
+            same_name(&self.text.as_bytes()[range], name.as_bytes())
+        };
+        self.table.find(hash(&self.hasher, name.as_bytes()), same).copied()
+    }
+
     /// `name` has only letters, digits and underscores.
     #[inline]
     pub(crate) fn intern(&mut self, name: &str) -> Symbol {
-        let Self { text, starts, table, hasher } = self;
-        let code = hash(hasher, name.as_bytes());
-        let same = |&symbol: &Symbol| {
-            let range = starts[symbol.index()] as usize..starts[symbol.index() + 1] as usize;
-            same_name(&text.as_bytes()[range], name.as_bytes())
-        };
-        if let Some(&symbol) = table.find(code, same) {
+        if let Some(symbol) = self.find_word(name) {
             return symbol;
         }
+        let Self { text, starts, table, hasher } = self;
+        let code = hash(hasher, name.as_bytes());
         let symbol = Symbol(starts.len() as u32 - 1);
         let start = text.len();
         text.push_str(name);

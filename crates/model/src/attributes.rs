@@ -130,14 +130,9 @@ impl Plan {
     pub fn type_names(&self, schema: &Schema) -> &TypeNames {
         let layout = &self.layout;
         self.type_names.get_or_init(|| {
-            let holds = |&ty: &_| {
-                schema.domain(ty).is_some_and(|domain| {
-                    layout.leaves.iter().any(|&leaf| domain.admits(schema, leaf).is_some())
-                })
-            };
             let entities = layout.entities.iter().copied().map(Named::Entity);
             let names: Vec<String> = entities
-                .chain(schema.types().filter(holds).map(Named::Type))
+                .chain(schema.selects_listing(&layout.entities).map(Named::Type))
                 .map(|named| qualified(schema, named))
                 .collect();
             TypeNames { set: names.iter().map(|name| name.as_bytes().into()).collect(), names }

@@ -9,7 +9,7 @@ use crate::config::{Action, ConfigChoice, Finder, FolderCopy, Layer, Selector, S
 use crate::error::Error;
 use crate::own_rules;
 use crate::report::{Level, Profile};
-use crate::schemas::{Consent, InstallDialog, Resolver, Store};
+use crate::schemas::{Cache, Consent, InstallDialog, Resolver, Store};
 use crate::validator::Validator;
 
 /// Sets the options of a [`Validator`]. Each is the command's option of that name, with its default.
@@ -39,6 +39,7 @@ pub struct Builder {
     as_published: Option<bool>,
     rules: Vec<PathBuf>,
     store: Option<Store>,
+    cache: Option<Cache>,
     consent: Option<Consent>,
     severities: Vec<(Selector, Action)>,
     deny_warnings: Option<bool>,
@@ -59,6 +60,7 @@ impl Builder {
             as_published: None,
             rules: Vec::new(),
             store: None,
+            cache: None,
             consent: None,
             severities: Vec::new(),
             deny_warnings: None,
@@ -104,6 +106,13 @@ impl Builder {
     /// Takes installed schemas from this store, in place of [the user's](Store::locate).
     pub fn store(&mut self, store: Store) -> &mut Builder {
         self.store = Some(store);
+        self
+    }
+
+    /// Keeps compiled schemas in this cache for later processes. The command uses [the user's](Cache::locate),
+    /// but a library uses none unless told to.
+    pub fn cache(&mut self, cache: Cache) -> &mut Builder {
+        self.cache = Some(cache);
         self
     }
 
@@ -223,6 +232,7 @@ impl Builder {
             names_schemas: self.schema.is_some() || !self.schema_dirs.is_empty(),
             max_findings: self.max_findings,
             resolver: Resolver::new(self.store.clone().or_else(|| Store::locate().ok()))
+                .with_cache(self.cache.clone())
                 .with_consent(self.consent.clone()),
         }
     }

@@ -72,8 +72,8 @@ pub use report::{
     Profile, ReportWriter, RuleCounts, Severity, Status, Style, Totals, merge,
 };
 pub use schemas::{
-    AddedSchema, InstallDialog, InstallEvent, InstallOffer, Installer, OfferedFile, SchemaEntry, SchemaList,
-    SchemaStatus, Store, Wanted,
+    AddedSchema, Cache, InstallDialog, InstallEvent, InstallOffer, Installer, OfferedFile, SchemaEntry,
+    SchemaList, SchemaStatus, Store, Wanted,
 };
 pub use validator::{Validator, validate, validate_bytes};
 

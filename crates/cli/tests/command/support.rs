@@ -100,6 +100,7 @@ impl Project {
         let mut command = Command::new(program);
         command.current_dir(self.folder.path()).stdin(Stdio::null());
         command.env("STEPCHECK_SCHEMA_DIR", testdata("cases")).env("STEPCHECK_DATA_DIR", self.home.path());
+        command.env("STEPCHECK_CACHE_DIR", self.home.path().join("cache"));
         // The HTML page says when it was written, and tests compare the pages of two runs.
         command.env("SOURCE_DATE_EPOCH", "0");
         for name in ["NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE", "COLUMNS"] {

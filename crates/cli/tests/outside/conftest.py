@@ -41,5 +41,6 @@ def environment(monkeypatch, tmp_path, tmp_path_factory):
     monkeypatch.setenv("PATH", str(binary.parent), prepend=os.pathsep)
     monkeypatch.setenv("STEPCHECK_SCHEMA_DIR", str(CASES))
     monkeypatch.setenv("STEPCHECK_DATA_DIR", str(tmp_path_factory.mktemp("home")))
+    monkeypatch.setenv("STEPCHECK_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
     monkeypatch.setenv("COLUMNS", "")
     monkeypatch.chdir(tmp_path)

@@ -28,7 +28,7 @@ impl RuleFile {
             return Err(Error::unplaced(ErrorKind::Limit, message));
         }
         let source = Source::new(name, bytes);
-        let ast = parser::parse_with_rule_files(Text::join([source.clone()])?, false, 0)?;
+        let ast = parser::parse_with_rule_files(Text::join([source.clone()])?, 0)?;
         let declarations = &ast.rule_files[0].declarations;
         match count_rules(&ast, declarations).map_err(|fault| ast.text.error(*fault))? {
             0 => Err(Error::unplaced(ErrorKind::Declaration, format!("{name}: it holds no rule"))),

@@ -10,6 +10,7 @@ use super::{LeftOut, OwnRule, RuleFile};
 use crate::ast::{
     Algorithm, AlgorithmKind, Ast, Declarations, Name, RuleFileDecl, Span, UniqueDecl, WhereDecl,
 };
+use crate::deferred::Tree;
 use crate::dictionary::{
     AlgorithmId, AttributeKind, ConstantId, Declared, EntityId, GlobalRule, Item, Module, ModuleId, Named,
     UniqueRule, WhereRule,
@@ -29,7 +30,7 @@ impl Schema {
         let texts = &self.ast.text.files;
         let own = texts.iter().map(|(name, span)| Source::new(name, self.ast.text(*span)));
         let text = Text::join(own.chain(files.iter().map(|file| file.source.clone())))?;
-        let library = Library::of(parser::parse_with_rule_files(text, false, texts.len())?)?;
+        let library = Library::of(parser::parse_with_rule_files(text, texts.len())?)?;
         let (mut schema, ast) = (library.resolve(self.name())?, &*library.ast);
         let mut strings = HashMap::default();
         for (file, (name, _)) in ast.rule_files.iter().zip(&ast.text.files[texts.len()..]) {
@@ -58,12 +59,12 @@ fn add_module(schema: &mut Schema, name: &str, declarations: &Declarations) -> M
             constant.name.symbol,
             Entry::new(Item::Constant(ConstantId::from_index(schema.constants.len()))),
         );
-        schema.constants.push(Declared { module, declaration: Arc::clone(constant) });
+        schema.constants.push(Declared { module, declaration: Tree::of(constant) });
     }
     for algorithm in declarations.algorithms.iter().filter(|it| it.kind != AlgorithmKind::Rule) {
         let item = Item::Algorithm(AlgorithmId::from_index(schema.algorithms.len()));
         scope.insert(algorithm.name.symbol, Entry::new(item));
-        schema.algorithms.push(Declared { module, declaration: Arc::clone(algorithm) });
+        schema.algorithms.push(Declared { module, declaration: Tree::of(algorithm) });
     }
     schema.scopes.push(scope);
     schema.modules.push(Module {
@@ -266,13 +267,14 @@ impl<'a> Overlay<'a> {
         if examined.problem.is_none() {
             let entities =
                 rule.populations.iter().filter_map(|it| self.schema.find_entity(self.ast.text(it.span)));
-            let (entities, algorithm) = (entities.collect(), Arc::clone(rule));
+            let (entities, algorithm) = (entities.collect(), Tree::of(rule));
             self.schema.rules.push(GlobalRule {
                 name,
                 module: self.module,
                 entities,
                 where_rules,
                 algorithm,
+                only_forbids: false,
             });
         }
     }

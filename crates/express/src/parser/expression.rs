@@ -199,12 +199,14 @@ impl Parser<'_> {
     /// Adds the expression that runs from `start` to the last token read.
     fn add(&mut self, kind: ExprKind, start: u32) -> Fallible<ExprId> {
         let mut height = 1;
-        kind.for_each_child(|child| height = height.max(self.arena.heights[child.index()] + 1));
+        kind.for_each_child(|child| {
+            height = height.max(self.arena.heights[(child.0 - self.arena.first) as usize] + 1)
+        });
         if usize::from(height) > MAX_EXPRESSION_HEIGHT {
             let message = format!("an expression has more than {MAX_EXPRESSION_HEIGHT} levels");
             return Err(fault(ErrorKind::Limit, start, message));
         }
-        let id = ExprId(self.arena.expressions.len() as u32);
+        let id = ExprId(self.arena.next_id());
         self.arena.expressions.push(Expr { kind, span: self.span_from(start) });
         self.arena.heights.push(height);
         Ok(id)

@@ -3,42 +3,33 @@
 mod algorithm;
 mod entity;
 mod expression;
-mod outline;
 mod rule_file;
 mod schema;
 mod statement;
 mod types;
 
-use crate::ast::{Ast, Expr, Name, Span, Symbols};
+use crate::ast::{Ast, Declarations, Expr, Name, Span, Symbols};
+use crate::deferred::Part;
 use crate::error::{Error, ErrorKind, Fallible, Fault, fault};
-use crate::lexer::{Contextual, Lexer, Tok, Token};
+use crate::lexer::{Contextual, Lexer, Names, Tok, Token};
 use crate::limits::MAX_NESTING;
 use crate::source::Text;
 
 /// The published long forms have about one expression in this many bytes.
 const BYTES_PER_EXPRESSION: usize = 16;
 
-pub(crate) fn parse(text: Text, is_outline: bool) -> Result<Ast, Error> {
-    parse_with_rule_files(text, is_outline, usize::MAX)
+pub(crate) fn parse(text: Text) -> Result<Ast, Error> {
+    parse_with_rule_files(text, usize::MAX)
 }
 
 /// The files from the number `first_rule_file` on hold a user's own rules.
-pub(crate) fn parse_with_rule_files(
-    text: Text,
-    is_outline: bool,
-    first_rule_file: usize,
-) -> Result<Ast, Error> {
+pub(crate) fn parse_with_rule_files(text: Text, first_rule_file: usize) -> Result<Ast, Error> {
     let mut symbols = Symbols::new(text.all.len());
-    let expected = if is_outline { 0 } else { text.all.len() / BYTES_PER_EXPRESSION };
-    let mut arena =
-        Arena { expressions: Vec::with_capacity(expected), heights: Vec::with_capacity(expected) };
+    let mut arena = Arena::new(0, text.all.len() / BYTES_PER_EXPRESSION);
     let (mut schemas, mut rule_files) = (Vec::new(), Vec::new());
     for (file, (_, span)) in text.files.iter().enumerate() {
         let source = &text.all[..span.end as usize];
-        let mut lexer = Lexer::new(source, span.start as usize, &mut symbols);
-        let token = lexer.next();
-        let mut parser =
-            Parser { text: source, lexer, token, previous_end: 0, nesting: 0, arena: &mut arena, is_outline };
+        let mut parser = Parser::new(source, span.start, Names::Growing(&mut symbols), &mut arena);
         let outcome = match file < first_rule_file {
             true => parser.file(&mut schemas),
             false => parser.rule_file().map(|rules| rule_files.push(rules)),
@@ -49,13 +40,35 @@ pub(crate) fn parse_with_rule_files(
             message: fault.message,
         })?;
     }
-    let (expressions, replaced_strings) = (arena.expressions, Default::default());
-    Ok(Ast { symbols, text, expressions, schemas, rule_files, replaced_strings, is_outline })
+    let Arena { expressions, parts, .. } = arena;
+    let (part_index, replaced_strings) = Default::default();
+    Ok(Ast { symbols, text, expressions, parts, part_index, schemas, rule_files, replaced_strings })
+}
+
+pub(crate) fn parse_part(ast: &Ast, part: &Part) -> Fallible<(Vec<Expr>, Declarations)> {
+    let (mut arena, mut declarations) = (Arena::new(part.first_expression, 32), Declarations::default());
+    Parser::new(&ast.text.all, part.start, Names::Complete(&ast.symbols), &mut arena)
+        .part(&mut declarations)?;
+    Ok((arena.expressions, declarations))
 }
 
 struct Arena {
+    /// The id of the first expression.
+    first: u32,
     expressions: Vec<Expr>,
     heights: Vec<u16>,
+    parts: Vec<Part>,
+}
+
+impl Arena {
+    fn new(first: u32, expected: usize) -> Arena {
+        let (expressions, heights) = (Vec::with_capacity(expected), Vec::with_capacity(expected));
+        Arena { first, expressions, heights, parts: Vec::new() }
+    }
+
+    fn next_id(&self) -> u32 {
+        self.first + self.expressions.len() as u32
+    }
 }
 
 struct Parser<'a> {
@@ -65,10 +78,14 @@ struct Parser<'a> {
     previous_end: u32,
     nesting: usize,
     arena: &'a mut Arena,
-    is_outline: bool,
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
+    fn new(text: &'a str, start: u32, names: Names<'a>, arena: &'a mut Arena) -> Parser<'a> {
+        let mut lexer = Lexer::new(text, start as usize, names);
+        Parser { text, token: lexer.next(), lexer, previous_end: 0, nesting: 0, arena }
+    }
+
     fn advance(&mut self) -> Token {
         self.previous_end = self.token.span.end;
         std::mem::replace(&mut self.token, self.lexer.next())

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Parser;
 use crate::ast::{AlgorithmKind, Constant, Declarations, Interface, Name, SchemaDecl, Span};
+use crate::deferred::Part;
 use crate::error::Fallible;
 use crate::lexer::Tok;
 
@@ -33,20 +34,23 @@ impl Parser<'_> {
         while !self.eat(Tok::EndSchema) {
             match self.token.kind {
                 Tok::Use | Tok::Reference => interfaces.push(self.interface()?),
-                Tok::Function | Tok::Procedure | Tok::Rule if self.is_outline => self.skip_algorithm()?,
-                Tok::Rule => {
-                    declarations.algorithms.push(Arc::new(self.algorithm(AlgorithmKind::Rule)?));
-                }
-                _ => {
-                    if !self.declaration(&mut declarations)? {
-                        return Err(self.unexpected("a declaration or `END_SCHEMA`"));
-                    }
-                }
+                _ => self.part(&mut declarations)?,
             }
         }
         let remarks = self.remarks_on(name);
         self.expect(Tok::Semicolon)?;
         Ok(SchemaDecl { name, interfaces, declarations, remarks })
+    }
+
+    /// A declaration at the top level.
+    pub(super) fn part(&mut self, into: &mut Declarations) -> Fallible<()> {
+        self.arena.parts.push(Part::new(self.start(), self.arena.next_id()));
+        if self.at(Tok::Rule) {
+            into.algorithms.push(Arc::new(self.algorithm(AlgorithmKind::Rule)?));
+        } else if !self.declaration(into)? {
+            return Err(self.unexpected("a declaration or `END_SCHEMA`"));
+        }
+        Ok(())
     }
 
     /// The remarks since the last schema that are tagged with `name`, without the tag.

@@ -48,9 +48,6 @@ impl Parser<'_> {
     pub(super) fn where_clause(&mut self, end: Tok) -> Fallible<Vec<WhereDecl>> {
         let mut rules = Vec::new();
         if self.eat(Tok::Where) {
-            if self.is_outline {
-                self.skip_until(end)?;
-            }
             while !self.at(end) {
                 let label = self.label()?;
                 let start = self.start();

@@ -1,9 +1,8 @@
 //! What belongs to the schema: all that its root sees, and what that needs (clause 11.4).
 
-use std::sync::Arc;
-
 use super::Resolver;
-use crate::ast::AlgorithmKind;
+use crate::ast::{Algorithm, AlgorithmKind, Ast, BinaryOp, ExprId, ExprKind};
+use crate::deferred::Tree;
 use crate::dictionary::{EntityId, GlobalRule, Item, ModuleId, Named, Type, TypeId, TypeKind};
 use crate::error::Fallible;
 
@@ -100,13 +99,35 @@ impl Resolver<'_> {
                         module,
                         entities,
                         where_rules: self.where_rules(&rule.where_rules),
-                        algorithm: Arc::clone(rule),
+                        algorithm: Tree::of(rule),
+                        only_forbids: only_forbids(self.ast, rule),
                     });
                 }
             }
         }
         Ok(())
     }
+}
+
+/// Whether it has nothing but conditions of the form `SIZEOF(QUERY(x <* entity | …)) = 0`.
+fn only_forbids(ast: &Ast, rule: &Algorithm) -> bool {
+    let is_selection = |mut id: ExprId| {
+        while let ExprKind::Query { source, .. } = ast[id].kind {
+            id = source;
+        }
+        matches!(ast[id].kind, ExprKind::Name(name) if rule.populations.iter().any(|it| it.symbol == name))
+    };
+    let forbids = |id: ExprId| {
+        let ExprKind::Operation(BinaryOp::Equal, size, zero) = ast[id].kind else { return false };
+        let (ExprKind::Call(name, arguments), ExprKind::Integer(0)) = (&ast[size].kind, &ast[zero].kind)
+        else {
+            return false;
+        };
+        ast.symbols.text(*name) == "SIZEOF" && matches!(**arguments, [only] if is_selection(only))
+    };
+    let own = &rule.declarations;
+    let declares = rule.locals.len() + own.constants.len() + own.types.len() + own.algorithms.len() > 0;
+    !declares && rule.body.is_empty() && rule.where_rules.iter().all(|it| forbids(it.condition))
 }
 
 fn named_in(ty: &Type) -> Option<Named> {

@@ -7,7 +7,7 @@ mod modules;
 mod scope;
 mod types;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use foldhash::HashMap;
 
@@ -41,6 +41,7 @@ pub(crate) fn resolve(library: &Library, root: usize) -> Fallible<Schema> {
             own_rules: Default::default(),
             slots: Vec::new(),
             domains: Vec::new(),
+            listings: Default::default(),
         },
         modules,
         entities: Vec::new(),
@@ -55,10 +56,8 @@ pub(crate) fn resolve(library: &Library, root: usize) -> Fallible<Schema> {
     resolver.apply_subtype_constraints()?;
     resolver.gather_enumeration_items()?;
 
-    let mut schema = resolver.schema;
-    schema.slots.resize_with(schema.entities.len(), OnceLock::new);
-    schema.domains.resize_with(schema.types.len(), OnceLock::new);
-    Ok(schema)
+    resolver.schema.make_lazy_tables();
+    Ok(resolver.schema)
 }
 
 struct Resolver<'a> {

@@ -1,12 +1,12 @@
 //! The names that each module sees (clause 11).
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
 use foldhash::{HashMap, HashMapExt};
 
 use super::Resolver;
 use crate::ast::{AlgorithmKind, Name, Symbol};
+use crate::deferred::Tree;
 use crate::dictionary::{AlgorithmId, ConstantId, Declared, EntityId, Item, ModuleId, TypeId};
 use crate::error::Fallible;
 
@@ -16,7 +16,7 @@ pub(crate) type Scope = HashMap<Symbol, Entry>;
 pub(crate) struct Entry {
     pub item: Item,
     /// Declared or `USE`d here. What a module only `REFERENCE`s goes no further.
-    passes_on: bool,
+    pub passes_on: bool,
 }
 
 impl Entry {
@@ -52,12 +52,12 @@ impl Resolver<'_> {
             let (constants, algorithms) = (&mut self.schema.constants, &mut self.schema.algorithms);
             for constant in &declared.constants {
                 items.push((constant.name, Item::Constant(ConstantId::from_index(constants.len()))));
-                constants.push(Declared { module, declaration: Arc::clone(constant) });
+                constants.push(Declared { module, declaration: Tree::of(constant) });
             }
             for algorithm in declared.algorithms.iter().filter(|a| a.kind != AlgorithmKind::Rule) {
                 let id = AlgorithmId::from_index(algorithms.len());
                 items.push((algorithm.name, Item::Algorithm(id)));
-                algorithms.push(Declared { module, declaration: Arc::clone(algorithm) });
+                algorithms.push(Declared { module, declaration: Tree::of(algorithm) });
             }
 
             let mut scope = Scope::with_capacity(items.len());

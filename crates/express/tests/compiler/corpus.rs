@@ -41,11 +41,11 @@ fn every_long_form_compiles_and_each_concrete_entity_can_be_instantiated() {
 
 #[test]
 #[ignore = "needs STEPCHECK_CORPUS"]
-fn the_outline_of_every_long_form_agrees_with_it() {
+fn every_long_form_is_the_same_once_it_was_stored() {
     let files = files_in("schemas");
     assert_eq!(files.len(), 29);
     for file in files {
-        crate::outline::assert_outline_agrees(Source::new(
+        crate::stored::assert_stored_alike(Source::new(
             file.to_string_lossy(),
             std::fs::read(&file).unwrap(),
         ));

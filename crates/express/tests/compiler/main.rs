@@ -8,8 +8,8 @@ mod errors;
 mod expressions;
 mod interfaces;
 mod limits;
-mod outline;
 mod selects;
+mod stored;
 
 use stepcheck_express::{EntityId, Error, Schema, Source};
 

@@ -80,3 +80,24 @@ fn a_tagged_remark_makes_a_module_a_draft() {
     assert_eq!(top.notes().collect::<Vec<_>>(), ["two lines"]);
     assert_eq!(members(&library.resolve("base").unwrap(), "item"), [""; 0]);
 }
+
+#[test]
+fn the_selects_that_list_an_entity_are_those_whose_domain_has_it() {
+    let schema = crate::schema(
+        "ENTITY a; END_ENTITY; ENTITY b; END_ENTITY; ENTITY c; END_ENTITY; ENTITY d SUBTYPE OF (c); END_ENTITY;
+         TYPE base = EXTENSIBLE SELECT (a); END_TYPE;
+         TYPE one = SELECT BASED_ON base WITH (b); END_TYPE;
+         TYPE sibling = SELECT BASED_ON base WITH (c); END_TYPE;
+         TYPE renamed = one; END_TYPE;
+         TYPE outer = SELECT (renamed, ring); END_TYPE;
+         TYPE ring = SELECT (outer, d); END_TYPE;
+         TYPE many = LIST OF one; END_TYPE;
+         TYPE of_lists = SELECT (many); END_TYPE;",
+    );
+    for entity in schema.entities() {
+        let admits =
+            |&ty: &_| schema.domain(ty).is_some_and(|domain| domain.admits(&schema, entity).is_some());
+        let expected: Vec<_> = schema.types().filter(admits).collect();
+        assert_eq!(schema.selects_listing(&schema[entity].lineage).collect::<Vec<_>>(), expected);
+    }
+}

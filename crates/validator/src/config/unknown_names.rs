@@ -51,17 +51,16 @@ impl UsedConfigs {
 /// All that a selector may name.
 struct Names<'a> {
     entities: Vec<&'a str>,
-    /// Each entity, type and global rule with the labels of its rules. `None` if some were not compiled.
-    owners: Option<Vec<(&'a str, Vec<&'a str>)>>,
+    /// Each entity, type and global rule with the labels of its rules.
+    owners: Vec<(&'a str, Vec<&'a str>)>,
 }
 
 impl<'a> Names<'a> {
     fn of(schemas: &[&'a Schema]) -> Names<'a> {
         let entities = schemas.iter().flat_map(|&schema| schema.entities().map(move |id| &*schema[id].name));
-        let has_all_rules = schemas.iter().all(|schema| !schema.ast().is_outline);
         Names {
             entities: entities.collect(),
-            owners: has_all_rules.then(|| schemas.iter().flat_map(|schema| owners(schema)).collect()),
+            owners: schemas.iter().flat_map(|schema| owners(schema)).collect(),
         }
     }
 
@@ -82,7 +81,7 @@ impl<'a> Names<'a> {
             Kind::Rule(rule) => rule.split_once('.')?,
             Kind::Any | Kind::Code(_) => return None,
         };
-        let owners = self.owners.as_ref()?;
+        let owners = &self.owners;
         let rule = |owner: &str, label: &str| Selector {
             kind: Kind::Rule(format!("{owner}.{label}")),
             ..selector.clone()

@@ -99,11 +99,11 @@ impl Question<'_> {
                 (SchemaOption::Header, _) => {
                     let built_ins =
                         [Level::Arm, Level::Mim].map(|level| SchemaCandidate::BuiltIn(BuiltIn::top(level)));
-                    Box::new(built_ins.into_iter().chain(search_path.declaring(name, Vec::new())))
+                    Box::new(built_ins.into_iter().chain(resolver.declaring(&search_path, name, Vec::new())))
                 }
                 (SchemaOption::Folder(_), Err(_)) => {
                     search_path.folders.truncate(1);
-                    Box::new(search_path.declaring(name, Vec::new()))
+                    Box::new(resolver.declaring(&search_path, name, Vec::new()))
                 }
                 (_, candidates) => Box::new(candidates?.into_iter()),
             };

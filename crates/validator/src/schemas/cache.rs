@@ -1,92 +1,150 @@
-//! Makes each value once. Only those who want the same key wait for it.
+//! Keeps what is costly to work out about published editions from one run to the next.
+//!
+//! An entry starts with a hash of its content and of what that was made from. One that is stale, damaged or
+//! cannot be written so costs only time, and is no error.
 
-use std::hash::Hash;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use foldhash::HashMap;
+use stepcheck_express::limits::MAX_TEXT_BYTES;
+use stepcheck_express::{Library, Schema, Source};
+use stepcheck_schemas::Edition;
+use twox_hash::XxHash3_64;
 
-/// Each task that is run meanwhile may have to wait too, and lies on the same stack.
-const MOST_TASKS_PUT_OFF: usize = 8;
+use super::declared_names::DeclaredNames;
+use super::file::SchemaError;
 
-pub struct Cache<K, V>(Mutex<HashMap<K, Arc<Cell<V>>>>);
+const OVERRIDE: &str = "STEPCHECK_CACHE_DIR";
+const HASH_BYTES: usize = 8;
 
-struct Cell<V> {
-    is_claimed: AtomicBool,
-    value: OnceLock<V>,
+/// Each build has a folder of its own, since a hook and a terminal often run different ones.
+const FOLDER_PREFIX: &str = "schemas-";
+
+/// After this time without a new entry, another build's folder is removed.
+const KEPT_FOR: Duration = Duration::from_secs(30 * 24 * 3600);
+
+/// The tag by which backup programs pass over a folder (bford.info/cachedir).
+const TAG: (&str, &str) = ("CACHEDIR.TAG", "Signature: 8a477f597d28d172789f06886806bc55\n");
+
+/// A folder of compiled schemas, with which a short run takes half the time. Any number of processes may
+/// share it, and it may be deleted at any time.
+#[derive(Debug, Clone)]
+pub struct Cache {
+    /// That of this build.
+    folder: PathBuf,
 }
 
-impl<K, V> Default for Cache<K, V> {
-    fn default() -> Self {
-        Cache(Mutex::default())
-    }
-}
-
-impl<K: Hash + Eq, V: Clone> Cache<K, V> {
-    pub fn get(&self, key: K, make: impl FnOnce() -> V) -> V {
-        self.cell(key).value.get_or_init(make).clone()
+impl Cache {
+    /// The user's cache: in `STEPCHECK_CACHE_DIR`, or else in the platform's folder for caches, if it has one.
+    pub fn locate() -> Option<Cache> {
+        let chosen = std::env::var_os(OVERRIDE).filter(|value| !value.is_empty()).map(PathBuf::from);
+        chosen.or_else(|| Some(dirs::cache_dir()?.join("stepcheck"))).map(Cache::in_dir)
     }
 
-    /// Runs other tasks of the pool while another thread makes the value. Those may ask for any
-    /// value, so the caller must hold no lock, and must not be making one itself.
-    pub fn get_or_work(&self, key: K, make: impl FnOnce() -> V) -> V {
-        let cell = self.cell(key);
-        if cell.value.get().is_none() && cell.is_claimed.swap(true, Relaxed) {
-            work_until(|| cell.value.get().is_some());
+    /// The cache that `STEPCHECK_CACHE_DIR` would give with this value. It is made when first written to.
+    pub fn in_dir(folder: impl AsRef<Path>) -> Cache {
+        Cache { folder: folder.as_ref().join(format!("{FOLDER_PREFIX}{}", Schema::STORED_FORMAT)) }
+    }
+
+    /// The schema of `edition`, whose text `source` gives.
+    pub(super) fn schema(
+        &self,
+        edition: &Edition,
+        as_published: bool,
+        source: impl Fn() -> Result<Source, SchemaError>,
+    ) -> Result<Schema, SchemaError> {
+        let name = format!("{}{}.schema", edition.id, if as_published { "-as-published" } else { "" });
+        let text = source()?;
+        let origin = XxHash3_64::oneshot(text.text().as_bytes());
+        if let Some(bytes) = self.read(&name, origin) {
+            return Schema::from_stored(text, &bytes).map_or_else(|| compile(edition, source()?), Ok);
         }
-        cell.value.get_or_init(make).clone()
+        let schema = compile(edition, text)?;
+        _ = self.write(&name, origin, || schema.to_stored());
+        Ok(schema)
     }
 
-    /// Those that have been made so far, in no order.
-    pub fn values(&self) -> Vec<V> {
-        let cells = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        cells.values().filter_map(|cell| cell.value.get().cloned()).collect()
+    /// The names that `edition` declares, which `find` gives if it is at hand.
+    pub(super) fn names(
+        &self,
+        edition: &Edition,
+        find: impl FnOnce() -> Option<DeclaredNames>,
+    ) -> Option<DeclaredNames> {
+        let (name, origin) =
+            (format!("{}.names", edition.id), XxHash3_64::oneshot(edition.sha256.as_bytes()));
+        self.read(&name, origin)
+            .map(DeclaredNames)
+            .or_else(|| find().inspect(|names| _ = self.write(&name, origin, || names.0.clone())))
     }
 
-    fn cell(&self, key: K) -> Arc<Cell<V>> {
-        let new = || Arc::new(Cell { is_claimed: AtomicBool::new(false), value: OnceLock::new() });
-        Arc::clone(self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_insert_with(new))
+    fn read(&self, name: &str, origin: u64) -> Option<Vec<u8>> {
+        let path = self.folder.join(name);
+        // Opening a pipe would wait for ever.
+        let size = path.metadata().ok().filter(|it| it.is_file() && it.len() <= MAX_TEXT_BYTES as u64)?.len();
+        let mut file = File::open(path).ok()?;
+        let (mut hash, mut content) = ([0; HASH_BYTES], Vec::with_capacity(size as usize));
+        file.read_exact(&mut hash).and_then(|()| file.read_to_end(&mut content)).ok()?;
+        (hash == hash_of(origin, &content)).then_some(content)
+    }
+
+    fn write(&self, name: &str, origin: u64, content: impl FnOnce() -> Vec<u8>) -> io::Result<()> {
+        if !self.folder.is_dir() {
+            fs::create_dir_all(&self.folder)?;
+            fs::write(self.folder.join(TAG.0), TAG.1)?;
+            fs::write(self.folder.join(".gitignore"), "*\n")?;
+            _ = self.remove_old_folders();
+        }
+        // The hash finds what a power cut leaves half written, so there is no need to wait for the disk.
+        let mut file = tempfile::Builder::new().make_in(&self.folder, |name| File::create_new(name))?;
+        let content = content();
+        file.write_all(&hash_of(origin, &content))?;
+        file.write_all(&content)?;
+        file.persist(self.folder.join(name))?;
+        Ok(())
+    }
+
+    fn remove_old_folders(&self) -> io::Result<()> {
+        for entry in self.folder.parent().unwrap_or(&self.folder).read_dir()? {
+            let entry = entry?;
+            let is_ours = entry.file_name().to_string_lossy().starts_with(FOLDER_PREFIX)
+                && fs::read(entry.path().join(TAG.0)).is_ok_and(|tag| tag == TAG.1.as_bytes());
+            if is_ours && entry.metadata()?.modified()?.elapsed().is_ok_and(|age| age > KEPT_FOR) {
+                fs::remove_dir_all(entry.path())?;
+            }
+        }
+        Ok(())
     }
 }
 
-/// Gives up when no task is left.
-fn work_until(is_done: impl Fn() -> bool) {
-    thread_local!(static PUT_OFF: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
-    let before = PUT_OFF.replace(PUT_OFF.get() + 1);
-    while before < MOST_TASKS_PUT_OFF && !is_done() && rayon::yield_now() == Some(rayon::Yield::Executed) {}
-    PUT_OFF.set(before);
+pub(super) fn compile(edition: &Edition, source: Source) -> Result<Schema, SchemaError> {
+    Ok(Library::parse([source])?.resolve(&edition.schema)?)
 }
 
-#[cfg(test)]
+fn hash_of(origin: u64, content: &[u8]) -> [u8; HASH_BYTES] {
+    XxHash3_64::oneshot_with_seed(origin, content).to_le_bytes()
+}
+
+#[cfg(all(test, unix))]
 mod tests {
-    use std::sync::atomic::AtomicUsize;
-    use std::time::Duration;
+    use std::time::SystemTime;
 
     use super::*;
 
     #[test]
-    fn a_waiting_thread_takes_up_some_other_tasks_but_not_all() {
-        let (cache, started) = (Cache::<(), usize>::default(), AtomicUsize::new(0));
-        // The one that makes the value, and those on the stack of the other thread.
-        let most = 2 + MOST_TASKS_PUT_OFF;
-        let make = || {
-            for _ in (0..5000).take_while(|_| started.load(Relaxed) < most) {
-                std::thread::sleep(Duration::from_millis(1));
-            }
-            std::thread::sleep(Duration::from_millis(20));
-            started.load(Relaxed)
-        };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
-        let all_queued = OnceLock::new();
-        pool.in_place_scope(|scope| {
-            for _ in 0..1000 {
-                scope.spawn(|_| {
-                    all_queued.wait();
-                    started.fetch_add(1, Relaxed);
-                    assert_eq!(cache.get_or_work((), make), most);
-                });
-            }
-            all_queued.get_or_init(|| ());
-        });
+    fn only_old_folders_of_other_builds_are_removed() {
+        let root = tempfile::tempdir().unwrap();
+        let folder = |name: &str| root.path().join(name);
+        for name in ["schemas-old", "schemas-recent"] {
+            Cache { folder: folder(name) }.write("entry", 0, Vec::new).unwrap();
+        }
+        fs::create_dir(folder("schemas-of-the-user")).unwrap();
+        for name in ["schemas-old", "schemas-of-the-user"] {
+            File::open(folder(name)).unwrap().set_modified(SystemTime::now() - 2 * KEPT_FOR).unwrap();
+        }
+        Cache::in_dir(root.path()).write("entry", 0, Vec::new).unwrap();
+        let left = ["schemas-old", "schemas-recent", "schemas-of-the-user"].map(|name| folder(name).exists());
+        assert_eq!(left, [false, true, true]);
     }
 }

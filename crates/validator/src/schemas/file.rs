@@ -1,6 +1,5 @@
 //! A file that may hold schemas. Each fact about it is found out when first needed, and once.
 
-use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::PathBuf;
@@ -11,11 +10,15 @@ use stepcheck_express::{self as express, ErrorKind, Library, Opening, Source};
 use stepcheck_schemas::{Catalogue, Edition, ShortNameTable};
 
 use super::bundle::{self, BundledFile};
+use super::declared_names::DeclaredNames;
 use super::download::with_sha256;
 use super::short_name_table::starts_a_table;
 use crate::text;
 
 const FIRST_READ_BYTES: usize = 4 << 10;
+
+/// So that correcting a text need not copy it.
+const ROOM_FOR_ERRATA: usize = 4 << 10;
 
 /// Why a schema cannot be used.
 #[derive(Debug, Clone, thiserror::Error)]
@@ -42,7 +45,7 @@ pub struct SchemaFile {
     first_schema: OnceLock<Option<String>>,
     edition: OnceLock<Option<&'static Edition>>,
     published_table: OnceLock<Option<&'static ShortNameTable>>,
-    declared: OnceLock<HashSet<String>>,
+    declared: OnceLock<DeclaredNames>,
     library: OnceLock<Result<Library, SchemaError>>,
 }
 
@@ -113,11 +116,13 @@ impl SchemaFile {
         })
     }
 
-    /// Whether it seems to declare a schema, entity, type or rule of this name. A remark can mislead
-    /// this, but it takes a fraction of the time of compiling.
     pub fn may_declare(&self, name: &str) -> bool {
-        let scan = || self.source().map(|source| declared_names(source.text())).unwrap_or_default();
-        self.first_schema().is_some() && self.declared.get_or_init(scan).contains(&name.to_ascii_uppercase())
+        self.first_schema().is_some() && self.declared_names().has(name)
+    }
+
+    pub fn declared_names(&self) -> &DeclaredNames {
+        let scan = || self.source().map(|source| DeclaredNames::of(source.text())).unwrap_or_default();
+        self.declared.get_or_init(scan)
     }
 
     pub fn library(&self) -> Result<&Library, SchemaError> {
@@ -166,29 +171,8 @@ impl SchemaFile {
         if let Some(bundled) = self.bundled {
             return bundled.read_up_to(limit);
         }
-        let mut bytes = Vec::with_capacity(self.size.min(limit as u64) as usize + 1);
+        let mut bytes = Vec::with_capacity(self.size.min(limit as u64) as usize + ROOM_FOR_ERRATA);
         File::open(&self.path)?.take(limit as u64).read_to_end(&mut bytes)?;
         Ok(bytes)
     }
-}
-
-/// The word after each declaring keyword that starts a line or follows a semicolon, in upper case.
-fn declared_names(text: &str) -> HashSet<String> {
-    let is_blank = |character: char| character.is_ascii_whitespace();
-    let name_at = |start: usize| {
-        let rest = text[start..].trim_start_matches([' ', '\t']);
-        let keyword = match rest.as_bytes().first()?.to_ascii_uppercase() {
-            b'E' => "ENTITY",
-            b'R' => "RULE",
-            b'S' => "SCHEMA",
-            b'T' => "TYPE",
-            _ => return None,
-        };
-        let (_, rest) =
-            rest.split_at_checked(keyword.len()).filter(|(word, _)| word.eq_ignore_ascii_case(keyword))?;
-        let rest = rest.strip_prefix(is_blank)?.trim_start_matches(is_blank);
-        rest.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').next().map(str::to_ascii_uppercase)
-    };
-    let breaks = memchr::memchr3_iter(b';', b'\n', b'\r', text.as_bytes());
-    [0].into_iter().chain(breaks.map(|at| at + 1)).filter_map(name_at).collect()
 }

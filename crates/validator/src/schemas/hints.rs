@@ -143,8 +143,10 @@ impl<'a> Hints<'a> {
                     .is_ok_and(has_it)
                 && named.insert(schema)
         };
-        let candidates =
-            self.search_path.declaring(entity, family.unwrap_or_default()).filter(is_further_one);
+        let candidates = self
+            .resolver
+            .declaring(self.search_path, entity, family.unwrap_or_default())
+            .filter(is_further_one);
         let names: Vec<String> =
             candidates.take(SCHEMAS_NAMED).map(|candidate| candidate.to_string()).collect();
         (!names.is_empty()).then(|| names.join(" and of "))

@@ -9,6 +9,7 @@ mod bundle;
 mod cache;
 mod candidate;
 mod chosen;
+mod declared_names;
 mod download;
 mod editions;
 mod errata;
@@ -24,6 +25,7 @@ mod list;
 mod lookup;
 mod notices;
 mod on_demand;
+mod once_map;
 mod other_releases;
 #[cfg(feature = "network")]
 mod proxy;
@@ -38,6 +40,7 @@ mod store;
 mod suggestion;
 
 pub use add::AddedSchema;
+pub use cache::Cache;
 pub use candidate::SchemaCandidate;
 pub use hints::{allowed_above, mappings_of};
 pub use install::{InstallEvent, Installer, Wanted};

@@ -7,20 +7,22 @@ use stepcheck_check::{Checker, Level, Options, Policy, Report};
 use stepcheck_express::Library;
 use stepcheck_express::own_rules::RuleFile;
 use stepcheck_p21::Exchange;
-use stepcheck_schemas::Edition;
+use stepcheck_schemas::{Catalogue, Edition};
 
 use super::bundle;
 use super::cache::Cache;
 use super::candidate::{CandidateId, SchemaCandidate};
+use super::declared_names::DeclaredNames;
 use super::editions::FileSchemas;
 use super::file::{SchemaError, SchemaFile};
 use super::folder::Folder;
 use super::install::Installer;
 use super::lookup::{self, Candidates, MissingSchema, SchemaOption, is_path};
 use super::on_demand::{Consent, Need, OnDemand};
+use super::once_map::OnceMap;
 use super::other_releases;
 use super::readiness::Readiness;
-use super::search_path::SearchPath;
+use super::search_path::{SearchPath, distinct};
 use super::store::Store;
 use crate::error::{Error, ErrorKind};
 use crate::text;
@@ -53,16 +55,17 @@ pub struct Resolver {
     store: Option<(Store, RwLock<Arc<Folder>>)>,
     bundle: Option<Arc<Folder>>,
     on_demand: Option<OnDemand>,
-    folders: Cache<PathBuf, Arc<Folder>>,
-    files: Cache<PathBuf, Arc<SchemaFile>>,
-    checkers: Cache<CheckerKey, Result<Arc<Checker>, SchemaError>>,
+    cache: Option<Cache>,
+    /// By the id of an edition.
+    declared: OnceMap<&'static str, Option<Arc<DeclaredNames>>>,
+    folders: OnceMap<PathBuf, Arc<Folder>>,
+    files: OnceMap<PathBuf, Arc<SchemaFile>>,
+    checkers: OnceMap<CheckerKey, Result<Arc<Checker>, SchemaError>>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
 struct CheckerKey {
     schema: CandidateId,
-    /// Without rules and functions.
-    is_outline: bool,
     as_published: bool,
     rules: Vec<Arc<RuleFile>>,
 }
@@ -73,10 +76,16 @@ impl Resolver {
             store: store.map(|store| (store.clone(), RwLock::new(Arc::new(Folder::of_store(&store))))),
             bundle: (!bundle::FILES.is_empty()).then(|| Arc::new(Folder::of_bundle(bundle::FILES))),
             on_demand: None,
-            folders: Cache::default(),
-            files: Cache::default(),
-            checkers: Cache::default(),
+            cache: None,
+            declared: OnceMap::default(),
+            folders: OnceMap::default(),
+            files: OnceMap::default(),
+            checkers: OnceMap::default(),
         }
+    }
+
+    pub fn with_cache(self, cache: Option<Cache>) -> Resolver {
+        Resolver { cache, ..self }
     }
 
     /// Lets it install what a file lacks.
@@ -189,17 +198,12 @@ impl Resolver {
         search_path: &SearchPath,
         level: Level,
     ) -> Result<Arc<Checker>, SchemaError> {
-        let plain = self.plain_checker(candidate, search_path, level)?;
+        let plain = self.plain_checker(candidate, search_path)?;
         let SearchPath { as_published, rules, .. } = search_path;
         if rules.is_empty() || level < Level::Rules {
             return Ok(plain);
         }
-        let key = CheckerKey {
-            schema: candidate.id(),
-            is_outline: false,
-            as_published: *as_published,
-            rules: rules.clone(),
-        };
+        let key = CheckerKey { schema: candidate.id(), as_published: *as_published, rules: rules.clone() };
         self.checkers.get_or_work(key, || Ok(Arc::new(Checker::new(plain.schema().with_rules(rules)?))))
     }
 
@@ -208,22 +212,14 @@ impl Resolver {
         &self,
         candidate: &SchemaCandidate,
         search_path: &SearchPath,
-        level: Level,
     ) -> Result<Arc<Checker>, SchemaError> {
         let as_published = search_path.as_published;
-        let key =
-            |is_outline| CheckerKey { schema: candidate.id(), is_outline, as_published, rules: Vec::new() };
-        // A published edition is known to compile, so its outline hides no fault.
-        if let SchemaCandidate::Published(edition, file) = candidate
-            && level < Level::Rules
-        {
-            let compile = || {
-                let outline = Library::parse_outline([file.source_to_compile(as_published)?])?;
-                Ok(Arc::new(Checker::new(outline.resolve(&edition.schema)?)))
-            };
-            return self.checkers.get_or_work(key(true), compile);
-        }
-        self.checkers.get_or_work(key(false), || {
+        let key = CheckerKey { schema: candidate.id(), as_published, rules: Vec::new() };
+        self.checkers.get_or_work(key, || {
+            if let (SchemaCandidate::Published(edition, file), Some(cache)) = (candidate, &self.cache) {
+                let schema = cache.schema(edition, as_published, || file.source_to_compile(as_published))?;
+                return Ok(Arc::new(Checker::new(schema)));
+            }
             let mut search_path = search_path.clone();
             // A short form's modules are looked for beside it first.
             if let SchemaCandidate::Own(_, file) = candidate
@@ -233,6 +229,40 @@ impl Resolver {
             }
             search_path.compile(candidate).map(|schema| Arc::new(Checker::new(schema)))
         })
+    }
+
+    /// The schemas, other than built-in ones, that seem to declare an entity, type or rule `name`:
+    /// the `preferred` editions, the catalogue's others, then the user's own.
+    pub fn declaring<'a>(
+        &'a self,
+        search_path: &'a SearchPath,
+        name: &'a str,
+        preferred: Vec<&'static Edition>,
+    ) -> impl Iterator<Item = SchemaCandidate> + 'a {
+        let editions = preferred.into_iter().chain(&Catalogue::get().editions);
+        let published = editions.filter(|edition| self.may_declare(search_path, edition, name));
+        let published = published.filter_map(|edition| search_path.edition(edition));
+        let files = search_path.folders.iter().flat_map(|folder| folder.files());
+        let own = files
+            .filter(|file| !file.looks_published() && file.may_declare(name) && file.edition().is_none());
+        let own = own.flat_map(|file| {
+            let roots = file.library().map(Library::root_names).unwrap_or_default();
+            roots.into_iter().map(|root| SchemaCandidate::Own(root.to_owned(), Arc::clone(file)))
+        });
+        distinct(published.chain(own))
+    }
+
+    /// With the cache, this needs no look at the edition's file.
+    fn may_declare(&self, search_path: &SearchPath, edition: &'static Edition, name: &str) -> bool {
+        let in_file = || match search_path.edition(edition)? {
+            SchemaCandidate::Published(_, file) => Some(file),
+            _ => None,
+        };
+        let cached = || self.cache.as_ref()?.names(edition, || Some(in_file()?.declared_names().clone()));
+        match self.declared.get(&edition.id, || cached().map(Arc::new)) {
+            Some(names) => names.has(name),
+            None => in_file().is_some_and(|file| file.may_declare(name)),
+        }
     }
 
     /// The checkers that files have needed so far, by the names of their schemas.

@@ -7,6 +7,7 @@ use stepcheck_express::own_rules::RuleFile;
 use stepcheck_express::{Library, Schema, Source};
 use stepcheck_schemas::{BuiltIn, Catalogue, Edition, Level, ShortNameTable};
 
+use super::cache;
 use super::candidate::SchemaCandidate;
 use super::file::{SchemaError, SchemaFile};
 use super::folder::Folder;
@@ -92,31 +93,6 @@ impl SearchPath {
         self.folders.iter().find_map(|folder| published_in(folder, edition))
     }
 
-    /// The schemas, other than built-in ones, that seem to declare an entity, type or rule `name`:
-    /// the `preferred` editions, the catalogue's others, then the user's own.
-    pub fn declaring<'a>(
-        &'a self,
-        name: &'a str,
-        preferred: Vec<&'static Edition>,
-    ) -> impl Iterator<Item = SchemaCandidate> + 'a {
-        let editions = preferred.into_iter().chain(&Catalogue::get().editions);
-        let published = editions.filter_map(|edition| self.edition(edition));
-        let published = published.filter(
-            |candidate| matches!(candidate, SchemaCandidate::Published(_, file) if file.may_declare(name)),
-        );
-        let own = self.own_files().filter(|file| file.may_declare(name)).flat_map(|file| {
-            let roots = file.library().map(Library::root_names).unwrap_or_default();
-            roots.into_iter().map(|root| SchemaCandidate::Own(root.to_owned(), Arc::clone(file)))
-        });
-        distinct(published.chain(own))
-    }
-
-    /// The EXPRESS files that the catalogue does not know.
-    pub fn own_files(&self) -> impl Iterator<Item = &Arc<SchemaFile>> {
-        let files = self.folders.iter().flat_map(|folder| folder.files());
-        files.filter(|file| file.first_schema().is_some() && file.edition().is_none())
-    }
-
     /// Why a folder could not be searched.
     pub fn problem(&self) -> Option<&str> {
         self.folders.iter().find_map(|folder| folder.problem())
@@ -126,7 +102,7 @@ impl SearchPath {
         let schema = match candidate {
             SchemaCandidate::BuiltIn(built_in) => return Ok(Arc::clone(built_in.schema())),
             SchemaCandidate::Published(edition, file) => {
-                Library::parse([file.source_to_compile(self.as_published)?])?.resolve(&edition.schema)
+                return cache::compile(edition, file.source_to_compile(self.as_published)?).map(Arc::new);
             }
             SchemaCandidate::Own(name, file) if file.library()?.missing_names().is_empty() => {
                 file.library()?.resolve(name)
@@ -173,7 +149,7 @@ impl SearchPath {
 }
 
 /// Nearly always only the first is asked for, which costs no hashing here.
-fn distinct(candidates: impl Iterator<Item = SchemaCandidate>) -> impl Iterator<Item = SchemaCandidate> {
+pub fn distinct(candidates: impl Iterator<Item = SchemaCandidate>) -> impl Iterator<Item = SchemaCandidate> {
     let (mut first, mut others) = (None, HashSet::new());
     candidates.filter(move |candidate| match &first {
         None => first.replace(candidate.id()).is_none(),

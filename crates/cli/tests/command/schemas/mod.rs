@@ -1,6 +1,7 @@
 //! How a file finds its schema, the store, and `explain`.
 
 mod built_in_rules;
+mod cache;
 mod choosing;
 mod errata;
 mod explain;

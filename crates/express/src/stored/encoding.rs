@@ -1,0 +1,193 @@
+//! Values as bytes, in the order of their fields. A derived encoding would become a part of the public
+//! interface of each type.
+
+use std::hash::Hash;
+use std::sync::Arc;
+
+use foldhash::{HashMap, HashMapExt};
+
+use crate::ast::Ast;
+
+/// All strings stand together at the start, so that they are checked for UTF-8 at once.
+#[derive(Default)]
+pub(crate) struct Writer {
+    text: String,
+    pub bytes: Vec<u8>,
+}
+
+impl Writer {
+    pub fn finish(self) -> Vec<u8> {
+        [&(self.text.len() as u32).to_le_bytes(), self.text.as_bytes(), &self.bytes].concat()
+    }
+}
+
+pub(crate) struct Reader<'a> {
+    text: &'a str,
+    pub rest: &'a [u8],
+    /// Set once it has been read, for the trees that lie in it.
+    pub ast: Option<Arc<Ast>>,
+}
+
+impl Reader<'_> {
+    pub fn new(bytes: &[u8]) -> Option<Reader<'_>> {
+        let (length, rest) = bytes.split_first_chunk()?;
+        let (text, rest) = rest.split_at_checked(u32::from_le_bytes(*length) as usize)?;
+        Some(Reader { text: str::from_utf8(text).ok()?, rest, ast: None })
+    }
+
+    /// No member takes less than a byte, which bounds what is allocated.
+    fn length(&mut self) -> Option<usize> {
+        Some(u32::read(self)? as usize).filter(|&length| length <= self.rest.len())
+    }
+}
+
+pub(crate) trait Encoded: Sized {
+    fn write(&self, out: &mut Writer);
+    fn read(from: &mut Reader<'_>) -> Option<Self>;
+}
+
+macro_rules! numbers {
+    ($($number:ty)*) => {$(
+        impl Encoded for $number {
+            fn write(&self, out: &mut Writer) {
+                out.bytes.extend(self.to_le_bytes());
+            }
+
+            #[inline]
+            fn read(from: &mut Reader<'_>) -> Option<Self> {
+                let (bytes, rest) = from.rest.split_first_chunk()?;
+                from.rest = rest;
+                Some(Self::from_le_bytes(*bytes))
+            }
+        }
+    )*};
+}
+
+numbers!(u8 u32 i64);
+
+/// Each list names all fields, or the code does not compile.
+macro_rules! structs {
+    ($($name:ident $(<$inner:ty>)? { $($field:tt)* })*) => {$(
+        impl Encoded for $name $(<$inner>)? {
+            fn write(&self, out: &mut Writer) {
+                $(self.$field.write(out);)*
+            }
+
+            #[inline]
+            fn read(from: &mut Reader<'_>) -> Option<Self> {
+                Some(Self { $($field: Encoded::read(from)?),* })
+            }
+        }
+    )*};
+}
+
+/// Each variant has its tag, and a name for each of its fields.
+macro_rules! enums {
+    ($($name:ident $(<$inner:ty>)? { $($tag:literal $variant:ident $(($($field:ident)*))?)* })*) => {$(
+        impl Encoded for $name $(<$inner>)? {
+            fn write(&self, out: &mut Writer) {
+                match self {$(
+                    Self::$variant $(($($field),*))? => {
+                        out.bytes.push($tag);
+                        $($($field.write(out);)*)?
+                    }
+                )*}
+            }
+
+            #[inline]
+            fn read(from: &mut Reader<'_>) -> Option<Self> {
+                match u8::read(from)? {
+                    $($tag => {
+                        $($(let $field = Encoded::read(from)?;)*)?
+                        Some(Self::$variant $(($($field),*))?)
+                    })*
+                    _ => None,
+                }
+            }
+        }
+    )*};
+}
+
+pub(crate) use {enums, structs};
+
+impl Encoded for bool {
+    fn write(&self, out: &mut Writer) {
+        out.bytes.push(u8::from(*self));
+    }
+
+    #[inline]
+    fn read(from: &mut Reader<'_>) -> Option<bool> {
+        Some(u8::read(from)? != 0)
+    }
+}
+
+impl Encoded for String {
+    fn write(&self, out: &mut Writer) {
+        (self.len() as u32).write(out);
+        out.text.push_str(self);
+    }
+
+    fn read(from: &mut Reader<'_>) -> Option<String> {
+        let (own, rest) = from.text.split_at_checked(u32::read(from)? as usize)?;
+        from.text = rest;
+        Some(own.to_owned())
+    }
+}
+
+impl<T: Encoded> Encoded for Option<T> {
+    fn write(&self, out: &mut Writer) {
+        self.is_some().write(out);
+        self.iter().for_each(|value| value.write(out));
+    }
+
+    #[inline]
+    fn read(from: &mut Reader<'_>) -> Option<Option<T>> {
+        if bool::read(from)? { T::read(from).map(Some) } else { Some(None) }
+    }
+}
+
+impl<T: Encoded> Encoded for Box<T> {
+    fn write(&self, out: &mut Writer) {
+        (**self).write(out);
+    }
+
+    fn read(from: &mut Reader<'_>) -> Option<Box<T>> {
+        T::read(from).map(Box::new)
+    }
+}
+
+impl<T: Encoded> Encoded for Vec<T> {
+    fn write(&self, out: &mut Writer) {
+        (self.len() as u32).write(out);
+        self.iter().for_each(|member| member.write(out));
+    }
+
+    #[inline]
+    fn read(from: &mut Reader<'_>) -> Option<Vec<T>> {
+        let length = from.length()?;
+        let mut members = Vec::with_capacity(length);
+        for _ in 0..length {
+            members.push(T::read(from)?);
+        }
+        Some(members)
+    }
+}
+
+impl<K: Encoded + Hash + Eq, V: Encoded> Encoded for HashMap<K, V> {
+    fn write(&self, out: &mut Writer) {
+        (self.len() as u32).write(out);
+        for (key, value) in self {
+            key.write(out);
+            value.write(out);
+        }
+    }
+
+    fn read(from: &mut Reader<'_>) -> Option<HashMap<K, V>> {
+        let length = from.length()?;
+        let mut map = HashMap::with_capacity(length);
+        for _ in 0..length {
+            map.insert(K::read(from)?, V::read(from)?);
+        }
+        Some(map)
+    }
+}
