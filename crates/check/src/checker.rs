@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use stepcheck_express::Schema;
-use stepcheck_model::internal::{CompiledSchema, MAX_CELLS, Typing, blocks};
+use stepcheck_model::internal::{CompiledSchema, MAX_CELLS, Population, Typing, blocks};
 use stepcheck_p21::Exchange;
-use stepcheck_rules::{Audit, Program, Scope};
+use stepcheck_rules::{Audit, Rules, Scope};
 use stepcheck_schemas::mapping_readings::Readings;
 
 use crate::checks::Input;
@@ -23,7 +23,7 @@ use crate::{Code, DefaultPolicy, Level, Options, Policy, Report, rules, run_chec
 pub struct Checker {
     schema: Arc<Schema>,
     compiled: CompiledSchema,
-    program: Program,
+    program: Rules,
     readings: OnceLock<Option<Readings>>,
 }
 
@@ -33,7 +33,7 @@ impl Checker {
         let schema = schema.into();
         Checker {
             compiled: CompiledSchema::new(&schema),
-            program: Program::default(),
+            program: Rules::default(),
             readings: OnceLock::new(),
             schema,
         }
@@ -53,7 +53,7 @@ impl Checker {
     /// rewrites or native functions, for tests to compare with.
     #[doc(hidden)]
     pub fn as_written(schema: impl Into<Arc<Schema>>) -> Checker {
-        Checker { program: Program::as_written(), ..Checker::new(schema) }
+        Checker { program: Rules::as_written(), ..Checker::new(schema) }
     }
 
     /// Not part of the stable interface: compiles every rule and function.
@@ -190,7 +190,7 @@ fn check_against(
     scope: Scope<'_>,
     collector: &mut Collector<'_>,
 ) {
-    let Checker { schema, compiled, program, readings } = binding.checker;
+    let Checker { schema, compiled, program, .. } = binding.checker;
     let mut typing = Typing::new(exchange, schema, compiled, rows, binding.approximate.is_some());
     scope.narrow(&mut typing);
     let typing = Arc::new(typing);
@@ -200,30 +200,40 @@ fn check_against(
     }
     let is_whole_check = matches!(scope, Scope::All);
     let mut judge = if is_whole_check { Judge::new(&typing) } else { Judge::hasty(&typing) };
-    let population = rayon::in_place_scope(|threads| {
-        // Reading a large file has serial parts, which leave another thread time for this.
-        if level >= Level::Rules && is_whole_check && typing.is_large() {
-            threads.spawn(|_| program.prepare(schema));
+    rayon::in_place_scope(|threads| {
+        if level >= Level::Rules && is_whole_check {
+            program.prepare(&typing, threads);
         }
-        structure::check(&typing, level >= Level::Rules, &mut judge, collector)
+        if let Some(population) = structure::check(&typing, level >= Level::Rules, &mut judge, collector) {
+            check_population(&population, binding.checker, scope, &mut judge, collector);
+        }
     });
-    let Some(population) = population else { return };
-    if population.is_whole && !is_whole_check {
-        rules::count(&population, program, scope, collector);
+}
+
+fn check_population(
+    population: &Population<'_>,
+    checker: &Checker,
+    scope: Scope<'_>,
+    judge: &mut Judge<'_>,
+    collector: &mut Collector<'_>,
+) {
+    let Checker { schema, program, readings, .. } = checker;
+    if population.is_whole && !matches!(scope, Scope::All) {
+        rules::count(population, program, scope, collector);
     } else if population.is_whole {
-        let shapes = Shapes::of(&population);
+        let shapes = Shapes::of(population);
         let readings = readings.get_or_init(|| Readings::of(schema)).as_ref();
-        let mapped = readings.map(|readings| Mapped::new(&population, readings));
-        let input = Input { population: &population, shapes: shapes.as_ref(), mapped: mapped.as_ref() };
+        let mapped = readings.map(|readings| Mapped::new(population, readings));
+        let input = Input { population, shapes: shapes.as_ref(), mapped: mapped.as_ref() };
         rayon::in_place_scope(|threads| {
-            // Likewise the rules.
-            if let Some(shapes) = input.shapes.filter(|_| typing.is_large()) {
+            // The rules of a large file have serial parts, which leave another thread time for this.
+            if let Some(shapes) = input.shapes.filter(|_| population.typing.is_large()) {
                 threads.spawn(|_| _ = shapes.survey());
             }
-            rules::check(input, program, &mut judge, collector);
+            rules::check(input, program, judge, collector);
         });
-        run_checks::run(input, &mut judge, collector);
-        collector.report.needs.add(&population, schema);
+        run_checks::run(input, judge, collector);
+        collector.report.needs.add(population, schema);
     } else {
         collector.report.rules.get_or_insert_default();
         let words = || {

@@ -177,6 +177,12 @@ impl<'a> Population<'a> {
         self.cells[cell].get()
     }
 
+    /// The instance that a cell refers to, if it is a reference.
+    #[inline(always)]
+    pub fn instance_in(&self, cell: usize) -> Option<u32> {
+        self.cells[cell].instance()
+    }
+
     /// The cell of a slot of an instance that has a [plan](Self::plan).
     #[inline(always)]
     pub fn cell_of(&self, row: u32, slot: usize) -> usize {

@@ -117,6 +117,11 @@ impl Cell {
         }
     }
 
+    #[inline(always)]
+    pub fn instance(self) -> Option<u32> {
+        (self.0 & 15 == 2).then_some((self.0 >> 4) as u32)
+    }
+
     /// The cell after `base` others have been put before its tape.
     #[inline(always)]
     fn moved(self, base: usize) -> Cell {

@@ -26,8 +26,8 @@ mod run;
 mod stack;
 mod trace;
 
-pub use compile::{Audit, Program};
+pub use compile::Audit;
 pub use ir::Logical;
 pub use outcome::{Counts, Outcome, OutcomeKind, Subject, Unit};
-pub use run::{Scope, evaluate, evaluate_within};
+pub use run::{Rules, Scope, evaluate, evaluate_within};
 pub use trace::{Cause, Fact, Operand, Seen};

@@ -1,7 +1,7 @@
 //! Some of the rules, without words or impacts: enough to compare editions.
 
 use stepcheck_model::internal::Population;
-use stepcheck_rules::{Program, Scope, evaluate_within};
+use stepcheck_rules::{Rules, Scope, evaluate_within};
 
 use super::code_of;
 use super::leftovers::Leftovers;
@@ -11,7 +11,7 @@ use crate::pending::{PendingFinding, Subject};
 /// Shows the collector's policy what [`check`](super::check) would show it of these rules.
 pub(crate) fn count(
     population: &Population<'_>,
-    program: &Program,
+    program: &Rules,
     scope: Scope<'_>,
     collector: &mut Collector<'_>,
 ) {

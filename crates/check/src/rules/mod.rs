@@ -11,7 +11,7 @@ mod swapped;
 use stepcheck_express::words::{a, counted, listed};
 use stepcheck_express::{AttributeId, AttributeKind, UniqueRule};
 use stepcheck_model::internal::{Size, Typing};
-use stepcheck_rules::{Outcome, OutcomeKind, Program, Seen, Unit, evaluate};
+use stepcheck_rules::{Outcome, OutcomeKind, Rules, Seen, Unit, evaluate};
 use stepcheck_schemas::impacts::Ruling;
 
 use self::cause::Breach;
@@ -28,12 +28,7 @@ use crate::site::{Site, introduce, value_span};
 use crate::structure::{bounds, width};
 use crate::wording::Wording;
 
-pub(crate) fn check(
-    input: Input<'_>,
-    program: &Program,
-    judge: &mut Judge<'_>,
-    collector: &mut Collector<'_>,
-) {
+pub(crate) fn check(input: Input<'_>, program: &Rules, judge: &mut Judge<'_>, collector: &mut Collector<'_>) {
     let population = input.population;
     let typing = &*population.typing;
     let mut leftovers = Leftovers::new(population);

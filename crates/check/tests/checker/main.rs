@@ -6,6 +6,7 @@ mod expressions;
 mod impact;
 mod letter;
 mod places;
+mod random_rules;
 mod rules;
 mod short_cuts;
 mod split_numbers;

@@ -7,12 +7,13 @@ use crate::{codes, report};
 
 /// The report, once the interpreter is seen to agree with it.
 #[track_caller]
-fn agreed(declarations: &str, data: &str) -> Report {
+pub fn agreed(declarations: &str, data: &str) -> Report {
     let text = format!("SCHEMA demo; {declarations} END_SCHEMA;");
     let schema = || Schema::compile([Source::new("demo.exp", text.as_str())]).unwrap();
     let [fast, plain] =
         [Checker::new(schema()), Checker::as_written(schema())].map(|it| report(&it, data, Level::Rules));
-    assert_eq!((codes(&fast), fast.rules), (codes(&plain), plain.rules));
+    assert_eq!((codes(&fast), fast.rules), (codes(&plain), plain.rules), "{declarations}");
+    assert_eq!(fast.groups, plain.groups, "{declarations}");
     fast
 }
 
@@ -66,7 +67,8 @@ fn numbers_are_read_alike_with_and_without_the_short_cut() {
         #3=ROW(0,(9223372036854775807,1),(0.,1.),#1);
         #4=ROW(0,(1,99999999999999999999),(0.,1.),#1);
         #5=ROW(0,(),(0.,1.),$);
-        #6=ROW(3,(1,2,11),(0.,1.),#1);";
+        #6=ROW(3,(1,2,11),(0.,1.),#1);
+        #7=ROW(2,(1,2),(0.,1.),#1); #8=ROW(2,(1,2),(0.,1.),#1);";
     assert_eq!(
         broken(&agreed(schema, data)),
         [
@@ -82,7 +84,7 @@ fn numbers_are_read_alike_with_and_without_the_short_cut() {
 }
 
 /// Each rule takes other turns for other instances, and is FALSE for some.
-const BRANCHING: &str = "
+pub const BRANCHING: &str = "
     TYPE side = ENUMERATION OF (left, right, both); END_TYPE;
     TYPE metres = REAL; END_TYPE;
     TYPE count = INTEGER; END_TYPE;
@@ -123,38 +125,39 @@ const BRANCHING: &str = "
       RETURN (1 + depth(at.next, most - 1));
     END_FUNCTION;";
 
+/// Instances of [`BRANCHING`].
+pub fn nodes(seed: u64, count: u32, faults_in_100: u32) -> String {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let node = |number: u32| {
+        let mut list = |longest, member: &dyn Fn(u32) -> String, values| {
+            let members: Vec<String> =
+                (0..random.u32(..=longest)).map(|_| member(random.u32(..values))).collect();
+            members.join(",")
+        };
+        let near = |offset: u32| format!("#{}", (number + count + offset - 20) % count + 1);
+        let steps = list(6, &|step| step.to_string(), 10);
+        let others = list(if number.is_multiple_of(9) { 40 } else { 4 }, &near, 40);
+        let mut values = [
+            format!("'n{}'", random.u32(..40)),
+            random.choice([".LEFT.", ".RIGHT.", ".BOTH."]).unwrap().to_owned(),
+            random.choice(["METRES(1.5)", "COUNT(2)", "COUNT(5)"]).unwrap().to_owned(),
+            format!("({steps})"),
+            if random.u32(..8) == 0 { "$".to_owned() } else { near(random.u32(..40)) },
+            format!("({others})"),
+        ];
+        if random.u32(..100) < faults_in_100 {
+            values[random.usize(..6)] = "#9999".to_owned();
+        }
+        format!("#{number}={}({});\n", if random.u32(..4) == 0 { "LEAF" } else { "NODE" }, values.join(","))
+    };
+    (1..=count).map(node).collect()
+}
+
 #[test]
-fn many_instances_at_once_get_the_answers_that_each_gets_alone() {
+fn closures_give_the_answers_of_the_evaluator() {
     const NODES: u32 = 600;
     for (seed, faults_in_100) in [(1, 0), (2, 2)] {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let node = |number: u32| {
-            let mut list = |longest, member: &dyn Fn(u32) -> String, values| {
-                let members: Vec<String> =
-                    (0..random.u32(..=longest)).map(|_| member(random.u32(..values))).collect();
-                members.join(",")
-            };
-            let near = |offset: u32| format!("#{}", (number + NODES + offset - 20) % NODES + 1);
-            let steps = list(6, &|step| step.to_string(), 10);
-            let others = list(if number.is_multiple_of(9) { 40 } else { 4 }, &near, 40);
-            let mut values = [
-                format!("'n{}'", random.u32(..40)),
-                random.choice([".LEFT.", ".RIGHT.", ".BOTH."]).unwrap().to_owned(),
-                random.choice(["METRES(1.5)", "COUNT(2)", "COUNT(5)"]).unwrap().to_owned(),
-                format!("({steps})"),
-                if random.u32(..8) == 0 { "$".to_owned() } else { near(random.u32(..40)) },
-                format!("({others})"),
-            ];
-            if random.u32(..100) < faults_in_100 {
-                values[random.usize(..6)] = "#9999".to_owned();
-            }
-            format!(
-                "#{number}={}({});\n",
-                if random.u32(..4) == 0 { "LEAF" } else { "NODE" },
-                values.join(",")
-            )
-        };
-        let report = agreed(BRANCHING, &(1..=NODES).map(node).collect::<String>());
+        let report = agreed(BRANCHING, &nodes(seed, NODES, faults_in_100));
         let broken = report.groups.iter().filter(|group| group.rule.is_some());
         assert_eq!(
             broken.filter(|group| group.count < u64::from(NODES) * 3 / 4).count(),
@@ -183,4 +186,16 @@ fn a_file_without_the_entities_of_a_global_rule_does_not_settle_it_for_the_next(
     assert_eq!(broken("#1=C();"), "some.it");
     assert_eq!(broken("#1=B();"), "some.it unlisted.it");
     assert_eq!(broken("#1=A();#2=A();"), "few.it");
+}
+
+#[test]
+fn a_global_rule_that_only_forbids_is_told_from_one_that_looks_like_it() {
+    let schema = "ENTITY a; END_ENTITY; ENTITY b; END_ENTITY;
+         RULE none FOR (a); WHERE it: SIZEOF(QUERY(x <* QUERY(y <* a | TRUE) | TRUE)) = 0; END_RULE;
+         RULE one FOR (a); WHERE it: SIZEOF(QUERY(x <* a | TRUE)) = 1; END_RULE;
+         RULE hidden FOR (a); LOCAL a : SET OF INTEGER := [1]; END_LOCAL; WHERE it: SIZEOF(a) = 0; END_RULE;";
+    let broken =
+        |data| agreed(schema, data).findings.into_iter().filter_map(|it| it.rule).collect::<Vec<_>>();
+    assert_eq!(broken("#1=B();"), ["one.it", "hidden.it"]);
+    assert_eq!(broken("#1=A();").len(), 2);
 }

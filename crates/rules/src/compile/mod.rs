@@ -24,7 +24,7 @@ pub(crate) use self::constrained::{ConstrainedTypes, is_expression};
 pub use self::program::Program;
 use self::types::Static;
 use crate::ir::{Coercion, Function, GlobalRule, Node, Op, Place, Rule, Slot, Statement};
-use crate::optimize::{Rewriter, digest, native, runs_in_columns};
+use crate::optimize::{Rewriter, digest, is_simple, native};
 
 /// What the code belongs to, which decides what SELF and bare names mean.
 #[derive(Clone, Copy)]
@@ -133,18 +133,19 @@ impl<'a> Compiler<'a> {
             pure: true,
             ..Function::default()
         };
-        Function { runs_in_columns: runs_in_columns(&function), ..function }
+        Function { is_simple: is_simple(&function), ..function }
     }
 
     pub fn global_function(mut self, id: AlgorithmId) -> Function {
         let mut function = self.algorithm(&self.schema[id].declaration);
         function.pure = self.schema[id].declaration.kind == ast::AlgorithmKind::Function;
-        function.runs_in_columns = runs_in_columns(&function);
+        function.is_simple = is_simple(&function);
         if !self.program.as_written
             && let Some(digest) = digest(self.schema, id)
         {
             let native_of = |callee| self.program.function(self.schema, callee)?.native.as_ref();
             function.native = native::recognise(self.schema, id, digest, &function, native_of);
+            function.checks_types = native::TYPE_CHECKS.contains(&digest);
             function.cross_product = native::cross_product(self.schema, digest, &function);
         }
         function

@@ -8,10 +8,11 @@ use stepcheck_express::ast::{ExprId, Symbol};
 use stepcheck_express::{
     AttributeId, ConstantId, EntityId, ModuleId, Named, Schema, TypeId, TypeKind, WhereRule,
 };
-use stepcheck_model::internal::empty_cells;
+use stepcheck_model::internal::{Typing, empty_cells};
 
 use super::{Compiler, ConstrainedTypes, Context};
-use crate::ir::{Callee, Function, GlobalRule, Ids, Rule};
+use crate::ir::{Callee, Function, GlobalRule, Ids, Node, Op, Rule, TypeCheck};
+use crate::optimize::native;
 use crate::stack::with_stack_for_a_block;
 
 type Lazy<T> = OnceLock<Vec<OnceLock<T>>>;
@@ -28,10 +29,12 @@ pub struct Program {
     global_rules: Lazy<Box<GlobalRule>>,
     pub(super) nested: FrozenMap<u32, Box<Function>>,
     bounds: FrozenMap<(ExprId, EntityId), Box<Function>>,
+    /// By the id under which the list of names is kept.
+    type_checks: FrozenMap<u32, Box<Option<TypeCheck>>>,
     items: OnceLock<HashMap<Symbol, TypeId>>,
     attribute_names: OnceLock<HashSet<Symbol>>,
     constrained_types: OnceLock<ConstrainedTypes>,
-    pub(super) ids: Ids,
+    pub(crate) ids: Ids,
 }
 
 #[inline(always)]
@@ -41,15 +44,36 @@ fn cell<T>(table: &Lazy<T>, size: usize, index: usize) -> &OnceLock<T> {
 
 impl Program {
     /// A program without rewrites and native functions: the oracle for both.
-    pub fn as_written() -> Program {
+    pub(crate) fn as_written() -> Program {
         Program { as_written: true, ..Program::default() }
     }
 
-    /// Compiles the global rules, which every file needs, ahead of their use.
-    pub fn prepare(&self, schema: &Schema) {
+    /// Compiles rules that a file will need, ahead of their use. It starts with those that are needed last.
+    pub(crate) fn prepare(&self, typing: &Typing<'_>) {
+        let schema = typing.schema;
+        let plans = || typing.plans.iter().flatten();
         with_stack_for_a_block(|| {
-            (0..schema.global_rules().len()).for_each(|at| _ = self.global_rule(schema, at))
+            for (index, rule) in schema.global_rules().iter().enumerate().rev() {
+                let is_present = |&entity: &EntityId| plans().any(|plan| plan.layout.is_a(entity));
+                if !rule.only_forbids || rule.entities.iter().any(is_present) {
+                    self.global_rule(schema, index);
+                }
+            }
+            let entities = plans().rev().flat_map(|plan| &plan.layout.entities);
+            let rules: Vec<&Rule> = entities.flat_map(|&entity| self.entity_rules(schema, entity)).collect();
+            for rule in rules {
+                rule.condition.walk(&mut |node| {
+                    if let Op::Call(callee) = node.op {
+                        self.function(schema, callee);
+                    }
+                });
+            }
         });
+    }
+
+    /// Whether no rule has been needed yet.
+    pub(crate) fn is_unused(&self) -> bool {
+        self.entity_rules.get().is_none()
     }
 
     #[inline]
@@ -65,6 +89,25 @@ impl Program {
                 Some(cell(&self.functions, schema.algorithms().len(), id.index()).get_or_init(compile))
             }
         }
+    }
+
+    /// What a call comes to, if it is `type_check_function` of a variable and literals.
+    #[inline]
+    pub(crate) fn type_check(
+        &self,
+        schema: &Schema,
+        callee: Callee,
+        arguments: &[Node],
+    ) -> Option<&TypeCheck> {
+        let [value, names, criterion] = arguments else { return None };
+        let (Op::Local(_), &Op::Once(id), &Op::Integer(criterion)) = (&value.op, &names.op, &criterion.op)
+        else {
+            return None;
+        };
+        let list = names.bare();
+        (matches!(list.op, Op::Aggregate) && self.function(schema, callee)?.checks_types).then_some(())?;
+        let new = || self.type_checks.insert(id, Box::new(native::type_check(schema, &list.args, criterion)));
+        self.type_checks.get(&id).unwrap_or_else(new).as_ref()
     }
 
     #[inline]

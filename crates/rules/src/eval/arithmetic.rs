@@ -57,7 +57,7 @@ pub(super) fn integers(operator: Arithmetic, left: i64, right: i64) -> Option<i6
 }
 
 #[inline(always)]
-fn reals<'w>(operator: Arithmetic, left: f64, right: f64) -> Value<'w> {
+pub(super) fn reals<'w>(operator: Arithmetic, left: f64, right: f64) -> Value<'w> {
     match operator {
         Arithmetic::Add => Value::real(left + right),
         Arithmetic::Subtract => Value::real(left - right),

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use stepcheck_express::ConstantId;
 
 use super::{Abort, Eval, Evaluator, Observer, Value};
-use crate::ir::{Callee, Coercion, Function, Node, Place, Slot, Statement};
+use crate::ir::{Callee, Coercion, Function, Logical, Node, Place, Slot, Statement};
 
 /// A call that took fewer steps is cheaper to repeat than to remember.
 const WORTH_REMEMBERING: i64 = 16;
@@ -63,6 +63,13 @@ impl<'w> Evaluator<'w> {
 
     #[inline(never)]
     pub fn call(&mut self, callee: Callee, arguments: &'w [Node]) -> Eval<Value<'w>> {
+        if let Some(check) = self.program.type_check(self.schema, callee, arguments)
+            && let value = self.subject(&arguments[0])?
+            && !value.is_unset()
+        {
+            let count = self.count_types(&value, &check.names)?;
+            return Ok(Logical::from(check.comparison.holds(count.cmp(&check.bound))).into());
+        }
         let (function, base) = self.prepare(callee, arguments)?;
         self.call_prepared(function, base)
     }

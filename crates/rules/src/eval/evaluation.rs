@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use elsa::sync::FrozenMap;
 use stepcheck_model::internal::{Population, Role};
 
+use super::Closures;
 use super::holder_index::HolderIndex;
 use super::queries::JoinIndex;
 use crate::compile::Program;
@@ -14,6 +15,7 @@ use crate::limits::{RULE_STEPS, RULE_STEPS_PER_VALUE};
 pub(crate) struct Evaluation<'w> {
     pub population: &'w Population<'w>,
     pub program: &'w Program,
+    pub(super) closures: &'w Closures,
     /// The steps that one rule may take on one block of instances.
     pub budget: i64,
     /// By the kinds that a search passes through and its role, in which two functions often agree.
@@ -23,9 +25,20 @@ pub(crate) struct Evaluation<'w> {
 }
 
 impl<'w> Evaluation<'w> {
-    pub fn new(population: &'w Population<'w>, program: &'w Program) -> Evaluation<'w> {
+    pub fn new(
+        population: &'w Population<'w>,
+        program: &'w Program,
+        closures: &'w Closures,
+    ) -> Evaluation<'w> {
         let budget = (RULE_STEPS + RULE_STEPS_PER_VALUE * population.cell_count() as u64) as i64;
-        Evaluation { population, program, budget, holder_indexes: FrozenMap::new(), joins: FrozenMap::new() }
+        Evaluation {
+            population,
+            program,
+            closures,
+            budget,
+            holder_indexes: FrozenMap::new(),
+            joins: FrozenMap::new(),
+        }
     }
 
     pub fn holder_index(&self, search: &HolderSearch) -> &HolderIndex {

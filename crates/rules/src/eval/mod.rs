@@ -9,7 +9,7 @@ mod arithmetic;
 mod assignment;
 mod builtins;
 mod calls;
-mod columns;
+mod closures;
 mod comparison;
 mod construction;
 mod evaluation;
@@ -32,9 +32,9 @@ use foldhash::{HashMap, HashSet};
 use stepcheck_express::{ConstantId, EntityId, Schema, TypeId};
 use stepcheck_model::internal::{Plan, Population};
 
-pub(crate) use self::columns::MOST_LANES;
+pub(crate) use self::closures::{Closures, Machine};
 pub(crate) use self::evaluation::Evaluation;
-use self::holder_index::HolderIndex;
+pub(crate) use self::holder_index::HolderIndex;
 pub(crate) use self::probing::Premises;
 use self::queries::JoinIndex;
 pub(crate) use self::statements::Observer;
@@ -109,7 +109,6 @@ pub(crate) struct Evaluator<'w> {
     /// Why the last `Broken` abort happened.
     reason: String,
     memo: calls::Memo<'w>,
-    derived: columns::DerivedValues<'w>,
     /// Constants and other operands that read no variable, by id.
     once: HashMap<u32, Value<'w>>,
     /// `None` while one of them is evaluated, which so cannot lead to itself.
@@ -146,7 +145,6 @@ impl<'w> Evaluator<'w> {
             returned: Value::Unset,
             reason: String::new(),
             memo: calls::Memo::default(),
-            derived: Default::default(),
             once: HashMap::default(),
             constants_in_file: Some(RefCell::default()),
             instance_sets: HashMap::default(),

@@ -41,6 +41,8 @@ impl<'w> Evaluator<'w> {
                 let (instances, types) = (instances.clone(), types.clone());
                 return Ok(self.are_all_used_from_outside(&instances, &types)?.then(|| Logical::True.into()));
             }
+            // Each asks for all users of the item.
+            (Native::Holders(_), [Value::Probe(_)]) => return Err(Abort::Specific),
             _ => return Ok(None),
         }))
     }

@@ -12,7 +12,7 @@ use crate::ir::Logical;
 
 /// The defined type of a value, if it has one, and whether a select holds it by that keyword.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Ty(u32);
+pub(crate) struct Ty(pub(super) u32);
 
 impl Ty {
     const KEYWORD: u32 = 1 << 31;
@@ -41,7 +41,7 @@ pub(crate) enum Value<'w> {
     /// `?`
     #[default]
     Unset,
-    /// In a cache slot that has not been filled, and in a lane that has failed.
+    /// In a cache slot that has not been filled.
     Vacant,
     Logical(Logical, Ty),
     Integer(i64, Ty),
@@ -206,25 +206,6 @@ impl<'w> Value<'w> {
         } else {
             Value::Aggregate(Rc::new(Aggregate::new(kind, members)))
         }
-    }
-
-    #[inline(always)]
-    pub fn owns_memory(&self) -> bool {
-        matches!(self, Value::Text(..) | Value::Binary(..) | Value::Built(_) | Value::Aggregate(_))
-    }
-
-    /// Like an assignment, but with no call for an old value that owns nothing.
-    #[inline(always)]
-    pub fn replace(&mut self, value: Value<'w>) {
-        if self.owns_memory() {
-            self.release();
-        }
-        std::mem::forget(std::mem::replace(self, value));
-    }
-
-    #[inline(never)]
-    fn release(&mut self) {
-        *self = Value::Unset;
     }
 
     #[inline(always)]

@@ -13,7 +13,7 @@ use stepcheck_express::{AggregateKind, AlgorithmId, ConstantId, EntityId, TypeId
 use stepcheck_model::internal::{AttributeRef, Role};
 
 pub use self::logical::Logical;
-pub(crate) use self::native::{CrossProduct, HolderSearch, Native};
+pub(crate) use self::native::{CrossProduct, HolderSearch, Native, TypeCheck};
 pub(crate) use self::type_name::{SIMPLE_TYPES, TypeName, parse_role, role_name};
 
 /// Hands out the ids of functions, joins and cached operands.
@@ -348,10 +348,36 @@ pub(crate) struct Function {
     pub encloses: bool,
     /// Its result depends on its arguments alone, so it can be remembered.
     pub pure: bool,
-    /// It can run for many instances at once, and its result is not worth remembering.
-    pub runs_in_columns: bool,
+    /// It can be put in the place of a call, and its result is not worth remembering.
+    pub is_simple: bool,
     pub native: Option<Native>,
     pub cross_product: Option<CrossProduct>,
+    /// It is `type_check_function` of ISO 10303-41.
+    pub checks_types: bool,
+}
+
+impl Function {
+    /// Whether any statement assigns to this variable, or to a part of it.
+    pub fn assigns(&self, slot: Slot) -> bool {
+        let mut pending = vec![&self.body];
+        while let Some(statements) = pending.pop() {
+            for statement in statements {
+                match statement {
+                    Statement::Assign(place, _) if place.slot == slot => return true,
+                    Statement::Call(_, _, changed) if changed.iter().any(|(_, it)| it.slot == slot) => {
+                        return true;
+                    }
+                    Statement::If(_, then, otherwise) => pending.extend([then, otherwise]),
+                    Statement::Case(_, arms, otherwise) => {
+                        pending.extend(arms.iter().map(|(_, body)| body).chain([otherwise]))
+                    }
+                    Statement::Repeat(repeat) => pending.push(&repeat.body),
+                    _ => {}
+                }
+            }
+        }
+        false
+    }
 }
 
 /// A condition on SELF, which is slot 0, or on the whole file.

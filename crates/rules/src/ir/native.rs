@@ -4,6 +4,8 @@ use stepcheck_express::ast::Symbol;
 use stepcheck_express::{AttributeId, EntityId};
 use stepcheck_model::internal::{AttributeRef, Role};
 
+use super::{Comparison, TypeName};
+
 #[derive(Debug, Clone)]
 pub(crate) enum Native {
     /// Of an item and a set to leave out: all that uses the item, directly or not, and is of these entities.
@@ -34,4 +36,11 @@ pub(crate) struct CrossProduct {
     pub dim: AttributeRef,
     pub ratios: AttributeRef,
     pub magnitude: Symbol,
+}
+
+/// A call of `type_check_function` with literal names: it compares how many of them a value is of.
+pub(crate) struct TypeCheck {
+    pub names: Vec<TypeName>,
+    pub comparison: Comparison,
+    pub bound: i64,
 }

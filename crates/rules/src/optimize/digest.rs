@@ -109,6 +109,12 @@ impl Digest<'_> {
                 StmtKind::If { condition, then, otherwise } => {
                     ("IF", vec![*condition], vec![then, otherwise])
                 }
+                StmtKind::Case { selector, arms, otherwise } => {
+                    arms.iter().all(|arm| arm.labels.len() == 1).then_some(())?;
+                    let bodies = arms.iter().map(|arm| &arm.body).chain(otherwise.as_deref());
+                    let labels = arms.iter().map(|arm| arm.labels[0]).chain([*selector]);
+                    ("CASE", labels.collect(), bodies.map(std::slice::from_ref).collect())
+                }
                 StmtKind::Escape => ("ESCAPE", vec![], vec![]),
                 StmtKind::Skip => ("SKIP", vec![], vec![]),
                 StmtKind::Return(value) => ("RETURN", vec![(*value)?], vec![]),
@@ -164,6 +170,8 @@ impl Digest<'_> {
             },
             ExprKind::Integer(value) => self.add(value.to_le_bytes()),
             ExprKind::Logical(Some(value)) => self.add(if value { "TRUE" } else { "FALSE" }),
+            ExprKind::Logical(None) => self.add("UNKNOWN"),
+            ExprKind::Interval { low_inclusive: true, high_inclusive: true, .. } => self.add("{<=}"),
             ExprKind::Unary(UnaryOp::Not, _) => self.add("NOT"),
             ExprKind::Operation(operator, ..) => self.add(spelling(operator)?),
             ExprKind::Attribute(..) => self.add("."),

@@ -1,16 +1,18 @@
 //! Recognises the functions that run as Rust code.
 //!
 //! Three of ISO 10303-43 search upwards from an item. As written they take time that is quadratic or worse,
-//! and every geometric item calls them. The other two each take a third of the time of some files.
+//! and every geometric item calls them. The others each take a tenth to a third of the time of some files.
 //!
 //! A function counts as one of them only if its text has the known digest, which covers everything
 //! but layout and names. The entities and attributes that it speaks of are read from its code.
 
-use stepcheck_express::{AlgorithmId, AttributeKind, EntityId, Schema};
+use stepcheck_express::{AlgorithmId, AttributeKind, EntityId, Named, Schema, qualified};
 use stepcheck_model::internal::Role;
 
 use super::digest::digest;
-use crate::ir::{Callee, CrossProduct, Function, HolderSearch, Native, Op, TypeName};
+use crate::ir::{
+    Callee, Comparison, CrossProduct, Function, HolderSearch, Native, Node, Op, TypeCheck, TypeName,
+};
 
 const USING_ITEMS: u64 = 0x277d_8d7c_afe4_7409;
 const USING_REPRESENTATIONS: u64 = 0x3d39_cd85_2123_2a02;
@@ -29,6 +31,31 @@ const CROSS_PRODUCTS: &[u64] = &[
     0xd1f9_bd2e_d9ec_d564, // IFC2X3
     0xdfc3_f3ee_f027_96ae, // IFC4 and later
 ];
+
+/// Editions differ in how they refuse a criterion other than 0 to 3.
+pub(crate) const TYPE_CHECKS: [u64; 2] = [0xb6f8_e8c0_398a_52e5, 0xf438_e037_cd71_1e9d];
+
+/// `None` unless all of `names` are literal strings.
+pub(crate) fn type_check(schema: &Schema, names: &[Node], criterion: i64) -> Option<TypeCheck> {
+    use Comparison::{Equal, Greater, LessEqual};
+    let criteria = [(Greater, 0), (Equal, 0), (Equal, 1), (LessEqual, 1)];
+    let &(comparison, bound) = criteria.get(usize::try_from(criterion).ok()?)?;
+    let mut distinct = Vec::new();
+    for node in names {
+        let Op::Text(text) = &node.op else { return None };
+        // The function compares strings, so only the spelling that TYPEOF gives counts.
+        let is_spelt_so = |named| qualified(schema, named) == **text;
+        let name = match TypeName::new(schema, text) {
+            TypeName::Entity(id) if !is_spelt_so(Named::Entity(id)) => TypeName::Never,
+            TypeName::Defined(id) if !is_spelt_so(Named::Type(id)) => TypeName::Never,
+            name => name,
+        };
+        if !distinct.contains(&name) {
+            distinct.push(name);
+        }
+    }
+    Some(TypeCheck { names: distinct, comparison, bound })
+}
 
 pub(crate) fn cross_product(schema: &Schema, digest: u64, function: &Function) -> Option<CrossProduct> {
     if !CROSS_PRODUCTS.contains(&digest) {

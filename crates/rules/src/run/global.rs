@@ -77,12 +77,14 @@ impl<'w> Globals<'w> {
         let mut globals = Globals { rules: Vec::new(), settled: 0, extent_queries: Vec::new() };
         let declarations = population.schema.global_rules().iter().enumerate();
         for (index, declared) in declarations.filter(|(_, rule)| scope.has_global(population, rule)) {
-            let rule = program.global_rule(population.schema, index);
             let absent = declared.entities.iter().all(|&entity| population.lacks(entity));
-            if absent && rule.holds_without_instances.get().is_some() {
-                globals.settled += rule.conditions.len() as u64;
+            let rule = (!absent || !declared.only_forbids || program.as_written)
+                .then(|| program.global_rule(population.schema, index))
+                .filter(|rule| !absent || rule.holds_without_instances.get().is_none());
+            let Some(rule) = rule else {
+                globals.settled += declared.where_rules.len() as u64;
                 continue;
-            }
+            };
             let all = &mut globals.extent_queries;
             let query = |(selection, source): (&'w Node, &Option<EntityId>)| {
                 all.push(ExtentQuery { entity: (*source)?, test: test_of(rule, selection, all.len()) });

@@ -11,7 +11,7 @@ use super::plan::{EvaluationPlan, Purpose, Test};
 use super::sieve::Passed;
 use super::tally::{Sink, Tally};
 use super::{Scope, run_blocks, type_rules};
-use crate::eval::{Abort, Eval, Evaluation, Evaluator, Selected, Value};
+use crate::eval::{Abort, Eval, Evaluation, Evaluator, Machine, Selected, Value};
 use crate::ir::{Logical, Rule};
 use crate::outcome::{Outcome, OutcomeKind, Subject};
 use crate::stack::with_stack_for_a_block;
@@ -44,12 +44,14 @@ pub(super) fn check<'w>(
     let on_block = |evaluator: &mut _, rows: Range<usize>| {
         let mut pass =
             Pass { evaluator, tally: Tally::default(), notes: Vec::new(), passed: Passed::new(&rows) };
+        let mut machine = Machine::new(pass.evaluator);
         for (kind, work) in work.iter().enumerate().filter(|(_, work)| !work.specific.is_empty()) {
             let all = evaluation.population.rows_of_kind(kind);
             let [start, end] =
                 [rows.start, rows.end].map(|limit| all.partition_point(|&row| (row as usize) < limit));
-            pass.tally.counts.evaluated += pass.passed.sift(pass.evaluator, work, &all[start..end]);
+            pass.tally.counts.evaluated += pass.passed.sift(&mut machine, work, &all[start..end]);
         }
+        drop(machine);
         let kinds = rows.map(|row| (evaluation.population.kind(row as u32), row as u32));
         kinds.filter(|&(kind, _)| has_work[kind]).for_each(|(kind, row)| pass.instance(&work[kind], row));
         (pass.tally, pass.notes)

@@ -15,14 +15,42 @@ use std::ops::Range;
 use std::sync::RwLock;
 
 use foldhash::HashMap;
-use stepcheck_model::internal::{Population, blocks};
+use stepcheck_express::Schema;
+use stepcheck_model::internal::{Population, Typing, blocks};
 
 pub use self::scope::Scope;
 use self::tally::Sink;
-use crate::compile::Program;
-use crate::eval::{Evaluation, Evaluator};
+use crate::compile::{Audit, Program};
+use crate::eval::{Closures, Evaluation, Evaluator};
 use crate::outcome::{Counts, Outcome};
 use crate::stack::with_stack_for_a_block;
+
+/// The rules of one schema, compiled as far as files have needed them. Files and threads share it.
+#[derive(Default)]
+pub struct Rules {
+    program: Program,
+    closures: Closures,
+}
+
+impl Rules {
+    /// Without rewrites, closures and native functions: the oracle for them.
+    pub fn as_written() -> Rules {
+        Rules { program: Program::as_written(), ..Rules::default() }
+    }
+
+    /// Has another thread compile rules while the caller reads the values of the file. That pays for a large
+    /// file, whose reading has serial parts, and for the first, which needs most.
+    pub fn prepare<'s>(&'s self, typing: &'s Typing<'_>, threads: &rayon::Scope<'s>) {
+        if typing.is_large() || self.program.is_unused() {
+            threads.spawn(|_| self.program.prepare(typing));
+        }
+    }
+
+    /// Compiles every rule and function.
+    pub fn audit(&self, schema: &Schema) -> Audit {
+        self.program.audit(schema)
+    }
+}
 
 /// Runs `work` on each block with an evaluator of its own, and hands the results to `take` in order.
 /// A rule that has used up its budget starts later batches of blocks without one.
@@ -45,22 +73,18 @@ fn run_blocks<'w, T: Send>(
 }
 
 /// Hands each rule that does not hold to `found`, in the same order on any number of threads.
-pub fn evaluate(
-    population: &Population<'_>,
-    program: &Program,
-    found: &mut dyn FnMut(Outcome<'_>),
-) -> Counts {
-    evaluate_within(population, program, Scope::All, found)
+pub fn evaluate(population: &Population<'_>, rules: &Rules, found: &mut dyn FnMut(Outcome<'_>)) -> Counts {
+    evaluate_within(population, rules, Scope::All, found)
 }
 
 /// Like [`evaluate`], for some of the rules.
 pub fn evaluate_within(
     population: &Population<'_>,
-    program: &Program,
+    rules: &Rules,
     scope: Scope<'_>,
     found: &mut dyn FnMut(Outcome<'_>),
 ) -> Counts {
-    let evaluation = Evaluation::new(population, program);
+    let evaluation = Evaluation::new(population, &rules.program, &rules.closures);
     let mut sink = Sink { counts: Counts::default(), found };
     with_stack_for_a_block(|| {
         let globals = global::Globals::new(&evaluation, scope);

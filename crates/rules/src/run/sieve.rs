@@ -1,14 +1,17 @@
-//! Tries the tests of one kind on all its instances in a block together. Few are then left to try alone.
+//! Runs the closures of each test on all instances of its kind in a block. Few are then left to the evaluator.
 
 use stepcheck_model::internal::Stored;
 
 use super::plan::{EvaluationPlan, Purpose, Test};
-use super::signature::Reads;
-use crate::eval::{Evaluator, MOST_LANES};
+use super::signature::Signature;
+use crate::eval::Machine;
 
-/// Columns pay from so many instances on, or for one that holds a list of so many members.
-const FEWEST_INSTANCES: usize = 4;
+/// Closures pay from so many instances on, or for one that holds a list of so many members.
+const FEWEST_INSTANCES: usize = 8;
 const FEWEST_MEMBERS: usize = 16;
+
+/// So many signatures are remembered, each in one place.
+const SIGNATURES: usize = 64;
 
 /// For each instance of a block, a bit for each of the first 64 specific tests that calls for nothing.
 pub(super) struct Passed {
@@ -36,66 +39,51 @@ impl Passed {
     /// Tries the tests on `rows`, which are of one kind. Returns the number of WHERE rules that held.
     pub fn sift<'w>(
         &mut self,
-        evaluator: &mut Evaluator<'w>,
+        machine: &mut Machine<'_, 'w>,
         work: &EvaluationPlan<'w>,
         rows: &[u32],
     ) -> u64 {
-        let population = evaluator.population;
+        let population = machine.evaluator.population;
         let holds_many = |&row: &u32| {
             let mut cells = (0..population.plan(row).map_or(0, |plan| plan.slots.len()))
                 .map(|slot| population.cell_of(row, slot));
             cells.any(|cell| matches!(population.cell(cell), Stored::List(members) if members.len() >= FEWEST_MEMBERS))
         };
-        if evaluator.program.as_written || rows.len() < FEWEST_INSTANCES && !rows.iter().any(holds_many) {
+        if machine.evaluator.program.as_written
+            || rows.len() < FEWEST_INSTANCES && !rows.iter().any(holds_many)
+        {
             return 0;
         }
-        let rows: Vec<u32> =
-            rows.iter().copied().filter(|&row| population.first_cell(row).is_some()).collect();
+        let Some(plan) = rows.first().and_then(|&row| population.typing.plan(row as usize)) else { return 0 };
         let mut held = 0;
         for ((test, reads), number) in work.specific.iter().zip(0..u64::BITS) {
-            let (tried, ends) = representatives(evaluator, reads.as_ref(), &rows);
-            let (tried, mut start) = (tried.as_deref().unwrap_or(&rows), 0);
-            for (chunk, lanes) in tried.chunks(MOST_LANES).enumerate() {
-                if evaluator.is_costly(test.condition) {
-                    break;
-                }
-                let truths = evaluator.test_all(test.condition, (test.variable, test.frame), lanes);
-                for (truth, at) in truths.into_iter().zip(chunk * MOST_LANES..) {
-                    let alike = &rows[start..ends.get(at).copied().unwrap_or(at + 1)];
-                    start += alike.len();
-                    if truth.is_some_and(|truth| !test.is_notable(truth)) {
-                        alike
-                            .iter()
-                            .for_each(|row| self.bits[(row - self.first_row) as usize] |= 1 << number);
-                        held += alike.len() as u64 * u64::from(matches!(test.purpose, Purpose::Where(_)));
+            if machine.evaluator.is_costly(test.condition) {
+                continue;
+            }
+            let condition = machine.start(test.condition, (test.variable, test.frame), plan);
+            let holders =
+                reads.and_then(|reads| reads.search).map(|search| machine.evaluator.holder_index(search));
+            let mut known: [Option<(Signature, bool)>; SIGNATURES] = [None; SIGNATURES];
+            let mut passed = 0;
+            for &row in rows.iter().filter(|&&row| population.first_cell(row).is_some()) {
+                let mut passes = || machine.test(condition, row).is_some_and(|truth| !test.is_notable(truth));
+                let passes = match reads.and_then(|reads| reads.signature(population, row, holders)) {
+                    Some(signature @ (set, size)) => {
+                        match &mut known[(2 * set as usize + size as usize) % SIGNATURES] {
+                            Some((other, passes)) if *other == signature => *passes,
+                            place => place.insert((signature, passes())).1,
+                        }
                     }
-                }
-                if evaluator.is_out_of_steps() {
+                    None => passes(),
+                };
+                self.bits[(row - self.first_row) as usize] |= u64::from(passes) << number;
+                passed += u64::from(passes);
+                if !passes && machine.is_out_of_steps() {
                     break;
                 }
             }
+            held += passed * u64::from(matches!(test.purpose, Purpose::Where(_)));
         }
         held
     }
-}
-
-/// The first of each run of rows with one signature, and where in `rows` each run ends.
-fn representatives<'w>(
-    evaluator: &mut Evaluator<'w>,
-    reads: Option<&Reads<'w>>,
-    rows: &[u32],
-) -> (Option<Vec<u32>>, Vec<usize>) {
-    let Some(reads) = reads else { return (None, Vec::new()) };
-    let holders = reads.search.map(|search| evaluator.holder_index(search));
-    let (mut firsts, mut ends, mut last) = (Vec::new(), Vec::new(), None);
-    for (at, &row) in rows.iter().enumerate() {
-        let signature = reads.signature(evaluator.population, row, |_| holders?.set_number(row));
-        if signature.is_none() || signature != last {
-            ends.extend((at > 0).then_some(at));
-            firsts.push(row);
-        }
-        last = signature;
-    }
-    ends.push(rows.len());
-    (Some(firsts), ends)
 }

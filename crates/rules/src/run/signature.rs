@@ -1,11 +1,11 @@
-//! The little that some conditions read of an instance. Neighbours that agree in it get one answer.
+//! The little that some conditions read of an instance. Instances that agree in it get one answer.
 //!
 //! Most instances of a model are points, and their rules ask only what holds them and how many
 //! coordinates they have. The points of one curve agree in both.
 
 use stepcheck_model::internal::{AttributeSource, Plan, Population, Stored};
 
-use crate::eval::Evaluation;
+use crate::eval::{Evaluation, HolderIndex};
 use crate::ir::{Builtin, HolderSearch, Native, Node, OTHER_VARIABLES, Op, Slot, bit};
 
 /// Besides the keywords, which all instances under one condition share.
@@ -34,19 +34,22 @@ impl<'w> Reads<'w> {
         Some(search.reads)
     }
 
-    /// `None` where something is faulty or in doubt.
+    /// `holders` is the index of its search. `None` where something is faulty or in doubt.
     #[inline(always)]
     pub fn signature(
         &self,
         population: &Population<'_>,
         row: u32,
-        holders: impl FnOnce(&'w HolderSearch) -> Option<u32>,
+        holders: Option<&HolderIndex>,
     ) -> Option<Signature> {
         let size = |slot: u32| match population.cell(population.cell_of(row, slot as usize)) {
             Stored::List(members) => Some(members.len() as u32),
             _ => None,
         };
-        Some((self.search.map_or(Some(0), holders)?, self.size_of.map_or(Some(0), size)?))
+        Some((
+            holders.map_or(Some(0), |holders| holders.set_number(row))?,
+            self.size_of.map_or(Some(0), size)?,
+        ))
     }
 }
 

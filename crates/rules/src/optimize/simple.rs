@@ -1,9 +1,9 @@
-//! Which functions can run for many instances at once.
+//! Which functions can be put in the place of their calls.
 
-use crate::ir::{Coercion, Function, Statement};
+use crate::ir::{Coercion, Function, Op, Statement};
 
 /// An aggregate as a result is often asked for member by member, and so is better remembered.
-pub(crate) fn runs_in_columns(function: &Function) -> bool {
+pub(crate) fn is_simple(function: &Function) -> bool {
     !function.encloses
         && !matches!(function.result, Coercion::Aggregate(_))
         && function.parameters.iter().all(reads_no_variable)
@@ -12,7 +12,11 @@ pub(crate) fn runs_in_columns(function: &Function) -> bool {
 
 fn are_simple(statements: &[Statement]) -> bool {
     statements.iter().all(|statement| match statement {
-        Statement::Assign(place, _) => place.path.is_empty() && reads_no_variable(&place.coercion),
+        Statement::Assign(place, value) => {
+            // Only the evaluator lets an aggregate grow in place.
+            let grows = matches!((&place.coercion, &value.op), (Coercion::Aggregate(_), Op::Arithmetic(_)));
+            place.path.is_empty() && reads_no_variable(&place.coercion) && !grows
+        }
         Statement::If(_, then, otherwise) => are_simple(then) && are_simple(otherwise),
         Statement::Case(_, arms, otherwise) => {
             arms.iter().all(|(_, body)| are_simple(body)) && are_simple(otherwise)

@@ -1,0 +1,220 @@
+//! What closures run on: their variables, and the values that fit into no [`Word`].
+
+use foldhash::HashMap;
+use stepcheck_model::internal::{Form, Plan, Population, Sort, Stored};
+use stepcheck_p21::quick::{parse_integer, parse_real};
+
+use super::Compiled;
+use super::attributes::{Answers, DerivedValues};
+use super::word::{Word, sort};
+use crate::eval::value::Ty;
+use crate::eval::{Eval, Evaluator, Value};
+use crate::ir::{Logical, Node, Slot};
+
+/// Past these steps all instances fail. That bounds the held values, and the time lost on a function that
+/// all instances call alike, whose result the evaluator would have remembered.
+const STEPS: i64 = 100_000;
+const STEPS_PER_INSTANCE: i64 = 256;
+
+/// Deeper recursion is left to the evaluator, which notices cycles.
+const MOST_CALLS: usize = 12;
+
+/// It serves one block of instances, as its evaluator does.
+pub(crate) struct Machine<'e, 'w> {
+    pub evaluator: &'e mut Evaluator<'w>,
+    pub(super) population: &'w Population<'w>,
+    /// The frames of all running derived attributes. `base` is where the innermost starts.
+    variables: Vec<Word>,
+    base: usize,
+    calls: usize,
+    /// They last until the next instance.
+    held: Vec<Value<'w>>,
+    /// That of an aggregate's members follows its own.
+    forms: Vec<&'w Form>,
+    /// By their addresses.
+    form_places: HashMap<usize, u32>,
+    pub(super) answers: Answers<'w>,
+    pub(super) derived: DerivedValues<'w>,
+}
+
+impl<'e, 'w> Machine<'e, 'w> {
+    pub fn new(evaluator: &'e mut Evaluator<'w>) -> Machine<'e, 'w> {
+        let (variables, held, forms, form_places, answers, derived) = Default::default();
+        let population = evaluator.population;
+        Machine {
+            evaluator,
+            population,
+            variables,
+            base: 0,
+            calls: 0,
+            held,
+            forms,
+            form_places,
+            answers,
+            derived,
+        }
+    }
+
+    /// Makes ready to [`test`](Self::test) a condition that reads only the variable of its `frame`.
+    pub fn start(&mut self, condition: &'w Node, frame: (Slot, usize), plan: &Plan) -> &'w Compiled {
+        let Evaluator { evaluation, schema, program, .. } = *self.evaluator;
+        let compiled = evaluation.closures.condition(schema, program, condition, frame, plan);
+        self.evaluator.steps = STEPS;
+        self.variables.clear();
+        self.variables.resize(compiled.variables, Word::UNSET);
+        compiled
+    }
+
+    /// The truth of the condition for an instance. `None` where it failed.
+    #[inline]
+    pub fn test(&mut self, condition: &'w Compiled, row: u32) -> Option<Logical> {
+        self.evaluator.steps = STEPS.min(self.evaluator.steps) + STEPS_PER_INSTANCE;
+        self.variables[0] = Word::instance(row);
+        let truth = condition.body.run(self);
+        self.held.clear();
+        (!truth.has_failed()).then(|| truth.truth())
+    }
+
+    pub fn is_out_of_steps(&self) -> bool {
+        self.evaluator.steps < 0
+    }
+
+    #[inline(always)]
+    pub(super) fn call(&mut self, function: &'w Compiled, row: u32) -> Word {
+        if self.calls == MOST_CALLS || self.evaluator.charge(1).is_err() {
+            return Word::FAILED;
+        }
+        let outer = std::mem::replace(&mut self.base, self.variables.len());
+        self.variables.push(Word::instance(row));
+        self.variables.resize(self.base + function.variables, Word::UNSET);
+        self.calls += 1;
+        let result = function.body.run(self);
+        self.calls -= 1;
+        self.variables.truncate(std::mem::replace(&mut self.base, outer));
+        result
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&self, variable: usize) -> Word {
+        self.variables[self.base + variable]
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&mut self, variable: usize, word: Word) {
+        self.variables[self.base + variable] = word;
+    }
+
+    #[inline(always)]
+    pub(super) fn hold(&mut self, value: Value<'w>) -> Word {
+        if self.evaluator.charge(1).is_err() {
+            return Word::FAILED;
+        }
+        self.held.push(value);
+        Word::held(self.held.len() - 1)
+    }
+
+    #[inline(always)]
+    pub(super) fn held(&self, word: Word) -> Option<&Value<'w>> {
+        self.held.get(word.as_held()?)
+    }
+
+    pub(super) fn outcome(&mut self, value: Eval<Value<'w>>) -> Word {
+        match value {
+            Err(_) => Word::FAILED,
+            Ok(Value::Unset) => Word::UNSET,
+            Ok(Value::Instance(row)) => Word::instance(row),
+            Ok(Value::Logical(value, ty)) => Word::logical(value, ty),
+            Ok(Value::Integer(value, ty)) => Word::integer(value, ty),
+            Ok(Value::Real(value, ty)) => Word::real(value, ty),
+            Ok(value) => self.hold(value),
+        }
+    }
+
+    pub(super) fn value(&self, word: Word) -> Value<'w> {
+        let value = match word.sort() {
+            sort::INSTANCE => word.as_instance().map(Value::Instance),
+            sort::LIST => {
+                word.as_list().map(|(form, first, size)| Value::Stored(self.form(form), first, size))
+            }
+            sort::LOGICAL => Some(Value::Logical(word.truth(), word.ty())),
+            sort::INTEGER => word.as_integer().map(|value| Value::Integer(value, word.ty())),
+            sort::REAL => word.as_real().map(|value| Value::Real(value, word.ty())),
+            _ => self.held(word).cloned(),
+        };
+        value.unwrap_or_default()
+    }
+
+    #[inline(always)]
+    pub(super) fn form(&self, place: u32) -> &'w Form {
+        self.forms[place as usize]
+    }
+
+    pub(super) fn place_of_form(&mut self, form: &'w Form) -> u32 {
+        *self.form_places.entry(std::ptr::from_ref(form).addr()).or_insert_with(|| {
+            let place = self.forms.len() as u32;
+            self.forms.extend(std::iter::successors(Some(form), |form| match &form.sort {
+                Sort::Aggregate(aggregate) => Some(&aggregate.element),
+                _ => None,
+            }));
+            place
+        })
+    }
+
+    /// The value in a cell of the tape.
+    #[inline(always)]
+    pub(super) fn load(&mut self, cell: usize, form: u32) -> Word {
+        match self.population.instance_in(cell) {
+            Some(row) => Word::instance(row),
+            None => self.load_other(cell, form),
+        }
+    }
+
+    #[inline(never)]
+    fn load_other(&mut self, cell: usize, place: u32) -> Word {
+        let (form, text) = (self.form(place), self.population.text);
+        let ty = Ty::new(form.ty);
+        match (self.population.cell(cell), &form.sort) {
+            (Stored::List(cells), Sort::Aggregate(_)) => {
+                Word::list(place, cells.start as u32, cells.len() as u32)
+            }
+            (Stored::Logical(2), _) => Word::logical(Logical::True, ty),
+            (Stored::Logical(0), _) => Word::logical(Logical::False, ty),
+            (Stored::Unset, _) => Word::UNSET,
+            (Stored::Real(span), Sort::Real) => Word::real(parse_real(&text[span]), ty),
+            (Stored::Integer(span), _) if let Some(value) = parse_integer(&text[span.clone()]) => {
+                Word::integer(value, ty)
+            }
+            _ => self.load_rare(cell, form),
+        }
+    }
+
+    #[inline(never)]
+    fn load_rare(&mut self, cell: usize, form: &'w Form) -> Word {
+        self.outcome(self.evaluator.stored(cell, form))
+    }
+
+    /// The number of members of an aggregate.
+    #[inline(always)]
+    pub(super) fn size(&self, word: Word) -> Option<usize> {
+        word.as_list().map(|(.., size)| size as usize).or_else(|| self.held(word)?.size())
+    }
+
+    /// The member at `place`, from 0, of an aggregate that has one.
+    #[inline(always)]
+    pub(super) fn member(&mut self, whole: Word, place: usize) -> Word {
+        match whole.as_list() {
+            Some((form, first, _)) => self.load(first as usize + place, form + 1),
+            None => self.held_member(whole, place),
+        }
+    }
+
+    #[inline(never)]
+    fn held_member(&mut self, whole: Word, place: usize) -> Word {
+        match self.held(whole) {
+            Some(Value::Rows(rows, _)) => Word::instance(rows[place]),
+            Some(Value::Users(users, _)) => Word::instance(users[place].user),
+            Some(whole) => self.outcome(self.evaluator.member(whole, place)),
+            None => Word::FAILED,
+        }
+    }
+}
