@@ -28,6 +28,10 @@ impl Rival {
     fn new(candidate: SchemaCandidate, rank: usize) -> Rival {
         Rival { candidate, least: ErrorCounts::default(), rank }
     }
+
+    fn may_beat(&self, errors_and_rank: (ErrorCounts, usize)) -> bool {
+        (self.least, self.rank) < errors_and_rank
+    }
 }
 
 impl FileSchemas<'_> {
@@ -47,7 +51,7 @@ impl FileSchemas<'_> {
         let (mut others, mut screened) = (rivals(choice), Vec::new());
         if options.level >= Level::Rules && self.exchange.text().len() >= MIN_BYTES_FOR_SCREENING {
             let screen = |rival: &Rival| {
-                self.least_errors(place, &rival.candidate, options.level, Scope::RareEntities)
+                Some(self.part_of_fit(place, &self.compiled(&rival.candidate)?, Scope::RareEntities).errors)
             };
             first.least = screen(&first)?;
             while first.least.is_some()
@@ -58,36 +62,35 @@ impl FileSchemas<'_> {
                 screened.push(if least < first.least { std::mem::replace(&mut first, rival) } else { rival });
             }
         }
-        let start = self.compiled(&first.candidate, options.level)?;
+        let start = self.compiled(&first.candidate)?;
         let fit = self.fit(place, &start, options, Scope::All, policy.as_deref_mut());
         let better = match (fit.errors.is_some(), first.rank) {
             (false, 0) => {
                 drop(others);
                 None
             }
-            _ => self.better_edition(
-                place,
-                screened.into_iter().chain(others),
-                (&fit, first.rank),
-                options,
-                policy,
-            ),
+            _ => {
+                screened.extend(others);
+                self.better_edition(place, &mut screened, &fit, (fit.errors, first.rank), options, policy)
+            }
         };
         let (best, fit) = better.unwrap_or((start, fit));
         self.choices[place].as_mut().ok()?.current = best;
         Some(fit)
     }
 
+    /// Rules are compared only where no edition finds fewer structural errors.
     pub(super) fn better_edition_note(&self, place: usize, fit: &Fit, level: Level) -> Option<String> {
         let choice = self.choices[place].as_ref().ok().filter(|choice| choice.is_as_named())?;
-        let named = &choice.current.candidate;
-        let errors = if level == Level::Rules { fit.errors } else { ErrorCounts { rules: 0, ..fit.errors } };
-        let (fit, options) = (
-            Fit { errors, broken: fit.broken.clone(), faulty: fit.faulty.clone(), report: None },
-            Options::default().with_level(level),
-        );
+        let (named, errors) = (&choice.current.candidate, fit.errors);
+        let mut rivals: Vec<Rival> = rivals(choice).collect();
+        let mut better_at = |level, errors| {
+            let options = Options::default().with_level(level);
+            self.better_edition(place, &mut rivals, fit, (errors, 0), &options, None)
+        };
         let (CompiledSchema { candidate: better, .. }, Fit { errors: less, .. }) =
-            self.better_edition(place, rivals(choice), (&fit, 0), &options, None)?;
+            better_at(Level::Structure, ErrorCounts { rules: 0, ..errors })
+                .or_else(|| better_at(Some(level).filter(|&level| level == Level::Rules)?, errors))?;
         let (found, fewer) = if less.structure < errors.structure {
             (counted(errors.structure, "structural error"), less.structure)
         } else {
@@ -100,47 +103,49 @@ impl FileSchemas<'_> {
         ))
     }
 
-    /// The rival that fits best, if it beats this fit and rank.
+    /// The rival that fits best, if it beats these errors and this rank. It is first asked for what `fit` found.
     fn better_edition(
         &self,
         place: usize,
-        rivals: impl Iterator<Item = Rival>,
-        (fit, rank): (&Fit, usize),
+        rivals: &mut [Rival],
+        fit: &Fit,
+        mut to_beat: (ErrorCounts, usize),
         options: &Options,
         mut policy: Option<&mut (dyn Policy + '_)>,
     ) -> Option<(CompiledSchema, Fit)> {
-        let (mut to_beat, mut best) = ((fit.errors, rank), None);
-        let (mut broken, mut faulty) = (fit.broken.clone(), fit.faulty.clone());
-        for Rival { candidate, least, rank } in rivals {
-            let may_win = |least: ErrorCounts| (least, rank) < to_beat;
-            let in_part = || match least.rules < to_beat.0.rules {
-                true => self.least_errors(place, &candidate, options.level, Scope::Named(&broken)),
-                false => self.least_errors(place, &candidate, Level::Structure, Scope::StructureOf(&faulty)),
-            };
-            if !may_win(least) || !in_part().is_some_and(|more| may_win(least.with(more))) {
+        let (mut broken, mut faulty, mut best) = (fit.broken.clone(), fit.faulty.clone(), None);
+        for rival in rivals {
+            if !rival.may_beat(to_beat) {
                 continue;
             }
-            let Some(other) = self.compiled(&candidate, options.level) else { continue };
+            let Some(other) = self.compiled(&rival.candidate) else { continue };
+            if rival.least.structure < to_beat.0.structure {
+                let fit = self.part_of_fit(place, &other, Scope::StructureOf(&faulty));
+                rival.least = rival.least.with(fit.errors);
+            }
+            // No rule can make up for a structure that fits better.
+            if rival.least < to_beat.0 && (ErrorCounts { rules: to_beat.0.rules, ..rival.least }) == to_beat.0
+            {
+                rival.least = rival.least.with(self.part_of_fit(place, &other, Scope::Named(&broken)).errors);
+            }
+            if !rival.may_beat(to_beat) {
+                continue;
+            }
             let fit = self.fit(place, &other, options, Scope::All, policy.as_deref_mut());
             broken.extend(fit.broken.iter().cloned());
             faulty.extend(fit.faulty.iter().cloned());
-            if may_win(fit.errors) {
-                to_beat = (fit.errors, rank);
+            rival.least = fit.errors;
+            if rival.may_beat(to_beat) {
+                to_beat = (fit.errors, rival.rank);
                 best = Some((other, fit));
             }
         }
         best
     }
 
-    fn least_errors(
-        &self,
-        place: usize,
-        candidate: &SchemaCandidate,
-        level: Level,
-        scope: Scope<'_>,
-    ) -> Option<ErrorCounts> {
-        let options = Options::default().with_level(level);
-        Some(self.fit(place, &self.compiled(candidate, level)?, &options, scope, None).errors)
+    fn part_of_fit(&self, place: usize, edition: &CompiledSchema, scope: Scope<'_>) -> Fit {
+        let level = if matches!(scope, Scope::StructureOf(_)) { Level::Structure } else { Level::Rules };
+        self.fit(place, edition, &Options::default().with_level(level), scope, None)
     }
 
     /// With `edition` for the choice at `place`.
@@ -163,9 +168,8 @@ impl FileSchemas<'_> {
         fit
     }
 
-    /// For a check at `level`.
-    fn compiled(&self, candidate: &SchemaCandidate, level: Level) -> Option<CompiledSchema> {
-        let checker = self.resolver.checker(candidate, self.search_path, level).ok()?;
+    fn compiled(&self, candidate: &SchemaCandidate) -> Option<CompiledSchema> {
+        let checker = self.resolver.checker(candidate, self.search_path, self.level).ok()?;
         Some(CompiledSchema { candidate: candidate.clone(), checker })
     }
 }
