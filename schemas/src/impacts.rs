@@ -46,11 +46,12 @@ fn pattern(text: &str) -> (String, WildMatch) {
 
 /// The value of the first row that has any of the names.
 fn find<T: Copy>(rows: &[Row<T>], names: &[&str]) -> Option<T> {
-    let names: Vec<String> = names.iter().map(|name| name.to_ascii_lowercase()).collect();
+    let names = names.join(" ").to_ascii_lowercase();
     let has = |row: &&Row<T>| {
-        row.patterns
-            .iter()
-            .any(|(piece, pattern)| names.iter().any(|name| name.contains(piece) && pattern.matches(name)))
+        row.patterns.iter().any(|(piece, pattern)| {
+            names.contains(piece)
+                && names.split(' ').any(|name| name.contains(piece) && pattern.matches(name))
+        })
     };
     rows.iter().find(has).map(|row| row.value)
 }

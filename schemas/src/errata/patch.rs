@@ -104,7 +104,10 @@ fn ranges(bytes: &[u8], scope: Range<usize>, edit: &Edit) -> Option<Vec<Range<us
 /// The first place with the whole words and the signs of `pattern`, in any letter case and spacing.
 fn find(bytes: &[u8], scope: Range<usize>, pattern: &str) -> Option<Range<usize>> {
     let within = &bytes[..scope.end];
-    scope.into_iter().find_map(|start| {
+    let first = pattern.trim_ascii_start().bytes().next()?;
+    let starts =
+        memchr::memchr2_iter(first.to_ascii_lowercase(), first.to_ascii_uppercase(), &bytes[scope.clone()]);
+    starts.map(|at| scope.start + at).find_map(|start| {
         let mut end = start;
         for wanted in pattern.bytes().filter(|byte| !byte.is_ascii_whitespace()) {
             let at = if end == start { start } else { skip_blanks(within, end) };

@@ -5,17 +5,15 @@ use stepcheck_express::ast::Span;
 
 /// Schema text on one line, without its remarks, and cut in the middle if it is long.
 pub(super) fn one_line(text: &str, longest: usize) -> String {
-    let mut plain = String::new();
-    for line in text.split(['\n', '\r']) {
+    let mut plain = String::with_capacity(text.len());
+    for line in text.lines().flat_map(|line| line.split('\r')) {
         let remark = line
             .match_indices('-')
             .find(|&(at, _)| line[at..].starts_with("--") && line[..at].matches('\'').count() % 2 == 0);
-        for word in line[..remark.map_or(line.len(), |(at, _)| at)].split_whitespace() {
-            if !plain.is_empty()
-                && !plain.ends_with(['(', '[', '\\', '.'])
-                && !word.starts_with([')', ']', '.', ','])
-                || plain.ends_with("0.")
-            {
+        for word in line[..remark.map_or(line.len(), |(at, _)| at)].split_ascii_whitespace() {
+            let is_joined = matches!(plain.as_bytes(), [] | [.., b'(' | b'[' | b'\\' | b'.'])
+                || matches!(word.as_bytes(), [b')' | b']' | b'.' | b',', ..]);
+            if !is_joined || plain.ends_with("0.") {
                 plain.push(' ');
             }
             plain.push_str(word);
