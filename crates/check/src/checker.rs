@@ -23,7 +23,7 @@ use crate::{Code, DefaultPolicy, Level, Options, Policy, Report, rules, run_chec
 pub struct Checker {
     schema: Arc<Schema>,
     compiled: CompiledSchema,
-    program: Rules,
+    rules: Rules,
     readings: OnceLock<Option<Readings>>,
 }
 
@@ -33,7 +33,7 @@ impl Checker {
         let schema = schema.into();
         Checker {
             compiled: CompiledSchema::new(&schema),
-            program: Rules::default(),
+            rules: Rules::default(),
             readings: OnceLock::new(),
             schema,
         }
@@ -53,13 +53,13 @@ impl Checker {
     /// rewrites or native functions, for tests to compare with.
     #[doc(hidden)]
     pub fn as_written(schema: impl Into<Arc<Schema>>) -> Checker {
-        Checker { program: Rules::as_written(), ..Checker::new(schema) }
+        Checker { rules: Rules::as_written(), ..Checker::new(schema) }
     }
 
     /// Not part of the stable interface: compiles every rule and function.
     #[doc(hidden)]
     pub fn audit(&self) -> Audit {
-        self.program.audit(&self.schema)
+        self.rules.audit(&self.schema)
     }
 }
 
@@ -190,7 +190,7 @@ fn check_against(
     scope: Scope<'_>,
     collector: &mut Collector<'_>,
 ) {
-    let Checker { schema, compiled, program, .. } = binding.checker;
+    let Checker { schema, compiled, rules, .. } = binding.checker;
     let mut typing = Typing::new(exchange, schema, compiled, rows, binding.approximate.is_some());
     scope.narrow(&mut typing);
     let typing = Arc::new(typing);
@@ -202,7 +202,7 @@ fn check_against(
     let mut judge = if is_whole_check { Judge::new(&typing) } else { Judge::hasty(&typing) };
     rayon::in_place_scope(|threads| {
         if level >= Level::Rules && is_whole_check {
-            program.prepare(&typing, threads);
+            rules.prepare(&typing, threads);
         }
         if let Some(population) = structure::check(&typing, level >= Level::Rules, &mut judge, collector) {
             check_population(&population, binding.checker, scope, &mut judge, collector);
@@ -217,9 +217,9 @@ fn check_population(
     judge: &mut Judge<'_>,
     collector: &mut Collector<'_>,
 ) {
-    let Checker { schema, program, readings, .. } = checker;
+    let Checker { schema, rules, readings, .. } = checker;
     if population.is_whole && !matches!(scope, Scope::All) {
-        rules::count(population, program, scope, collector);
+        rules::count(population, rules, scope, collector);
     } else if population.is_whole {
         let shapes = Shapes::of(population);
         let readings = readings.get_or_init(|| Readings::of(schema)).as_ref();
@@ -230,7 +230,7 @@ fn check_population(
             if let Some(shapes) = input.shapes.filter(|_| population.typing.is_large()) {
                 threads.spawn(|_| _ = shapes.survey());
             }
-            rules::check(input, program, judge, collector);
+            rules::check(input, rules, judge, collector);
         });
         run_checks::run(input, judge, collector);
         collector.report.needs.add(population, schema);
