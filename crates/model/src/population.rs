@@ -46,6 +46,7 @@ pub struct Population<'a> {
     unread: FixedBitSet,
     /// The instances with a defect, in file order.
     faulty: Vec<u32>,
+    attributes: OnceLock<FixedBitSet>,
     unknown_attributes: OnceLock<FixedBitSet>,
     /// For each keyword set with a plan, its instances in this schema's sections.
     by_kind: Groups<u32>,
@@ -66,12 +67,15 @@ impl<'a> Population<'a> {
         let index_uses = || {
             let mut uses = Groups::new(rows, all_uses());
             let mut repeated = FixedBitSet::with_capacity(rows);
+            let order = |one: &Use| u64::from(one.attribute) << 32 | u64::from(one.user);
             uses.for_each_of_several(|row, uses| {
-                uses.sort_unstable_by_key(|one| (one.attribute, one.user));
-                repeated.set(row, uses.windows(2).any(|pair| pair[0] == pair[1]));
+                if !uses.is_sorted_by(|a, b| order(a) < order(b)) {
+                    uses.sort_unstable_by_key(order);
+                    repeated.set(row, uses.windows(2).any(|pair| pair[0] == pair[1]));
+                }
             });
             let mut unsure = FixedBitSet::with_capacity(rows);
-            unsure.extend(all_uses().filter(|(_, one)| !one.has_attribute()).map(|(row, _)| row));
+            all_uses().filter(|(_, one)| !one.has_attribute()).for_each(|(row, _)| unsure.insert(row));
             (uses, repeated, unsure)
         };
         let index_kinds = || {
@@ -91,6 +95,7 @@ impl<'a> Population<'a> {
             text: exchange.text(),
             is_whole: !tape.overflowed,
             faulty: tape.faulty,
+            attributes: OnceLock::new(),
             unknown_attributes: OnceLock::new(),
             cells: tape.cells,
             first: tape.first,
@@ -117,7 +122,8 @@ impl<'a> Population<'a> {
         }
         let loose = exchange.loose_references().filter_map(|name| exchange.get(name));
         self.unread.extend(loose.map(|instance| instance.index()));
-        self.unread.extend((0..exchange.len()).filter(|&row| self.first[row] == NO_CELLS));
+        let unread = self.first.iter().enumerate().filter(|&(_, &first)| first == NO_CELLS);
+        unread.for_each(|(row, _)| self.unread.insert(row));
     }
 
     /// The instances that were [left out](Typing::keep_kinds) may refer to all that their types allow.
@@ -309,6 +315,17 @@ impl<'a> Population<'a> {
             true => Cow::Borrowed(uses),
             false => uses.iter().copied().filter(is_of_entity).collect(),
         }
+    }
+
+    /// Whether any instance has this attribute, given by its number as in a [`Use`].
+    pub fn has_attribute(&self, attribute: u32) -> bool {
+        let find = || {
+            let mut attributes = FixedBitSet::with_capacity(self.schema.attribute_id_count());
+            let slots = self.typing.plans.iter().flatten().flat_map(|plan| &plan.slots);
+            attributes.extend(slots.map(|slot| slot.attribute.index()));
+            attributes
+        };
+        self.attributes.get_or_init(find).contains(attribute as usize)
     }
 
     /// For each keyword set, whether it is of one of these entities.

@@ -34,9 +34,14 @@ impl HolderIndex {
         let passable = population.kinds_of(&search.through);
         let mut holder_index =
             HolderIndex { set_of: vec![UNSEEN; rows], starts: vec![0, 0], members: Vec::new() };
-        let mut path: Vec<(u32, usize)> = Vec::new();
+        // What each instance hands down to those that it uses: its set, if the search passes through it.
+        let mut handed: Vec<u32> = vec![EMPTY; rows];
+        for (kind, _) in passable.iter().enumerate().filter(|(_, is_passable)| **is_passable) {
+            population.rows_of_kind(kind).iter().for_each(|&row| handed[row as usize] = UNSEEN);
+        }
         let holding =
             if let Role::Of(_, attribute) = search.role { Some(attribute.index() as u32) } else { None };
+        let mut path: Vec<(u32, usize)> = Vec::new();
         for root in 0..rows as u32 {
             if holder_index.set_of[root as usize] != UNSEEN {
                 continue;
@@ -44,20 +49,29 @@ impl HolderIndex {
             // Depth first, since an instance takes its set from those of its users.
             let (mut row, mut next) = (root, 0);
             loop {
-                holder_index.set_of[row as usize] = OPEN;
-                let uses = population.uses_of(row);
-                let is_unseen = |one: &Use| {
-                    holder_index.set_of[one.user as usize] == UNSEEN && passable[population.kind(one.user)]
-                };
-                if let Some(at) = uses[next..].iter().position(is_unseen) {
-                    path.push((row, next + at + 1));
-                    (row, next) = (uses[next + at].user, 0);
-                    continue;
+                let is_passable = handed[row as usize] != EMPTY;
+                if is_passable {
+                    handed[row as usize] = OPEN;
                 }
-                let inherited = holder_index.inherited(uses, holding, |user| passable[population.kind(user)]);
-                holder_index.set_of[row as usize] = inherited
-                    .filter(|_| !population.is_unsure(row))
-                    .unwrap_or_else(|| holder_index.unite(population, search, &passable, row));
+                let uses = population.uses_of(row);
+                // Only before and after its users are visited, or one with many would take quadratic time.
+                let is_due = next == 0 || next == uses.len();
+                let set = match holding.filter(|_| is_due).and_then(|role| inherited(uses, role, &handed)) {
+                    Some(set) if !population.is_unsure(row) => set,
+                    _ => {
+                        let is_unseen = |one: &Use| handed[one.user as usize] == UNSEEN;
+                        if let Some(at) = uses[next..].iter().position(is_unseen) {
+                            path.push((row, next + at + 1));
+                            (row, next) = (uses[next + at].user, 0);
+                            continue;
+                        }
+                        holder_index.unite(population, search, &handed, row)
+                    }
+                };
+                holder_index.set_of[row as usize] = set;
+                if is_passable {
+                    handed[row as usize] = set;
+                }
                 let Some(below) = path.pop() else { break };
                 (row, next) = below;
             }
@@ -69,37 +83,16 @@ impl HolderIndex {
         self.starts[id as usize] as usize..self.starts[id as usize + 1] as usize
     }
 
-    /// The usual case: no user is a holder, and all have the same set.
-    #[inline(always)]
-    fn inherited(
-        &self,
-        uses: &[Use],
-        holding: Option<u32>,
-        is_passable: impl Fn(u32) -> bool,
-    ) -> Option<u32> {
-        let (set, holding) = (self.set_of[uses.first()?.user as usize], holding?);
-        let agrees = |one: &Use| {
-            one.attribute != holding && self.set_of[one.user as usize] == set && is_passable(one.user)
-        };
-        (set < UNSURE && uses.iter().all(agrees)).then_some(set)
-    }
-
     /// The set of `row`, all of whose users have theirs.
     #[inline(never)]
-    fn unite(
-        &mut self,
-        population: &Population<'_>,
-        search: &HolderSearch,
-        passable: &[bool],
-        row: u32,
-    ) -> u32 {
+    fn unite(&mut self, population: &Population<'_>, search: &HolderSearch, handed: &[u32], row: u32) -> u32 {
         let Some(own) = population.users(row, search.role).filter(|_| population.knows_users(row, Role::Any))
         else {
             return UNSURE;
         };
-        let above = population.uses_of(row).iter().filter(|one| passable[population.kind(one.user)]);
+        let above = population.uses_of(row).iter().map(|one| handed[one.user as usize]);
         let (mut only, mut several) = (EMPTY, false);
-        for id in above.clone().map(|one| self.set_of[one.user as usize]) {
+        for id in above.clone() {
             match id {
                 UNSURE => return UNSURE,
                 OPEN | SEARCH => return SEARCH,
@@ -114,8 +107,7 @@ impl HolderIndex {
         let room = (16 * self.set_of.len() + 4096).min(UNSURE as usize);
         self.members.extend(own.iter().map(|one| one.user));
         let mut last = EMPTY;
-        for one in above {
-            let id = self.set_of[one.user as usize];
+        for id in above {
             if self.members.len() + self.set(id).len() > room {
                 self.members.truncate(start);
                 return SEARCH;
@@ -134,11 +126,11 @@ impl HolderIndex {
     }
 
     fn drop_repeats(&mut self, start: usize) {
-        let few = self.members.len() - start <= FEW;
-        let (mut end, mut seen) = (start, HashSet::default());
+        let (mut end, mut seen) = (start, (self.members.len() - start > FEW).then(HashSet::default));
         for at in start..self.members.len() {
             let member = self.members[at];
-            if if few { !self.members[start..end].contains(&member) } else { seen.insert(member) } {
+            let is_new_among_few = || !self.members[start..end].contains(&member);
+            if seen.as_mut().map_or_else(is_new_among_few, |seen| seen.insert(member)) {
                 self.members[end] = member;
                 end += 1;
             }
@@ -160,4 +152,14 @@ impl HolderIndex {
             id => Holders::Known(&self.members[self.set(id)]),
         }
     }
+}
+
+/// The usual case: no user is a holder, and all that hand down a set have the same.
+#[inline(always)]
+fn inherited(uses: &[Use], holding: u32, handed: &[u32]) -> Option<u32> {
+    uses.iter().try_fold(EMPTY, |set, one| {
+        let more = handed[one.user as usize];
+        let agrees = more == set || more == EMPTY || set == EMPTY;
+        (agrees && more < UNSURE && one.attribute != holding).then_some(set | more)
+    })
 }

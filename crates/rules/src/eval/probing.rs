@@ -27,10 +27,15 @@ impl<'w> Premises<'w> {
         more.other_texts.iter().for_each(|(slot, texts)| self.exclude(*slot, texts));
     }
 
+    /// Forgets those that hold for the whole file.
+    pub fn narrow(&mut self, population: &Population<'_>) {
+        self.unused.retain(|&attribute| population.has_attribute(attribute));
+    }
+
     #[inline(always)]
     pub fn hold_for(&self, population: &Population<'_>, row: u32) -> bool {
         // Uses are sorted by attribute.
-        let used = match population.uses_of(row) {
+        let used = || match population.uses_of(row) {
             [] => false,
             uses @ [first, .., last] if first.attribute != last.attribute => self
                 .unused
@@ -43,7 +48,7 @@ impl<'w> Premises<'w> {
                 Stored::Plain(span) => !texts.contains(&&population.text[span]),
                 _ => false,
             };
-        !used && self.other_texts.iter().all(has_other_text)
+        (self.unused.is_empty() || !used()) && self.other_texts.iter().all(has_other_text)
     }
 }
 

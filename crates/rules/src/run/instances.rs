@@ -40,20 +40,31 @@ pub(super) fn check<'w>(
         ..Selected::default()
     };
     let mut answers: Vec<Selected> = extent_queries.iter().map(start).collect();
-    let has_work: Vec<bool> = work.iter().map(|work| !work.is_empty()).collect();
+    let population = evaluation.population;
     let on_block = |evaluator: &mut _, rows: Range<usize>| {
         let mut pass =
             Pass { evaluator, tally: Tally::default(), notes: Vec::new(), passed: Passed::new(&rows) };
         let mut machine = Machine::new(pass.evaluator);
-        for (kind, work) in work.iter().enumerate().filter(|(_, work)| !work.specific.is_empty()) {
-            let all = evaluation.population.rows_of_kind(kind);
+        let mut left: Vec<u32> = Vec::new();
+        for (kind, work) in work.iter().enumerate().filter(|(_, work)| !work.is_empty()) {
+            let all = population.rows_of_kind(kind);
             let [start, end] =
                 [rows.start, rows.end].map(|limit| all.partition_point(|&row| (row as usize) < limit));
-            pass.tally.counts.evaluated += pass.passed.sift(&mut machine, work, &all[start..end]);
+            let (rows, before) = (&all[start..end], left.len());
+            let held = pass.passed.sift(&mut machine, work, rows);
+            let is_done = |row| {
+                work.slots.is_empty()
+                    && population.first_cell(row).is_some()
+                    && pass.passed.has_all(row, work.specific.len())
+                    && work.is_settled(population, row)
+            };
+            left.extend(rows.iter().filter(|&&row| !is_done(row)));
+            let done = (rows.len() - (left.len() - before)) as u64;
+            pass.tally.counts.evaluated += held + done * (work.general_rules + work.inverses.len() as u64);
         }
         drop(machine);
-        let kinds = rows.map(|row| (evaluation.population.kind(row as u32), row as u32));
-        kinds.filter(|&(kind, _)| has_work[kind]).for_each(|(kind, row)| pass.instance(&work[kind], row));
+        left.sort();
+        left.into_iter().for_each(|row| pass.instance(&work[population.kind(row)], row));
         (pass.tally, pass.notes)
     };
     run_blocks(

@@ -1,7 +1,7 @@
 //! The number of users that an INVERSE attribute allows (9.2.1.3).
 
 use stepcheck_express::{AggregateKind, AttributeId, AttributeKind, Schema, Type};
-use stepcheck_model::internal::{Size, constant};
+use stepcheck_model::internal::{Population, Size, constant};
 
 use super::tally::Tally;
 use crate::compile::is_expression;
@@ -33,15 +33,18 @@ impl Inverse {
         Inverse { id, name: format!("{}.{}", schema[attribute.entity].name, attribute.name), optional_role }
     }
 
+    /// For an instance whose users are all known. Every IFC point may have a style and a layer, and hardly any has.
+    #[inline(always)]
+    pub fn is_plainly_met(&self, population: &Population<'_>, row: u32) -> bool {
+        let is_unused =
+            |role| population.uses_of(row).binary_search_by_key(&role, |one| one.attribute).is_err();
+        self.optional_role.is_some_and(is_unused)
+    }
+
     /// False if it is known to be broken.
     #[inline(always)]
     pub fn holds<'w>(&'w self, evaluator: &mut Evaluator<'w>, row: u32, tally: &mut Tally<'w>) -> bool {
-        let population = evaluator.population;
-        // Every IFC point may have a style and a layer, and hardly any has.
-        if let Some(role) = self.optional_role
-            && population.uses_of(row).binary_search_by_key(&role, |one| one.attribute).is_err()
-            && !population.is_unsure(row)
-        {
+        if !evaluator.population.is_unsure(row) && self.is_plainly_met(evaluator.population, row) {
             tally.counts.evaluated += 1;
             return true;
         }

@@ -4,7 +4,7 @@
 //! some special name. Each rule is therefore tried once on a probe, and then only on the exceptions.
 
 use stepcheck_express::{AttributeId, AttributeKind, Bound, Type};
-use stepcheck_model::internal::Plan;
+use stepcheck_model::internal::{Plan, Population};
 
 use super::Scope;
 use super::global::ExtentQuery;
@@ -77,6 +77,14 @@ impl<'w> EvaluationPlan<'w> {
             && self.inverses.is_empty()
     }
 
+    /// Whether the probes and the inverse attributes leave nothing to do for an instance.
+    #[inline(always)]
+    pub fn is_settled(&self, population: &Population<'_>, row: u32) -> bool {
+        !population.is_unsure(row)
+            && self.premises.hold_for(population, row)
+            && self.inverses.iter().all(|inverse| inverse.is_plainly_met(population, row))
+    }
+
     pub fn new(
         evaluation: &'w Evaluation<'w>,
         scope: Scope<'_>,
@@ -102,6 +110,7 @@ impl<'w> EvaluationPlan<'w> {
                     .run(&mut evaluator, Value::Probe(kind as u32))
                     .is_ok_and(|truth| !test.is_notable(truth))
             {
+                evaluator.premises.narrow(evaluation.population);
                 work.premises.add(&evaluator.premises);
                 work.general.push((test, std::mem::take(&mut evaluator.premises)));
                 work.general_rules += u64::from(matches!(test.purpose, Purpose::Where(_)));

@@ -19,7 +19,7 @@ pub enum Scope<'a> {
     StructureOf(&'a BTreeSet<String>),
 }
 
-impl Scope<'_> {
+impl<'a> Scope<'a> {
     /// Takes out the instances that need not be read.
     pub fn narrow(self, typing: &mut Typing<'_>) {
         let instances = typing.exchange.len();
@@ -33,20 +33,20 @@ impl Scope<'_> {
     }
 
     pub(super) fn has_rule(self, name: &str) -> bool {
-        match self {
-            Scope::All => true,
-            Scope::Named(names) => names.iter().any(|named| named.eq_ignore_ascii_case(name)),
-            Scope::RareEntities | Scope::StructureOf(_) => false,
-        }
+        self.has_rules(|rule| rule.eq_ignore_ascii_case(name))
     }
 
     pub(super) fn has_type_rules(self, schema: &Schema) -> bool {
-        self.has_rules_of(|owner| matches!(schema.find(owner), Some(Named::Type(_))))
+        let is_type = |owner| matches!(schema.find(owner), Some(Named::Type(_)));
+        self.has_rules(|rule| rule.split('.').next().is_some_and(is_type))
     }
 
     /// Whether it has any rule of this entity or global rule.
     pub(super) fn has_owner(self, name: &str) -> bool {
-        self.has_rules_of(|owner| owner.eq_ignore_ascii_case(name))
+        self.has_rules(|rule| {
+            matches!(rule.as_bytes().get(name.len()), None | Some(b'.'))
+                && rule.get(..name.len()).is_some_and(|owner| owner.eq_ignore_ascii_case(name))
+        })
     }
 
     pub(super) fn has_global(self, population: &Population<'_>, rule: &GlobalRule) -> bool {
@@ -57,10 +57,10 @@ impl Scope<'_> {
         }
     }
 
-    fn has_rules_of(self, is_meant: impl Fn(&str) -> bool) -> bool {
+    fn has_rules(self, is_meant: impl Fn(&'a str) -> bool) -> bool {
         match self {
             Scope::All => true,
-            Scope::Named(names) => names.iter().filter_map(|name| name.split('.').next()).any(is_meant),
+            Scope::Named(names) => names.iter().any(|name| is_meant(name)),
             Scope::RareEntities | Scope::StructureOf(_) => false,
         }
     }

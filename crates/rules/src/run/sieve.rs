@@ -1,6 +1,6 @@
 //! Runs the closures of each test on all instances of its kind in a block. Few are then left to the evaluator.
 
-use stepcheck_model::internal::Stored;
+use stepcheck_model::internal::{Population, Stored};
 
 use super::plan::{EvaluationPlan, Purpose, Test};
 use super::signature::Signature;
@@ -22,6 +22,12 @@ pub(super) struct Passed {
 impl Passed {
     pub fn new(rows: &std::ops::Range<usize>) -> Passed {
         Passed { first_row: rows.start as u32, bits: vec![0; rows.len()] }
+    }
+
+    /// Whether an instance has passed so many tests, which are all.
+    #[inline(always)]
+    pub fn has_all(&self, row: u32, tests: usize) -> bool {
+        self.bits[(row - self.first_row) as usize].trailing_ones() as usize >= tests
     }
 
     /// The specific tests that are still to be tried on an instance.
@@ -63,27 +69,45 @@ impl Passed {
             let condition = machine.start(test.condition, (test.variable, test.frame), plan);
             let holders =
                 reads.and_then(|reads| reads.search).map(|search| machine.evaluator.holder_index(search));
-            let mut known: [Option<(Signature, bool)>; SIGNATURES] = [None; SIGNATURES];
-            let mut passed = 0;
-            for &row in rows.iter().filter(|&&row| population.first_cell(row).is_some()) {
-                let mut passes = || machine.test(condition, row).is_some_and(|truth| !test.is_notable(truth));
-                let passes = match reads.and_then(|reads| reads.signature(population, row, holders)) {
-                    Some(signature @ (set, size)) => {
-                        match &mut known[(2 * set as usize + size as usize) % SIGNATURES] {
+            let mut passes = |row| match machine.test(condition, row) {
+                Some(truth) => Some(!test.is_notable(truth)),
+                None => (!machine.is_out_of_steps()).then_some(false),
+            };
+            let passed = match reads {
+                None => self.mark(population, rows, number, passes),
+                Some(reads) => {
+                    let mut known: [Option<(Signature, bool)>; SIGNATURES] = [None; SIGNATURES];
+                    self.mark(population, rows, number, |row| {
+                        let Some(signature @ (set, size)) = reads.signature(population, row, holders) else {
+                            return passes(row);
+                        };
+                        Some(match &mut known[(2 * set as usize + size as usize) % SIGNATURES] {
                             Some((other, passes)) if *other == signature => *passes,
-                            place => place.insert((signature, passes())).1,
-                        }
-                    }
-                    None => passes(),
-                };
-                self.bits[(row - self.first_row) as usize] |= u64::from(passes) << number;
-                passed += u64::from(passes);
-                if !passes && machine.is_out_of_steps() {
-                    break;
+                            place => place.insert((signature, passes(row)?)).1,
+                        })
+                    })
                 }
-            }
+            };
             held += passed * u64::from(matches!(test.purpose, Purpose::Where(_)));
         }
         held
+    }
+
+    /// Notes which instances pass the test with this number, until `passes` gives up. Returns how many.
+    #[inline(never)]
+    fn mark(
+        &mut self,
+        population: &Population<'_>,
+        rows: &[u32],
+        number: u32,
+        mut passes: impl FnMut(u32) -> Option<bool>,
+    ) -> u64 {
+        let (mut count, bits, first_row) = (0, &mut self.bits[..], self.first_row);
+        for &row in rows.iter().filter(|&&row| population.first_cell(row).is_some()) {
+            let Some(passes) = passes(row) else { break };
+            bits[(row - first_row) as usize] |= u64::from(passes) << number;
+            count += u64::from(passes);
+        }
+        count
     }
 }

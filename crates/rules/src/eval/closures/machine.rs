@@ -11,8 +11,8 @@ use crate::eval::value::Ty;
 use crate::eval::{Eval, Evaluator, Value};
 use crate::ir::{Logical, Node, Slot};
 
-/// Past these steps all instances fail. That bounds the held values, and the time lost on a function that
-/// all instances call alike, whose result the evaluator would have remembered.
+/// Past these steps the instances that are left go to the evaluator. That bounds the held values, and the time
+/// lost on a function that all instances call alike, whose result the evaluator remembers.
 const STEPS: i64 = 100_000;
 const STEPS_PER_INSTANCE: i64 = 256;
 
@@ -66,12 +66,14 @@ impl<'e, 'w> Machine<'e, 'w> {
     }
 
     /// The truth of the condition for an instance. `None` where it failed.
-    #[inline]
+    #[inline(always)]
     pub fn test(&mut self, condition: &'w Compiled, row: u32) -> Option<Logical> {
         self.evaluator.steps = STEPS.min(self.evaluator.steps) + STEPS_PER_INSTANCE;
         self.variables[0] = Word::instance(row);
         let truth = condition.body.run(self);
-        self.held.clear();
+        if !self.held.is_empty() {
+            self.held.clear();
+        }
         (!truth.has_failed()).then(|| truth.truth())
     }
 
@@ -86,7 +88,7 @@ impl<'e, 'w> Machine<'e, 'w> {
         }
         let outer = std::mem::replace(&mut self.base, self.variables.len());
         self.variables.push(Word::instance(row));
-        self.variables.resize(self.base + function.variables, Word::UNSET);
+        (1..function.variables).for_each(|_| self.variables.push(Word::UNSET));
         self.calls += 1;
         let result = function.body.run(self);
         self.calls -= 1;
