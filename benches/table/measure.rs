@@ -1,6 +1,5 @@
 //! Times the rows. Those that a ratio compares take turns, so that a busy spell of the host hits all.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::process::{Command, ExitStatus};
 
@@ -8,6 +7,10 @@ use crate::inputs::{Input, Inputs, Workload};
 use crate::process::{self, Cost};
 use crate::rows::{Group, Row};
 use crate::{Args, Result, verdict};
+
+/// From this size on one parse by ruststep takes several seconds, and it runs only in a few of the turns.
+const SLOW_TO_PARSE_BYTES: u64 = 64 << 20;
+const FEW_PARSES: u32 = 5;
 
 /// What was measured for one row.
 pub struct Outcome {
@@ -26,18 +29,18 @@ struct Trial {
     status: ExitStatus,
     verdict: std::result::Result<String, String>,
     cost: Option<Cost>,
+    baseline: Option<Cost>,
 }
 
 struct Bench<'a> {
     args: &'a Args,
     inputs: &'a Inputs,
     report: PathBuf,
-    baselines: BTreeMap<PathBuf, Cost>,
 }
 
 pub fn all(mut rows: Vec<Row>, args: &Args, inputs: &Inputs) -> Result<Vec<Outcome>> {
     let order: Vec<String> = rows.iter().map(|row| row.name.clone()).collect();
-    let mut bench = Bench { args, inputs, report: inputs.folder.join("report"), baselines: BTreeMap::new() };
+    let bench = Bench { args, inputs, report: inputs.folder.join("report") };
     let mut outcomes = Vec::new();
     while !rows.is_empty() {
         let first = rows.remove(0);
@@ -50,11 +53,11 @@ pub fn all(mut rows: Vec<Row>, args: &Args, inputs: &Inputs) -> Result<Vec<Outco
 }
 
 impl Bench<'_> {
-    fn in_turn(&mut self, rows: Vec<Row>) -> Result<Vec<Outcome>> {
+    fn in_turn(&self, rows: Vec<Row>) -> Result<Vec<Outcome>> {
         let runs = self.args.runs.map_or(rows[0].runs, u32::from);
         let mut trials: Vec<Trial> = rows.into_iter().map(|row| self.start(row)).collect::<Result<_>>()?;
         let mut shuffler = fastrand::Rng::with_seed(1);
-        for _ in 0..runs {
+        for turn in 0..runs {
             // A run is faster on memory that the one before has just used, so no row always follows another.
             shuffler.shuffle(&mut trials);
             for trial in &mut trials {
@@ -67,10 +70,15 @@ impl Bench<'_> {
                 }
                 trial.cost = Some(trial.cost.map_or(cost, |earlier| earlier.with(cost)));
             }
+            // The peer needs as many chances of a quiet spell, or its least time would be too high.
+            for trial in trials.iter_mut().filter(|trial| trial.row.has_baseline && !self.args.no_baseline) {
+                if trial.input.bytes < SLOW_TO_PARSE_BYTES || turn % runs.div_ceil(FEW_PARSES) == 0 {
+                    let cost = self.baseline(&trial.input)?;
+                    trial.baseline = Some(trial.baseline.map_or(cost, |earlier| earlier.with(cost)));
+                }
+            }
         }
-        let finish = |Trial { row, input, verdict, cost, .. }| {
-            let wanted = row.has_baseline && !self.args.no_baseline;
-            let baseline = wanted.then(|| self.baseline(&input, runs)).transpose()?;
+        let finish = |Trial { row, input, verdict, cost, baseline, .. }| {
             Ok(Outcome { row, bytes: input.bytes, cost: cost.ok_or("no run")?, baseline, verdict })
         };
         trials.into_iter().map(finish).collect()
@@ -82,7 +90,7 @@ impl Bench<'_> {
         let input = self.inputs.make(&row.workload)?;
         let status = process::run(&mut self.command(&row, &input, "json"), &self.report)?.status;
         let verdict = verdict::judge(&self.report, &row, input.instances);
-        Ok(Trial { row, input, status, verdict, cost: None })
+        Ok(Trial { row, input, status, verdict, cost: None, baseline: None })
     }
 
     fn command(&self, row: &Row, input: &Input, format: &str) -> Command {
@@ -91,30 +99,17 @@ impl Bench<'_> {
         command.args(["--format", format, "--level", row.level, "--jobs", &row.jobs.to_string()]);
         command.env("STEPCHECK_DATA_DIR", self.inputs.folder.join("no-store"));
         command.env("STEPCHECK_CACHE_DIR", self.inputs.folder.join("cache"));
+        command.args((!row.has_cache).then_some("--no-cache"));
         command.env_remove("STEPCHECK_SCHEMA_DIR");
         command
     }
 
-    fn baseline(&mut self, input: &Input, runs: u32) -> Result<Cost> {
-        if let Some(&cost) = self.baselines.get(&input.path) {
-            return Ok(cost);
-        }
+    fn baseline(&self, input: &Input) -> Result<Cost> {
         let mut command = process::command(&std::env::current_exe()?, false);
-        command.arg("--ruststep").arg(&input.path);
-        // One parse of a large file takes many seconds.
-        let runs = if input.bytes > 1 << 20 { runs.min(3) } else { runs };
-        let mut parse = || -> Result<Cost> {
-            let cost = process::run(&mut command, &self.report)?;
-            if !cost.status.success() {
-                return Err(format!("ruststep cannot parse {}", input.path.display()).into());
-            }
-            Ok(cost)
-        };
-        let mut cost = parse()?;
-        for _ in 1..runs {
-            cost = cost.with(parse()?);
+        let cost = process::run(command.arg("--ruststep").arg(&input.path), &self.report)?;
+        if !cost.status.success() {
+            return Err(format!("ruststep cannot parse {}", input.path.display()).into());
         }
-        self.baselines.insert(input.path.clone(), cost);
         Ok(cost)
     }
 }

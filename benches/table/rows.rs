@@ -18,6 +18,8 @@ pub struct Row {
     pub jobs: u32,
     pub runs: u32,
     pub has_baseline: bool,
+    /// Without it, each run compiles its schemas as the first on a machine does.
+    pub has_cache: bool,
     /// It is timed in turn with the other such rows of its level.
     pub takes_turns: bool,
     /// Every code that the report must have, and no other. `None` for real files, which may have any
@@ -54,6 +56,7 @@ fn speed(name: impl Into<String>, workload: Workload, level: &'static str, runs:
         jobs: 2,
         runs,
         has_baseline: false,
+        has_cache: true,
         takes_turns: false,
         codes: Some(Vec::new()),
     }
@@ -69,12 +72,16 @@ fn real_files() -> Vec<Row> {
     };
     let mut rows = Vec::from(EXPORTERS.map(|(name, file)| row(name, Workload::Exporter(file))));
     rows.push(row("corpus", Workload::Corpus));
-    rows.push(Row {
-        takes_turns: false,
-        has_baseline: true,
-        runs: 100,
-        ..row("hook-ap242", Workload::Ap242)
-    });
+    rows.push(Row { has_cache: false, ..row("corpus-no-cache", Workload::Corpus) });
+    for (name, has_cache) in [("hook-ap242", true), ("hook-ap242-no-cache", false)] {
+        rows.push(Row {
+            takes_turns: false,
+            has_baseline: true,
+            has_cache,
+            runs: 200,
+            ..row(name, Workload::Ap242)
+        });
+    }
     rows
 }
 
