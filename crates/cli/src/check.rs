@@ -82,7 +82,9 @@ fn builder(args: &CheckArgs) -> Builder {
     if args.as_published {
         builder.as_published(true);
     }
-    Cache::locate().filter(|_| !args.no_cache).into_iter().fold(&mut builder, Builder::cache);
+    if let Some(cache) = Cache::locate().filter(|_| !args.no_cache) {
+        builder.cache(cache);
+    }
     if args.no_config {
         builder.no_config();
     }

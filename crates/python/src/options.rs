@@ -7,13 +7,13 @@ use pyo3::conversion::FromPyObjectOwned;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
-use stepcheck_validator::{Batch, Builder, Selector, Validator};
+use stepcheck_validator::{Batch, Builder, Cache, Selector, Validator};
 
 use crate::error::raise;
 
 /// The builder, and the number of threads.
 pub fn builder(options: &Bound<'_, PyDict>) -> PyResult<(Builder, usize)> {
-    let (mut builder, mut jobs) = (Validator::builder(), 0);
+    let (mut builder, mut jobs, mut no_cache) = (Validator::builder(), 0, false);
     for_each(options, |name, value| {
         let builder = &mut builder;
         match name {
@@ -36,6 +36,10 @@ pub fn builder(options: &Bound<'_, PyDict>) -> PyResult<(Builder, usize)> {
             "config" => builder.config(value.extract::<PathBuf>()?),
             "no_config" if value.extract()? => builder.no_config(),
             "no_baseline" | "no_config" => builder,
+            "no_cache" => {
+                no_cache = value.extract()?;
+                builder
+            }
             "jobs" => {
                 jobs = value.extract()?;
                 builder
@@ -44,6 +48,9 @@ pub fn builder(options: &Bound<'_, PyDict>) -> PyResult<(Builder, usize)> {
         };
         Ok(())
     })?;
+    if let Some(cache) = Cache::locate().filter(|_| !no_cache) {
+        builder.cache(cache);
+    }
     Ok((builder, jobs))
 }
 

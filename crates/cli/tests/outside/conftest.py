@@ -12,6 +12,7 @@ import pytest
 
 ROOT = Path(__file__).parents[4]
 CASES = ROOT / "testdata" / "cases"
+CORPUS = Path(os.environ.get("STEPCHECK_CORPUS", ROOT.parent / "shared" / "corpus")).absolute()
 HOSTILE = "</script><script>window.hacked=1</script><img src=x onerror=window.hacked=1><!--]]>"
 
 

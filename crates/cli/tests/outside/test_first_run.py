@@ -9,10 +9,9 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 from pathlib import Path
 
 import pytest
-from conftest import ROOT, model
+from conftest import CORPUS, model
 from test_terminal import read_until
 
-CORPUS = Path(os.environ.get("STEPCHECK_CORPUS", ROOT.parent / "shared" / "corpus")).absolute()
 QUESTION = b"Fetch it now? [y/N] "
 
 

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import pytest
 import stepcheck
-from conftest import CASES, ROOT, model, run
+from conftest import CASES, CORPUS, ROOT, model, run
 
 BAD = model("#1=NOTE($);").encode()
 MISTAKES = ROOT / "testdata" / "plan-arm-mistakes.stp"
@@ -65,6 +65,14 @@ def test_options_apply_and_survive_pickling(options, expected):
     report = pickle.loads(pickle.dumps(stepcheck.Validator(**options))).validate(BAD)
     assert (report.errors, report.warnings, report.suppressed) == expected
     assert pickle.loads(pickle.dumps(report)) == report
+
+
+@pytest.mark.parametrize("no_cache", [False, True])
+def test_published_schemas_are_cached_unless_that_is_declined(no_cache):
+    path = CORPUS / "files" / "creo2024-ap203.stp"
+    report = stepcheck.validate(path, schema_dir=CORPUS / "schemas", no_cache=no_cache)
+    assert report.level == "rules"
+    assert any(Path(os.environ["STEPCHECK_CACHE_DIR"]).rglob("*.schema")) != no_cache
 
 
 def test_the_options_are_the_commands():

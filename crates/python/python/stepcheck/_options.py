@@ -33,6 +33,7 @@ class Options(TypedDict, total=False):
     no_baseline: bool | None
     config: StrPath | None
     no_config: bool | None
+    no_cache: bool | None
     jobs: int | None
 
 
