@@ -27,8 +27,6 @@ pub struct Ast {
     /// Empty in a stored schema, whose `parts` have them.
     pub(crate) expressions: Vec<Expr>,
     pub(crate) parts: Vec<Part>,
-    /// Only a stored schema has [it](crate::deferred::index).
-    pub(crate) part_index: Vec<u32>,
     pub(crate) schemas: Vec<SchemaDecl>,
     pub(crate) rule_files: Vec<RuleFileDecl>,
     /// The strings of rule files that name types, as the schema that they are laid over spells them.

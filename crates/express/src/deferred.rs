@@ -29,23 +29,9 @@ impl Part {
     }
 }
 
-const INDEX_STEP: usize = 32;
-
-/// The place of the part that has the expression 0, the expression [`INDEX_STEP`], and so on.
-pub(crate) fn index(parts: &[Part]) -> Vec<u32> {
-    let mut index = Vec::new();
-    for (next, place) in parts.iter().skip(1).zip(0..) {
-        index.resize((next.first_expression as usize).div_ceil(INDEX_STEP), place);
-    }
-    index
-}
-
 impl Ast {
     pub(crate) fn deferred_expression(&self, id: ExprId) -> &Expr {
-        let place =
-            |step: usize| self.part_index.get(step).map_or(self.parts.len() - 1, |&place| place as usize);
-        let near = &self.parts[place(id.index() / INDEX_STEP)..=place(id.index() / INDEX_STEP + 1)];
-        let part = &near[near.partition_point(|part| part.first_expression <= id.0) - 1];
+        let part = &self.parts[self.parts.partition_point(|part| part.first_expression <= id.0) - 1];
         &part.parsed(self).0[(id.0 - part.first_expression) as usize]
     }
 

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use self::encoding::{Encoded, Reader, Writer, enums, structs};
 use crate::ast::{Algorithm, Ast, Constant, ExprId, Span, Subtypes, Symbol, Symbols};
-use crate::deferred::{self, Declaration, Part, Tree};
+use crate::deferred::{Declaration, Part, Tree};
 use crate::dictionary::*;
 use crate::resolve::Entry;
 use crate::schema::Schema;
@@ -42,11 +42,9 @@ impl Schema {
     /// [format](Self::STORED_FORMAT).
     pub fn from_stored(source: Source, bytes: &[u8]) -> Option<Schema> {
         let from = &mut Reader::new(bytes)?;
-        let (symbols, parts) = (Encoded::read(from)?, Vec::read(from)?);
         let ast = Arc::new(Ast {
-            symbols,
-            part_index: deferred::index(&parts),
-            parts,
+            symbols: Encoded::read(from)?,
+            parts: Encoded::read(from)?,
             text: Text::join([source]).ok()?,
             expressions: Vec::new(),
             schemas: Vec::new(),
