@@ -76,6 +76,12 @@ pub fn beside(name: &str, relative: &str) -> Option<String> {
     Some(names.join("/"))
 }
 
+/// The folder that the environment `variable` names, or else ours in that of the `platform`.
+pub fn user_folder(variable: &str, platform: fn() -> Option<PathBuf>) -> Option<PathBuf> {
+    let chosen = std::env::var_os(variable).filter(|value| !value.is_empty()).map(PathBuf::from);
+    chosen.or_else(|| Some(platform()?.join("stepcheck")))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -15,6 +15,7 @@ use twox_hash::XxHash3_64;
 
 use super::declared_names::DeclaredNames;
 use super::file::SchemaError;
+use crate::paths;
 
 const OVERRIDE: &str = "STEPCHECK_CACHE_DIR";
 const HASH_BYTES: usize = 8;
@@ -39,8 +40,7 @@ pub struct Cache {
 impl Cache {
     /// The user's cache: in `STEPCHECK_CACHE_DIR`, or else in the platform's folder for caches, if it has one.
     pub fn locate() -> Option<Cache> {
-        let chosen = std::env::var_os(OVERRIDE).filter(|value| !value.is_empty()).map(PathBuf::from);
-        chosen.or_else(|| Some(dirs::cache_dir()?.join("stepcheck"))).map(Cache::in_dir)
+        paths::user_folder(OVERRIDE, dirs::cache_dir).map(Cache::in_dir)
     }
 
     /// The cache that `STEPCHECK_CACHE_DIR` would give with this value. It is made when first written to.

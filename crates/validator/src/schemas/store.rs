@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use super::published::PublishedFile;
 use crate::error::Error;
+use crate::paths;
 use crate::{atomic, text};
 
 const VERSION: u32 = 1;
@@ -28,10 +29,8 @@ impl Store {
     /// # Errors
     /// If there is neither.
     pub fn locate() -> Result<Store, Error> {
-        let chosen = std::env::var_os(OVERRIDE).filter(|value| !value.is_empty()).map(PathBuf::from);
-        let data = chosen.or_else(|| Some(dirs::data_local_dir()?.join("stepcheck")));
-        let data =
-            data.ok_or_else(|| Error::usage(format!("this user has no data folder; set {OVERRIDE}")))?;
+        let data = paths::user_folder(OVERRIDE, dirs::data_local_dir)
+            .ok_or_else(|| Error::usage(format!("this user has no data folder; set {OVERRIDE}")))?;
         Ok(Store::in_data_dir(data))
     }
 
