@@ -11,12 +11,12 @@ use crate::pending::{PendingFinding, Subject};
 /// Shows the collector's policy what [`check`](super::check) would show it of these rules.
 pub(crate) fn count(
     population: &Population<'_>,
-    program: &Rules,
+    rules: &Rules,
     scope: Scope<'_>,
     collector: &mut Collector<'_>,
 ) {
     let mut leftovers = Leftovers::new(population);
-    evaluate_within(population, program, scope, &mut |outcome| {
+    evaluate_within(population, rules, scope, &mut |outcome| {
         if !leftovers.is_consequence(&outcome) {
             let subject = Subject { rule: outcome.subject.rule, ..Subject::default() };
             collector.count(PendingFinding::new(code_of(&outcome.kind), subject));

@@ -28,11 +28,11 @@ use crate::site::{Site, introduce, value_span};
 use crate::structure::{bounds, width};
 use crate::wording::Wording;
 
-pub(crate) fn check(input: Input<'_>, program: &Rules, judge: &mut Judge<'_>, collector: &mut Collector<'_>) {
+pub(crate) fn check(input: Input<'_>, rules: &Rules, judge: &mut Judge<'_>, collector: &mut Collector<'_>) {
     let population = input.population;
     let typing = &*population.typing;
     let mut leftovers = Leftovers::new(population);
-    let counts = evaluate(population, program, &mut |outcome| {
+    let counts = evaluate(population, rules, &mut |outcome| {
         if leftovers.is_consequence(&outcome) {
             return;
         }

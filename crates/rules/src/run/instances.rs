@@ -24,23 +24,22 @@ pub(super) fn check<'w>(
     extent_queries: &[ExtentQuery<'w>],
     sink: &mut Sink<'_>,
 ) -> Vec<Selected> {
+    let population = evaluation.population;
     let of_kind = |(kind, plan): (usize, &Option<&'w Plan>)| match plan {
-        Some(plan) if !evaluation.population.rows_of_kind(kind).is_empty() => {
+        Some(plan) if !population.rows_of_kind(kind).is_empty() => {
             EvaluationPlan::new(evaluation, scope, extent_queries, kind, plan)
         }
         _ => EvaluationPlan::default(),
     };
-    let work: Vec<EvaluationPlan<'_>> =
-        evaluation.population.typing.plans.iter().enumerate().map(of_kind).collect();
-    if evaluation.population.typing.is_large() {
+    let work: Vec<EvaluationPlan<'_>> = population.typing.plans.iter().enumerate().map(of_kind).collect();
+    if population.typing.is_large() {
         index_holders(evaluation, &work);
     }
     let start = |query: &ExtentQuery<'_>| Selected {
-        partial: evaluation.population.is_doubtful(query.entity),
+        partial: population.is_doubtful(query.entity),
         ..Selected::default()
     };
     let mut answers: Vec<Selected> = extent_queries.iter().map(start).collect();
-    let population = evaluation.population;
     let on_block = |evaluator: &mut _, rows: Range<usize>| {
         let mut pass =
             Pass { evaluator, tally: Tally::default(), notes: Vec::new(), passed: Passed::new(&rows) };
@@ -69,7 +68,7 @@ pub(super) fn check<'w>(
     };
     run_blocks(
         evaluation,
-        &blocks::split(evaluation.population.exchange, &evaluation.population.typing.rows),
+        &blocks::split(population.exchange, &population.typing.rows),
         on_block,
         |(tally, notes)| {
             tally.hand_to(sink);

@@ -97,9 +97,6 @@ impl Compiler<'_> {
     }
 
     pub(super) fn size_of(&mut self, aggregate: &Node) -> Code {
-        let size = |machine: &Machine<'_, '_>, word| {
-            machine.size(word).map_or(Word::UNSET, |size| (size as i64).into())
-        };
         let (slot, aggregate) = match (&aggregate.op, &*aggregate.args) {
             (Op::Attribute(key), [base @ Node { op: Op::Local(_), .. }]) => {
                 let base = self.expression(base);
@@ -114,7 +111,7 @@ impl Compiler<'_> {
                 return (members.len() as i64).into();
             }
             let aggregate = sound!(aggregate.run(machine));
-            size(machine, aggregate)
+            machine.size(aggregate).map_or(Word::UNSET, |size| (size as i64).into())
         })
     }
 

@@ -49,11 +49,10 @@ impl Compiler<'_> {
                 },
             ));
         }
-        let called = Code::new(arguments(self), move |arguments, machine| {
+        Some(Code::new(arguments(self), move |arguments, machine| {
             let words: SmallVec<[Word; 8]> = arguments.iter().map(|argument| argument.run(machine)).collect();
             machine.interpret(callee, &words)
-        });
-        Some(called)
+        }))
     }
 
     /// The body of a simple function, on these arguments.

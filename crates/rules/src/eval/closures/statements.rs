@@ -49,7 +49,7 @@ impl Compiler<'_> {
     /// What a function returns.
     pub(super) fn body(&mut self, statements: &[Statement]) -> Code {
         let mut steps = self.steps(statements);
-        match steps.pop_if(|_| true) {
+        match steps.pop() {
             Some(Step::Return(value)) if steps.is_empty() => {
                 self.scope.assigned.clear();
                 return value;
