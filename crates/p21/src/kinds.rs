@@ -99,7 +99,7 @@ impl Interner {
     pub fn intern(&mut self, key: &[u8]) -> u32 {
         let place = cheap_hash(key);
         let guess = self.recent[place];
-        if self.kinds.key(guess.into()) == Some(key) {
+        if self.kinds.key(guess.into()).is_some_and(|known| is_same(known, key)) {
             return guess.into();
         }
         let id = self.look_up(key);
@@ -127,6 +127,21 @@ impl Interner {
     }
 }
 
+/// Most keywords have 4 to 32 letters, and are compared by their two ends without a call.
+#[inline(always)]
+fn is_same(a: &[u8], b: &[u8]) -> bool {
+    fn ends<const N: usize>(a: &[u8], b: &[u8]) -> bool {
+        a.first_chunk::<N>() == b.first_chunk() && a.last_chunk::<N>() == b.last_chunk()
+    }
+    a.len() == b.len()
+        && match a.len() {
+            4..8 => ends::<4>(a, b),
+            8..16 => ends::<8>(a, b),
+            16..=32 => ends::<16>(a, b),
+            _ => a == b,
+        }
+}
+
 #[inline(always)]
 fn hash(state: &RandomState, key: &[u8]) -> u64 {
     let mut hasher = state.build_hasher();
@@ -139,4 +154,22 @@ fn cheap_hash(key: &[u8]) -> usize {
     let word = |four: Option<&[u8; 4]>| four.map_or(0, |four| u64::from(u32::from_le_bytes(*four)));
     let ends = word(key.first_chunk()) << 32 | word(key.last_chunk());
     (ends.wrapping_add(key.len() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keywords_that_differ_in_any_letter_are_told_apart() {
+        for length in 1..40 {
+            let keyword = vec![b'A'; length];
+            assert!(is_same(&keyword, &keyword) && !is_same(&keyword, &keyword[1..]));
+            for at in 0..length {
+                let mut other = keyword.clone();
+                other[at] = b'B';
+                assert!(!is_same(&keyword, &other), "{at} of {length}");
+            }
+        }
+    }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::lexer::is_break;
+use crate::simd;
 
 const BLOCK: usize = 4096;
 
@@ -28,15 +28,8 @@ struct Advance {
 impl Advance {
     fn over(bytes: &[u8], range: Range<usize>) -> Advance {
         let text = &bytes[range.clone()];
-        let count = |wanted: u8| memchr::memchr_iter(wanted, text).count();
-        let mut lines = count(b'\n');
-        if memchr::memchr(b'\r', text).is_some() {
-            let next = &bytes[range.start + 1..bytes.len().min(range.end + 1)];
-            let pairs: u16 =
-                text.iter().zip(next).map(|(&a, &b)| u16::from((a == b'\r') & (b == b'\n'))).sum();
-            lines += count(b'\r') - usize::from(pairs);
-        }
-        let tail = text.iter().rposition(|&byte| is_break(byte)).map_or(0, |at| at + 1);
+        let lines = simd::count_line_ends(bytes, range);
+        let tail = memchr::memrchr2(b'\n', b'\r', text).map_or(0, |at| at + 1);
         let characters = text[tail..].iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
         Advance { lines: lines as u64, characters: characters as u64 }
     }

@@ -31,13 +31,22 @@ pub(crate) fn classify(token: &[u8]) -> Kind {
 pub fn real(token: &[u8]) -> f64 {
     // Most parts of directions are `0.`, `-1.E0` or, from SolidWorks, `1.000000000000000000`.
     if let [digit @ b'0'..=b'9', b'.', rest @ ..] = token.strip_prefix(b"-").unwrap_or(token)
-        && matches!(rest, [] | b"0" | b"E0" | b"000000000000000000")
+        && adds_nothing(rest)
     {
         let size = f64::from(digit - b'0');
         return if token[0] == b'-' { -size } else { size };
     }
     let mended = || parse(token).or_else(|| mend(token)?.parse().ok());
     fast_float2::parse(token).ok().or_else(mended).unwrap_or(f64::NAN)
+}
+
+/// Whether the fraction and the exponent of a real are both zero, as in `000E+00`.
+#[inline]
+fn adds_nothing(mut text: &[u8]) -> bool {
+    while let Some(rest) = text.strip_prefix(b"00000000").or_else(|| text.strip_prefix(b"0")) {
+        text = rest;
+    }
+    matches!(text, [] | b"E0" | b"E+00" | b"E+000")
 }
 
 pub(crate) fn parse<T: std::str::FromStr>(token: &[u8]) -> Option<T> {
@@ -63,4 +72,25 @@ pub(crate) fn mend(token: &[u8]) -> Option<String> {
 pub(crate) fn name(token: &[u8]) -> Option<u64> {
     let digits = token.strip_prefix(b"#").or_else(|| token.strip_prefix(b"@")).unwrap_or(token);
     parse(digits).or_else(|| parse(&digits.iter().copied().filter(u8::is_ascii_digit).collect::<Vec<_>>()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_real_of_mostly_zeros_keeps_its_value() {
+        for start in ["0.", "-0.", "1.", "-7."] {
+            for (zeros, end) in (0..20)
+                .flat_map(|zeros| ["", "1", "E0", "E+00", "E+000", "E+001", "E01"].map(|end| (zeros, end)))
+            {
+                let token = format!("{start}{}{end}", "0".repeat(zeros));
+                assert_eq!(
+                    real(token.as_bytes()).to_bits(),
+                    token.parse::<f64>().unwrap().to_bits(),
+                    "{token}"
+                );
+            }
+        }
+    }
 }

@@ -114,7 +114,8 @@ fn keyword(bytes: &[u8], at: usize) -> Option<(&[u8], usize)> {
 fn simple(bytes: &[u8], body: usize, run: &mut Run) -> Option<(u32, usize, usize)> {
     let (keyword, open) = keyword(bytes, body)?;
     let kind = kind(run, keyword)?;
-    let mut at = open;
+    // Most instances of a CAD file start with an empty name.
+    let mut at = if bytes[open..].starts_with(b"('',") { open + 4 } else { open };
     loop {
         at = simd::find(bytes, at, [b';', b'\'', b'/', b'='])?;
         if bytes[at] == b';' {

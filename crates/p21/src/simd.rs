@@ -1,5 +1,7 @@
 //! Byte classes of short windows as bit masks, in portable vector code.
 
+use std::ops::Range;
+
 use wide::{i8x16, u8x16};
 
 #[inline(always)]
@@ -62,6 +64,20 @@ pub(crate) fn keyword_end(bytes: &[u8], mut at: usize) -> usize {
     }
     let rest = bytes.get(at..).unwrap_or_default();
     at + rest.iter().take_while(|byte| matches!(byte, b'A'..=b'Z' | b'0'..=b'9' | b'_')).count()
+}
+
+/// The LFs in `range`, and the CRs that no LF follows.
+pub(crate) fn count_line_ends(bytes: &[u8], range: Range<usize>) -> usize {
+    let with_next = &bytes[range.start..bytes.len().min(range.end + 1)];
+    let ends_line = |byte: u8, next: u8| (byte == b'\n') | (byte == b'\r') & (next != b'\n');
+    // Sums that fit into a byte let the compiler count a whole vector at a time.
+    let count = |(part, next): (&[u8], &[u8])| {
+        usize::from(part.iter().zip(next).map(|(&byte, &next)| u8::from(ends_line(byte, next))).sum::<u8>())
+    };
+    let next = with_next.get(1..).unwrap_or_default();
+    let last = with_next.last().filter(|_| with_next.len() == range.len());
+    with_next.chunks(224).zip(next.chunks(224)).map(count).sum::<usize>()
+        + usize::from(last.is_some_and(|&last| ends_line(last, 0)))
 }
 
 /// What a text holds besides printable ASCII and blanks.
@@ -146,6 +162,20 @@ mod tests {
             let expected = Unusual { not_ascii: !byte.is_ascii(), control: crate::lexer::is_control(byte) };
             assert_eq!(Unusual::of(&text), expected, "{byte} at {at}");
         }
+    }
+
+    #[test]
+    fn a_line_end_counts_once_wherever_the_text_is_cut() {
+        let text = "a\r\n\r\rb\n\n\r".repeat(60);
+        let bytes = text.as_bytes();
+        for cut in 0..=bytes.len() {
+            assert_eq!(
+                count_line_ends(bytes, 0..cut) + count_line_ends(bytes, cut..bytes.len()),
+                360,
+                "{cut}"
+            );
+        }
+        assert_eq!(count_line_ends(&[b'\n'; 1000], 0..1000), 1000);
     }
 
     #[test]
