@@ -6,7 +6,7 @@ use stepcheck_express::{AttributeKind, Named};
 use stepcheck_model::internal::{Role, Typing};
 use stepcheck_rules::{Cause, Fact, Operand, Seen};
 
-use super::quote::{one_line, shortened};
+use super::quote::{cut, one_line, shortened, unqualified};
 use super::seen::{briefly, describe, members, truth};
 use crate::Advice;
 use crate::wording::Wording;
@@ -58,8 +58,9 @@ impl Breach<'_> {
         wording.notes = clauses;
         let whole = one_line(schema.ast().text(text), usize::MAX);
         let longest = if is_explained { LONGEST_EXPLAINED_RULE } else { LONGEST_RULE };
-        let is_cut = shortened(schema, text, usize::MAX).chars().count() > longest;
-        let quoted = if whole.len() > LONGEST_PART { shortened(schema, text, longest) } else { whole };
+        let short = unqualified(schema, &whole);
+        let is_cut = short.chars().count() > longest;
+        let quoted = if whole.len() > LONGEST_PART { cut(short, longest) } else { whole };
         // A variable, which the statements before it have set.
         let is_elsewhere = quoted.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
         let part = cause.part.filter(|part| part.end - part.start + 8 < text.end - text.start);

@@ -22,7 +22,7 @@ pub(super) fn one_line(text: &str, longest: usize) -> String {
     cut(plain, longest)
 }
 
-fn cut(plain: String, longest: usize) -> String {
+pub(super) fn cut(plain: String, longest: usize) -> String {
     if plain.len() <= longest {
         return plain;
     }
@@ -36,9 +36,42 @@ fn cut(plain: String, longest: usize) -> String {
 
 /// Likewise, and without the schema's name before each type.
 pub(super) fn shortened(schema: &Schema, span: Span, longest: usize) -> String {
-    let prefix = format!("'{}.", schema.name().to_ascii_uppercase());
-    let text = one_line(schema.ast().text(span), usize::MAX)
-        .replace(&format!("{prefix}' + '"), "'")
-        .replace(&prefix, "'");
-    cut(text, longest)
+    cut(unqualified(schema, &one_line(schema.ast().text(span), usize::MAX)), longest)
+}
+
+/// `'POINT'` for `'SCHEMA.POINT'` and for `'SCHEMA.' + 'POINT'`.
+pub(super) fn unqualified(schema: &Schema, line: &str) -> String {
+    let name = schema.name().to_ascii_uppercase();
+    let mut parts = line.split('\'');
+    let mut plain = parts.next().unwrap_or_default().to_owned();
+    while let Some(part) = parts.next() {
+        plain.push('\'');
+        match part.strip_prefix(&name).and_then(|rest| rest.strip_prefix('.')) {
+            Some("")
+                if let mut ahead = parts.clone()
+                    && let (Some(" + "), Some(next)) = (ahead.next(), ahead.next()) =>
+            {
+                plain.push_str(next);
+                parts = ahead;
+            }
+            rest => plain.push_str(rest.unwrap_or(part)),
+        }
+    }
+    plain
+}
+
+#[cfg(test)]
+mod tests {
+    use stepcheck_express::Source;
+
+    use super::*;
+
+    #[test]
+    fn the_name_of_the_schema_is_left_out_of_type_names() {
+        let schema = Schema::compile([Source::new("s.exp", "SCHEMA demo; END_SCHEMA;")]).unwrap();
+        assert_eq!(
+            unqualified(&schema, "['DEMO.A', 'DEMO.' + 'B', 'DEMO.' + name, 'DEMOS.C', 'it''s', 'DEMO."),
+            "['A', 'B', '' + name, 'DEMOS.C', 'it''s', '"
+        );
+    }
 }
