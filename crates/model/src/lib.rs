@@ -73,9 +73,10 @@ pub mod internal {
     pub use crate::plan::{Plan, SlotPlan};
     pub use crate::population::{Population, Role};
     pub use crate::read::{
-        Comma, Defect, DefectKind, Evidence, SplitNumber, ValuePlace, find_defects, read_values,
+        Comma, Defect, DefectKind, Evidence, SplitNumber, ValuePlace, Values, find_defects, read_values,
+        read_values_again,
     };
-    pub use crate::tape::{MAX_CELLS, Stored, Tape, Use};
+    pub use crate::tape::{Cell, MAX_CELLS, Row, Stored, Tape, Use};
     pub use crate::typing::Typing;
     pub use crate::value_ref::ValueRef;
     pub use stepcheck_express::qualified;

@@ -12,7 +12,8 @@ use stepcheck_p21::Exchange;
 use crate::groups::Groups;
 use crate::layout::Untyped;
 use crate::plan::Plan;
-use crate::tape::{Cell, NO_CELLS, Stored, Tape, Use};
+use crate::read::Values;
+use crate::tape::{Cell, Row, Stored, Tape, Use};
 use crate::typing::Typing;
 
 /// A way to use an instance, as the second argument of USEDIN names one.
@@ -34,8 +35,9 @@ pub struct Population<'a> {
     /// False if the file has more than [`MAX_CELLS`](crate::tape::MAX_CELLS) values. The later ones are then missing.
     pub is_whole: bool,
     cells: Vec<Cell>,
-    /// For each instance, the cell of its first slot.
-    first: Vec<u32>,
+    rows: Vec<Row>,
+    /// Those of the typing, one step nearer.
+    plans: Vec<Option<&'a Plan>>,
     /// For each instance, its uses by attribute and then by user.
     uses: Groups<Use>,
     /// The instances that some user refers to twice through one attribute.
@@ -44,6 +46,7 @@ pub struct Population<'a> {
     unsure: FixedBitSet,
     /// Those of them whose users are in doubt in every role.
     unread: FixedBitSet,
+    diagnosed: Vec<u32>,
     /// The instances with a defect, in file order.
     faulty: Vec<u32>,
     attributes: OnceLock<FixedBitSet>,
@@ -61,12 +64,13 @@ impl<'a> Population<'a> {
     pub fn new(typing: Arc<Typing<'a>>, mut tape: Tape) -> Population<'a> {
         let Typing { exchange, schema, .. } = *typing;
         let rows = exchange.len();
-        let kind = |row: usize| exchange.at(row).keywords_index();
         mention_other_sections(&typing, &mut tape);
         let all_uses = || tape.uses.iter().map(|&(target, one)| (target as usize, one));
         let index_uses = || {
             let mut uses = Groups::new(rows, all_uses());
             let mut repeated = FixedBitSet::with_capacity(rows);
+            let mut unsure = FixedBitSet::with_capacity(rows);
+            all_uses().filter(|(_, one)| !one.has_attribute()).for_each(|(row, _)| unsure.insert(row));
             let order = |one: &Use| u64::from(one.attribute) << 32 | u64::from(one.user);
             uses.for_each_of_several(|row, uses| {
                 if !uses.is_sorted_by(|a, b| order(a) < order(b)) {
@@ -74,14 +78,16 @@ impl<'a> Population<'a> {
                     repeated.set(row, uses.windows(2).any(|pair| pair[0] == pair[1]));
                 }
             });
-            let mut unsure = FixedBitSet::with_capacity(rows);
-            all_uses().filter(|(_, one)| !one.has_attribute()).for_each(|(row, _)| unsure.insert(row));
             (uses, repeated, unsure)
         };
         let index_kinds = || {
-            let own = typing.rows.iter().cloned().flatten().filter(|&row| !typing.is_left_out(row));
-            let own = own.map(|row| (kind(row), row as u32));
-            Groups::new(typing.plans.len(), own)
+            let own =
+                typing.rows.iter().flat_map(|rows| tape.rows[rows.clone()].iter().zip(rows.start as u32..));
+            let own = own.map(|(entry, row)| (entry.kind as usize, row));
+            match typing.left_out.as_slice() {
+                [] => Groups::new(typing.plans.len(), own),
+                left_out => Groups::new(typing.plans.len(), own.filter(|&(kind, _)| !left_out[kind])),
+            }
         };
         let ((uses, repeated, unsure), by_kind) = if !typing.is_large() {
             (index_uses(), index_kinds())
@@ -89,16 +95,18 @@ impl<'a> Population<'a> {
             rayon::join(index_uses, index_kinds)
         };
         let mut population = Population {
+            plans: typing.plans.clone(),
             typing,
             exchange,
             schema,
             text: exchange.text(),
             is_whole: !tape.overflowed,
+            diagnosed: tape.diagnosed,
             faulty: tape.faulty,
             attributes: OnceLock::new(),
             unknown_attributes: OnceLock::new(),
             cells: tape.cells,
-            first: tape.first,
+            rows: tape.rows,
             uses,
             repeated,
             unsure,
@@ -115,6 +123,12 @@ impl<'a> Population<'a> {
         population
     }
 
+    /// For [reading the file again](crate::read::read_values_again). `None` unless all of it was read.
+    pub fn into_values(self) -> Option<Values> {
+        let Population { cells, rows, uses, diagnosed, .. } = self;
+        (self.is_whole && self.typing.has_all_rows()).then_some(Values { cells, rows, uses, diagnosed })
+    }
+
     fn mark_unread(&mut self) {
         let exchange = self.exchange;
         if !exchange.has_all_instances() {
@@ -122,7 +136,7 @@ impl<'a> Population<'a> {
         }
         let loose = exchange.loose_references().filter_map(|name| exchange.get(name));
         self.unread.extend(loose.map(|instance| instance.index()));
-        let unread = self.first.iter().enumerate().filter(|&(_, &first)| first == NO_CELLS);
+        let unread = self.rows.iter().enumerate().filter(|(_, entry)| !entry.has_cells());
         unread.for_each(|(row, _)| self.unread.insert(row));
     }
 
@@ -183,33 +197,37 @@ impl<'a> Population<'a> {
         self.cells[cell].get()
     }
 
-    /// The instance that a cell refers to, if it is a reference.
     #[inline(always)]
-    pub fn instance_in(&self, cell: usize) -> Option<u32> {
-        self.cells[cell].instance()
+    pub fn packed(&self, cell: usize) -> Cell {
+        self.cells[cell]
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: u32) -> Row {
+        self.rows[row as usize]
+    }
+
+    /// What a slot of an instance holds. `None` if that was not read.
+    #[inline(always)]
+    pub fn slot(&self, row: Row, slot: u32) -> Option<Cell> {
+        self.cells.get((row.first as usize).saturating_add(slot as usize)).copied()
     }
 
     /// The cell of a slot of an instance that has a [plan](Self::plan).
     #[inline(always)]
     pub fn cell_of(&self, row: u32, slot: usize) -> usize {
-        self.first[row as usize] as usize + slot
-    }
-
-    /// The cell of the first slot of an instance that has a [plan](Self::plan).
-    #[inline(always)]
-    pub fn first_cell(&self, row: u32) -> Option<usize> {
-        Some(self.first[row as usize]).filter(|&first| first != NO_CELLS).map(|first| first as usize)
+        self.row(row).first as usize + slot
     }
 
     #[inline(always)]
     pub fn kind(&self, row: u32) -> usize {
-        self.exchange.at(row as usize).keywords_index()
+        self.row(row).kind as usize
     }
 
     /// The plan of an instance that was read, in one of this schema's sections.
     #[inline(always)]
     pub fn plan(&self, row: u32) -> Option<&'a Plan> {
-        if self.first[row as usize] == NO_CELLS { None } else { self.typing.plan(row as usize) }
+        self.plans[Some(self.row(row)).filter(|row| row.has_cells())?.kind as usize]
     }
 
     pub fn is_faulty(&self, row: u32) -> bool {

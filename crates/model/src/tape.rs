@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use stepcheck_express::{ConstantId, TypeId};
+use stepcheck_p21::Exchange;
 use stepcheck_p21::quick::Number;
 
 use crate::form::Sort;
@@ -122,6 +123,12 @@ impl Cell {
         (self.0 & 15 == 2).then_some((self.0 >> 4) as u32)
     }
 
+    /// The first cell and the number of a list's members.
+    #[inline(always)]
+    pub fn list(self) -> Option<(u32, u32)> {
+        (self.0 & 15 == LIST).then_some(((self.0 >> (4 + TAPE_SIZE_BITS)) as u32, self.0 as u32 >> 4))
+    }
+
     /// The cell after `base` others have been put before its tape.
     #[inline(always)]
     fn moved(self, base: usize) -> Cell {
@@ -160,6 +167,21 @@ impl Use {
 /// In place of the first cell of an instance that has none.
 pub(crate) const NO_CELLS: u32 = u32::MAX;
 
+/// What it takes to get at any value of an instance, side by side.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Row {
+    /// The cell of its first slot; those of the others follow it.
+    pub(crate) first: u32,
+    pub kind: u32,
+}
+
+impl Row {
+    #[inline(always)]
+    pub fn has_cells(self) -> bool {
+        self.first != NO_CELLS
+    }
+}
+
 /// The values of some instances that follow one another.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Block {
@@ -169,7 +191,9 @@ pub(crate) struct Block {
     first: Vec<u32>,
     /// Each reference, after the instance that it points to.
     pub uses: Vec<(u32, Use)>,
-    /// The instances with a defect.
+    /// The instances that the fast walk did not take.
+    pub diagnosed: Vec<u32>,
+    /// Those of them with a defect.
     pub faulty: Vec<u32>,
     /// Instances that repeat the name of an earlier one, and may be mere copies of it.
     pub redefinitions: Vec<u32>,
@@ -224,6 +248,18 @@ impl Block {
         self.push(Stored::List(members));
     }
 
+    /// Puts a member of a list that holds no other list into its final place at once.
+    #[inline(always)]
+    pub fn push_leaf(&mut self, stored: Stored) {
+        self.cells.push(Cell::new(stored));
+    }
+
+    /// The list of the [leaves](Self::push_leaf) since `mark`.
+    #[inline(always)]
+    pub fn close_leaves(&mut self, Mark([start, ..]): Mark) {
+        self.push(Stored::List(start..self.cells.len()));
+    }
+
     pub fn close_typed(&mut self, mark: Mark, ty: TypeId) {
         let value = self.settle(mark);
         self.push(Stored::Typed(ty, value.start));
@@ -244,9 +280,9 @@ impl Block {
 #[derive(Default)]
 pub struct Tape {
     pub(crate) cells: Vec<Cell>,
-    /// For each instance, the cell of its first slot; those of the others follow it.
-    pub(crate) first: Vec<u32>,
+    pub(crate) rows: Vec<Row>,
     pub(crate) uses: Vec<(u32, Use)>,
+    pub(crate) diagnosed: Vec<u32>,
     pub(crate) faulty: Vec<u32>,
     pub(crate) redefinitions: Vec<u32>,
     /// The file has more than [`MAX_CELLS`] values.
@@ -254,12 +290,15 @@ pub struct Tape {
 }
 
 impl Tape {
-    pub(crate) fn new(rows: usize, bytes: usize) -> Tape {
+    pub(crate) fn new(exchange: &Exchange) -> Tape {
         // Room that is never touched costs nothing, while growing would hold two copies.
+        let bytes = exchange.text().len();
         let (cells, uses) = (Vec::with_capacity(bytes / 8), Vec::with_capacity(bytes / 32));
-        Tape { cells, uses, first: vec![NO_CELLS; rows], ..Tape::default() }
+        let rows = exchange.instances().map(|it| Row { first: NO_CELLS, kind: it.keywords_index() as u32 });
+        Tape { cells, uses, rows: rows.collect(), ..Tape::default() }
     }
 
+    /// An instance that the block has skipped keeps the cells that it has.
     pub(crate) fn append(&mut self, first_row: usize, mut block: Block) {
         let base = self.cells.len();
         self.overflowed |= base + block.cells.len() > MAX_CELLS;
@@ -267,10 +306,11 @@ impl Tape {
             return;
         }
         self.cells.extend(block.cells.iter().map(|cell| cell.moved(base)));
-        for (first, own) in self.first[first_row..].iter_mut().zip(block.first) {
-            *first = own.saturating_add(base as u32);
+        for (row, own) in self.rows[first_row..].iter_mut().zip(block.first) {
+            row.first = row.first.min(own.saturating_add(base as u32));
         }
         self.uses.append(&mut block.uses);
+        self.diagnosed.append(&mut block.diagnosed);
         self.faulty.append(&mut block.faulty);
         self.redefinitions.append(&mut block.redefinitions);
     }

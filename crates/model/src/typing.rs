@@ -8,7 +8,7 @@ use stepcheck_express::{Schema, words};
 use stepcheck_p21::{Exchange, Keywords};
 
 use crate::compiled::CompiledSchema;
-use crate::form::Tables;
+use crate::form::{Form, Sort, Tables};
 use crate::layout::{Layout, Untyped};
 use crate::plan::Plan;
 
@@ -86,8 +86,7 @@ impl<'a> Typing<'a> {
     /// Leaves out the keyword sets that are not wanted, given their [entity](Self::entity_name) and the
     /// number of their instances. These are then not read, and whatever they may refer to is in doubt.
     pub fn keep_kinds(&mut self, is_wanted: impl Fn(&str, usize) -> bool) {
-        let mut counts = vec![0; self.plans.len()];
-        (0..self.exchange.len()).for_each(|row| counts[self.exchange.at(row).keywords_index()] += 1);
+        let counts = self.exchange.keywords().iter().map(|keywords| keywords.count);
         let is_left_out = |(plan, count): (&Option<&Plan>, usize)| {
             plan.is_some_and(|plan| !is_wanted(&plan.layout.name, count))
         };
@@ -97,6 +96,21 @@ impl<'a> Typing<'a> {
     #[inline(always)]
     pub(crate) fn is_left_out(&self, row: usize) -> bool {
         !self.left_out.is_empty() && self.left_out[self.exchange.at(row).keywords_index()]
+    }
+
+    /// Whether it is of the whole file, with nothing left out.
+    pub fn has_all_rows(&self) -> bool {
+        self.left_out.is_empty() && matches!(&*self.rows, [only] if only.len() == self.exchange.len())
+    }
+
+    /// Whether a value of this form may refer to a kind of instance, without a warning.
+    #[inline(always)]
+    pub(crate) fn admits(&self, form: &Form, kind: usize) -> bool {
+        self.plans[kind].is_some_and(|plan| match form.sort {
+            Sort::Entity(entity) => plan.layout.is_a(entity),
+            Sort::Select { select, .. } => self.tables.select(self.schema, select).admits(&plan.layout),
+            _ => false,
+        })
     }
 
     /// Whether there are enough instances to be worth waking other threads for.

@@ -10,8 +10,6 @@ use crate::plan::{Plan, SlotPlan};
 use crate::tape::{Block, Stored, Use};
 use crate::typing::Typing;
 
-const ADMITTED: usize = 128;
-
 /// With `RECORD`, it also writes the values to `block`.
 pub(super) struct Acceptor<'a, const RECORD: bool> {
     typing: &'a Typing<'a>,
@@ -19,19 +17,11 @@ pub(super) struct Acceptor<'a, const RECORD: bool> {
     current: Use,
     /// The members of the set that is being read.
     members: Vec<u32>,
-    /// Some pairs of a select and a keyword set that it admits.
-    admitted: [(u32, u32); ADMITTED],
 }
 
 impl<'a, const RECORD: bool> Acceptor<'a, RECORD> {
     pub fn new(typing: &'a Typing<'a>, block: Block) -> Self {
-        Acceptor {
-            typing,
-            block,
-            current: Use::default(),
-            members: Vec::new(),
-            admitted: [(u32::MAX, 0); ADMITTED],
-        }
+        Acceptor { typing, block, current: Use::default(), members: Vec::new() }
     }
 
     #[inline(always)]
@@ -118,11 +108,22 @@ impl<'a, const RECORD: bool> Acceptor<'a, RECORD> {
                     Stored::String(start)
                 });
             }
-            Sort::Entity(_) | Sort::Select { .. } if first == b'#' => drop(self.reference(text, form)?),
-            Sort::Real => self.number(text, Number::Real)?,
-            Sort::Integer => self.number(text, Number::Integer)?,
-            Sort::Aggregate(aggregate) if first == b'(' => {
-                text.at = self.list(*text, aggregate, depth + 1)?
+            Sort::Entity(_) | Sort::Select { .. } if first == b'#' => {
+                let target = self.reference(text, form)?;
+                self.push(Stored::Instance(target));
+            }
+            Sort::Real => self.push(number(text, Number::Real)?),
+            Sort::Integer => self.push(number(text, Number::Integer)?),
+            Sort::Aggregate(aggregate) if first == b'(' && depth + 1 < MAX_NESTING => {
+                text.at += 1;
+                text.at = match (text.peek(), &aggregate.element.sort) {
+                    (b')', _) => self.list(*text, aggregate, depth + 1),
+                    (_, Sort::Real) => self.numbers::<true>(*text, aggregate),
+                    (_, Sort::Integer) => self.numbers::<false>(*text, aggregate),
+                    (b'#', Sort::Entity(_)) => self.references(*text, aggregate),
+                    (b'#', _) if aggregate.unique => self.references(*text, aggregate),
+                    _ => self.list(*text, aggregate, depth + 1),
+                }?
             }
             _ => text.at = self.rare(*text, first, form, depth)?,
         }
@@ -136,83 +137,62 @@ impl<'a, const RECORD: bool> Acceptor<'a, RECORD> {
     }
 
     #[inline(always)]
-    fn number(&mut self, text: &mut Quick<'_>, wanted: Number) -> Option<()> {
-        let start = text.at;
-        text.number().filter(|&number| number == wanted)?;
-        self.push(Stored::number(wanted, start..text.at));
-        Some(())
-    }
-
-    #[inline(always)]
     fn reference(&mut self, text: &mut Quick<'_>, form: &Form) -> Option<u32> {
         let typing = self.typing;
         let Target::Instance(target) = typing.exchange.resolve(text.reference()?) else { return None };
         let kind = typing.exchange.at(target).keywords_index();
-        let fits = match form.sort {
-            Sort::Entity(entity) => typing.plans[kind]?.layout.is_a(entity),
-            Sort::Select { select, .. } => {
-                let (pair, place) =
-                    ((select.index() as u32, kind as u32), (select.index() * 13 + kind) % ADMITTED);
-                self.admitted[place] == pair || {
-                    typing
-                        .tables
-                        .select(typing.schema, select)
-                        .admits(&typing.plans[kind]?.layout)
-                        .then_some(())?;
-                    self.admitted[place] = pair;
-                    true
-                }
-            }
-            _ => false,
-        };
         if RECORD {
-            self.block.push(Stored::Instance(target as u32));
             self.block.uses.push((target as u32, self.current));
         }
-        fits.then_some(target as u32)
+        typing.admits(form, kind).then_some(target as u32)
     }
 
+    /// Takes the members of a list and its closing parenthesis, as do the next two.
     #[inline(never)]
     fn list(&mut self, mut text: Quick<'_>, form: &AggregateForm, depth: usize) -> Option<usize> {
         let mark = self.block.mark();
-        text.at += 1;
-        let mut count = 0;
-        let element = &form.element;
-        let first = text.peek();
-        match (first, &element.sort) {
-            _ if depth >= MAX_NESTING => return None,
-            (b')', _) => text.at += 1,
-            (b'#', _) if form.unique => {
-                self.members.clear();
-                count = members(&mut text, |text| {
-                    let member = (text.peek() == b'#').then(|| self.reference(text, element))??;
-                    self.members.push(member);
-                    Some(())
-                })?;
-                are_distinct(&mut self.members).then_some(())?;
-            }
-            (_, Sort::Real) => count = members(&mut text, |text| self.spaced_number(text, Number::Real))?,
-            (_, Sort::Integer) => {
-                count = members(&mut text, |text| self.spaced_number(text, Number::Integer))?
-            }
-            _ => {
-                count = members(&mut text, |text| {
-                    let first = text.peek();
-                    self.value(text, first, element, depth)
-                })?;
-            }
-        }
+        let member = |text: &mut Quick<'_>, first| self.value(text, first, &form.element, depth);
+        let count = if text.eat(b')').is_some() { 0 } else { members(&mut text, member)? };
         if RECORD {
             self.block.close_list(mark);
         }
-        // Values other than references are compared only once they are decoded.
-        (form.size.admits(count) && (!form.unique || count < 2 || first == b'#')).then_some(text.at)
+        fits_uncompared(form, count).then_some(text.at)
     }
 
-    #[inline(always)]
-    fn spaced_number(&mut self, text: &mut Quick<'_>, wanted: Number) -> Option<()> {
-        text.peek();
-        self.number(text, wanted)
+    #[inline(never)]
+    fn numbers<const REAL: bool>(&mut self, mut text: Quick<'_>, form: &AggregateForm) -> Option<usize> {
+        let (mark, wanted) = (self.block.mark(), if REAL { Number::Real } else { Number::Integer });
+        let count = members(&mut text, |text, _| {
+            number(text, wanted).map(|number| {
+                if RECORD {
+                    self.block.push_leaf(number)
+                }
+            })
+        })?;
+        if RECORD {
+            self.block.close_leaves(mark);
+        }
+        fits_uncompared(form, count).then_some(text.at)
+    }
+
+    #[inline(never)]
+    fn references(&mut self, mut text: Quick<'_>, form: &AggregateForm) -> Option<usize> {
+        let mark = self.block.mark();
+        self.members.clear();
+        let count = members(&mut text, |text, first| {
+            let member = (first == b'#').then(|| self.reference(text, &form.element))??;
+            if RECORD {
+                self.block.push_leaf(Stored::Instance(member));
+            }
+            if form.unique {
+                self.members.push(member);
+            }
+            Some(())
+        })?;
+        if RECORD {
+            self.block.close_leaves(mark);
+        }
+        (form.size.admits(count) && are_distinct(&mut self.members)).then_some(text.at)
     }
 
     #[inline(never)]
@@ -254,17 +234,31 @@ impl<'a, const RECORD: bool> Acceptor<'a, RECORD> {
     }
 }
 
-/// Takes one or more members and the closing parenthesis. Returns how many.
 #[inline(always)]
-fn members(text: &mut Quick<'_>, mut member: impl FnMut(&mut Quick<'_>) -> Option<()>) -> Option<usize> {
+fn number(text: &mut Quick<'_>, wanted: Number) -> Option<Stored> {
+    let start = text.at;
+    text.number().filter(|&number| number == wanted)?;
+    Some(Stored::number(wanted, start..text.at))
+}
+
+/// Takes one or more members, each given its first byte, and the closing parenthesis. Returns how many.
+#[inline(always)]
+fn members(text: &mut Quick<'_>, mut member: impl FnMut(&mut Quick<'_>, u8) -> Option<()>) -> Option<usize> {
     let mut count = 0;
     loop {
-        member(text)?;
+        let first = text.peek();
+        member(text, first)?;
         count += 1;
         if !text.more()? {
             return Some(count);
         }
     }
+}
+
+/// Values other than references are compared only once they are decoded.
+#[inline(always)]
+fn fits_uncompared(form: &AggregateForm, count: usize) -> bool {
+    form.size.admits(count) && (!form.unique || count < 2)
 }
 
 #[inline(always)]

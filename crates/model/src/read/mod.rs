@@ -4,6 +4,7 @@
 //! well. The few that it does not accept are parsed and go to [`diagnose`], which has the last word.
 
 mod accept;
+mod again;
 mod alignment;
 mod constants;
 mod defect;
@@ -14,6 +15,9 @@ mod values;
 
 use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
+
+pub use self::again::{Values, read_values_again};
 pub use self::defect::{Defect, DefectKind, ValuePlace};
 pub use self::split_numbers::{Comma, Evidence, SplitNumber};
 use crate::blocks;
@@ -25,31 +29,43 @@ pub fn find_defects<'a>(typing: &'a Typing<'a>, mut found: impl FnMut(Defect<'a>
     let blocks = blocks::split(typing.exchange, &typing.rows);
     blocks::run(
         &blocks,
-        |rows| read_block::<false>(typing, rows).0,
+        |rows| read_block::<false>(typing, rows, None).0,
         |_, defects| defects.into_iter().for_each(&mut found),
     );
 }
 
 /// Like [`find_defects`], and keeps the values.
-pub fn read_values<'a>(typing: &'a Typing<'a>, mut found: impl FnMut(Defect<'a>)) -> Tape {
-    let mut tape = Tape::new(typing.exchange.len(), typing.exchange.text().len());
+pub fn read_values<'a>(typing: &'a Typing<'a>, found: impl FnMut(Defect<'a>)) -> Tape {
+    read_into(Tape::new(typing.exchange), typing, None, found)
+}
+
+/// Adds all instances to a tape, or `only` some.
+fn read_into<'a>(
+    mut tape: Tape,
+    typing: &'a Typing<'a>,
+    only: Option<&FixedBitSet>,
+    mut found: impl FnMut(Defect<'a>),
+) -> Tape {
     let take = |rows: &Range<usize>, (defects, block): (Vec<Defect<'a>>, Block)| {
         defects.into_iter().for_each(&mut found);
         tape.append(rows.start, block);
     };
-    blocks::run(&blocks::split(typing.exchange, &typing.rows), |rows| read_block::<true>(typing, rows), take);
+    let blocks = blocks::split(typing.exchange, &typing.rows);
+    blocks::run(&blocks, |rows| read_block::<true>(typing, rows, only), take);
     tape
 }
 
 fn read_block<'a, const RECORD: bool>(
     typing: &'a Typing<'a>,
     rows: Range<usize>,
+    only: Option<&FixedBitSet>,
 ) -> (Vec<Defect<'a>>, Block) {
     let mut defects = Vec::new();
-    let block = if RECORD { Block::with_room(rows.len()) } else { Block::default() };
+    let is_whole = only.is_none() && typing.left_out.is_empty();
+    let block = if RECORD && is_whole { Block::with_room(rows.len()) } else { Block::default() };
     let mut acceptor = accept::Acceptor::<RECORD>::new(typing, block);
     for row in rows {
-        if typing.is_left_out(row) {
+        if !is_whole && (typing.is_left_out(row) || only.is_some_and(|only| !only.contains(row))) {
             if RECORD {
                 acceptor.block.skip_instance();
             }
@@ -62,8 +78,9 @@ fn read_block<'a, const RECORD: bool>(
             diagnose::instance(typing, row, &mut acceptor.block, &mut defects);
             if !RECORD {
                 acceptor.block.restore(mark);
-            } else if defects.len() > before {
-                acceptor.block.faulty.push(row as u32);
+            } else {
+                acceptor.block.diagnosed.push(row as u32);
+                acceptor.block.faulty.extend((defects.len() > before).then_some(row as u32));
             }
         }
     }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use stepcheck_express::{AggregateKind, AttributeId, AttributeKind, Bound, EntityId, Type};
 use stepcheck_model::internal::{
-    AttributeRef, AttributeSource, Form, Plan, Role, Sort, Stored, Use, constant,
+    AttributeRef, AttributeSource, Cell, Form, Plan, Role, Sort, Stored, Use, constant,
 };
 use stepcheck_p21::quick::{decode_binary, decode_string, parse_integer, parse_real};
 
@@ -63,7 +63,12 @@ impl<'w> Evaluator<'w> {
     /// The value in a cell of the tape.
     #[inline(always)]
     pub fn stored(&self, cell: usize, form: &'w Form) -> Eval<Value<'w>> {
-        Ok(match self.population.cell(cell) {
+        self.unpacked(self.population.packed(cell), form)
+    }
+
+    #[inline(always)]
+    pub fn unpacked(&self, cell: Cell, form: &'w Form) -> Eval<Value<'w>> {
+        Ok(match cell.get() {
             Stored::Instance(row) => Value::Instance(row),
             Stored::Plain(span) => Value::Str(&self.population.text[span], Ty::new(form.ty)),
             Stored::List(cells) => Value::Stored(form, cells.start as u32, cells.len() as u32),
@@ -72,9 +77,9 @@ impl<'w> Evaluator<'w> {
     }
 
     #[inline(never)]
-    fn decoded(&self, cell: usize, form: &'w Form) -> Eval<Value<'w>> {
+    fn decoded(&self, cell: Cell, form: &'w Form) -> Eval<Value<'w>> {
         let (text, ty, tables) = (self.population.text, Ty::new(form.ty), self.population.typing.tables);
-        Ok(match (self.population.cell(cell), &form.sort) {
+        Ok(match (cell.get(), &form.sort) {
             (Stored::Unset, _) => Value::Unset,
             (Stored::Logical(value), _) => {
                 Value::Logical([Logical::False, Logical::Unknown, Logical::True][usize::from(value)], ty)

@@ -284,7 +284,7 @@ fn select<'w>(
     let work = |evaluator: &mut Evaluator<'w>, places: Range<usize>| {
         evaluator.selections = earlier;
         let note = |&row: &u32| match test.run(evaluator, Value::Instance(row)) {
-            Ok(truth) => test.is_notable(truth).then_some((row, Ok(()))),
+            Ok(truth) => (truth == test.notable()).then_some((row, Ok(()))),
             Err(abort) => Some((row, Err(evaluator.failure(abort)))),
         };
         source[places].iter().filter_map(note).collect::<Vec<_>>()

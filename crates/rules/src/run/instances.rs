@@ -49,17 +49,9 @@ pub(super) fn check<'w>(
             let all = population.rows_of_kind(kind);
             let [start, end] =
                 [rows.start, rows.end].map(|limit| all.partition_point(|&row| (row as usize) < limit));
-            let (rows, before) = (&all[start..end], left.len());
-            let held = pass.passed.sift(&mut machine, work, rows);
-            let is_done = |row| {
-                work.slots.is_empty()
-                    && population.first_cell(row).is_some()
-                    && pass.passed.has_all(row, work.specific.len())
-                    && work.is_settled(population, row)
-            };
-            left.extend(rows.iter().filter(|&&row| !is_done(row)));
-            let done = (rows.len() - (left.len() - before)) as u64;
-            pass.tally.counts.evaluated += held + done * (work.general_rules + work.inverses.len() as u64);
+            let rows = &all[start..end];
+            pass.passed.sift(&mut machine, work, rows);
+            pass.tally.counts.evaluated += pass.passed.settle(population, work, rows, &mut left);
         }
         drop(machine);
         left.sort();
@@ -80,8 +72,7 @@ pub(super) fn check<'w>(
 
 /// Left to the first block that needs it, each search would keep all other threads waiting.
 fn index_holders(evaluation: &Evaluation<'_>, work: &[EvaluationPlan<'_>]) {
-    let tests = work.iter().flat_map(|work| &work.specific);
-    let mut searches: Vec<_> = tests.filter_map(|(_, reads)| reads.as_ref()?.search).collect();
+    let mut searches: Vec<_> = work.iter().flat_map(|work| work.reads.searches).flatten().collect();
     searches.sort_unstable_by_key(|search| search.id);
     searches.dedup_by_key(|search| search.id);
     searches.into_par_iter().for_each(|search| _ = evaluation.holder_index(search));
@@ -101,17 +92,14 @@ impl<'w> Pass<'_, 'w> {
         let population = self.evaluator.population;
         let Some(plan) = population.plan(row) else {
             let general = work.general.iter().map(|(test, _)| test);
-            work.specific
-                .iter()
-                .map(|(test, _)| test)
-                .chain(general)
-                .for_each(|test| self.record(test, row, Err(Abort::Skip)));
+            work.specific.iter().chain(general).for_each(|test| self.record(test, row, Err(Abort::Skip)));
             self.tally.counts.skipped += work.inverses.len() as u64;
             return;
         };
         for &index in &work.slots {
             type_rules::check(self.evaluator, row, plan, index, &mut self.tally);
         }
+        self.tally.counts.evaluated += self.passed.rules(work, row);
         self.passed.left(work, row).for_each(|test| self.test(test, row));
         let unsure = population.is_unsure(row);
         if unsure || !work.premises.hold_for(population, row) {
@@ -139,7 +127,7 @@ impl<'w> Pass<'_, 'w> {
     #[inline(never)]
     fn test(&mut self, test: &Test<'w>, row: u32) {
         let outcome = test.run(self.evaluator, Value::Instance(row));
-        if outcome.is_ok_and(|truth| !test.is_notable(truth)) {
+        if outcome.is_ok_and(|truth| truth != test.notable()) {
             self.count(test);
         } else {
             self.record(test, row, outcome.map(drop));

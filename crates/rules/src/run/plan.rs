@@ -45,17 +45,22 @@ impl<'w> Test<'w> {
         evaluator.attempt(self.condition, |evaluator| evaluator.test(self.condition))
     }
 
-    /// Whether this value of the condition calls for anything.
+    /// The value of the condition that calls for something.
     #[inline(always)]
-    pub fn is_notable(&self, truth: Logical) -> bool {
-        truth == Logical::from(matches!(self.purpose, Purpose::ExtentQuery(_)))
+    pub fn notable(&self) -> Logical {
+        matches!(self.purpose, Purpose::ExtentQuery(_)).into()
     }
 }
 
 #[derive(Default)]
 pub(super) struct EvaluationPlan<'w> {
     /// The tests that tell these instances apart.
-    pub specific: Vec<(Test<'w>, Option<Reads<'w>>)>,
+    pub specific: Vec<Test<'w>>,
+    /// A bit for each of the first 64 of them that is a WHERE rule.
+    pub specific_rules: u64,
+    /// Likewise for those that read no more than `reads`.
+    pub by_signature: u64,
+    pub reads: Reads<'w>,
     /// The others, each with what its probe took for granted.
     pub general: Vec<(Test<'w>, Premises<'w>)>,
     /// How many of the general tests are WHERE rules.
@@ -80,7 +85,8 @@ impl<'w> EvaluationPlan<'w> {
     /// Whether the probes and the inverse attributes leave nothing to do for an instance.
     #[inline(always)]
     pub fn is_settled(&self, population: &Population<'_>, row: u32) -> bool {
-        !population.is_unsure(row)
+        population.row(row).has_cells()
+            && !population.is_unsure(row)
             && self.premises.hold_for(population, row)
             && self.inverses.iter().all(|inverse| inverse.is_plainly_met(population, row))
     }
@@ -108,16 +114,21 @@ impl<'w> EvaluationPlan<'w> {
             if probing
                 && test
                     .run(&mut evaluator, Value::Probe(kind as u32))
-                    .is_ok_and(|truth| !test.is_notable(truth))
+                    .is_ok_and(|truth| truth != test.notable())
             {
                 evaluator.premises.narrow(evaluation.population);
                 work.premises.add(&evaluator.premises);
                 work.general.push((test, std::mem::take(&mut evaluator.premises)));
                 work.general_rules += u64::from(matches!(test.purpose, Purpose::Where(_)));
             } else {
-                let reads =
-                    probing.then(|| Reads::of(evaluation, plan, test.condition, test.variable)).flatten();
-                work.specific.push((test, reads));
+                let bit = 1_u64.unbounded_shl(work.specific.len() as u32);
+                if probing
+                    && let Some(reads) = work.reads.with(evaluation, plan, test.condition, test.variable)
+                {
+                    (work.reads, work.by_signature) = (reads, work.by_signature | bit);
+                }
+                work.specific_rules |= if matches!(test.purpose, Purpose::Where(_)) { bit } else { 0 };
+                work.specific.push(test);
             }
         }
 

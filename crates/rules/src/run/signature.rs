@@ -3,53 +3,78 @@
 //! Most instances of a model are points, and their rules ask only what holds them and how many
 //! coordinates they have. The points of one curve agree in both.
 
-use stepcheck_model::internal::{AttributeSource, Plan, Population, Stored};
+use stepcheck_model::internal::{AttributeSource, Plan};
 
-use crate::eval::{Evaluation, HolderIndex};
+use crate::eval::{Evaluation, Evaluator, HolderIndex};
 use crate::ir::{Builtin, HolderSearch, Native, Node, OTHER_VARIABLES, Op, Slot, bit};
+
+/// So many signatures are remembered, each in one place.
+const SIGNATURES: usize = 64;
 
 /// Besides the keywords, which all instances under one condition share.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Reads<'w> {
-    /// The holders that this reaches.
-    pub search: Option<&'w HolderSearch>,
+    /// The holders that these reach.
+    pub searches: [Option<&'w HolderSearch>; 2],
     /// The size of the aggregate in this slot.
     size_of: Option<u32>,
 }
 
 /// What an instance has for its [`Reads`].
-pub(super) type Signature = (u32, u32);
+type Signature = [u32; 3];
+
+/// Some instances, sorted by their signatures.
+#[derive(Default)]
+pub(super) struct Classes {
+    /// One instance of each class.
+    pub examples: Vec<u32>,
+    /// For each instance, the example of its class.
+    pub example_of: Vec<u32>,
+}
 
 impl<'w> Reads<'w> {
-    /// `None` if the condition reads more of its variable.
-    pub fn of(
+    /// These and what a condition reads. `None` if that is more of its variable than a signature holds.
+    pub fn with(
+        self,
         evaluation: &Evaluation<'w>,
         plan: &'w Plan,
         condition: &Node,
         variable: Slot,
     ) -> Option<Reads<'w>> {
-        let mut search = Search { evaluation, plan, variable, reads: Reads::default() };
+        let mut search = Search { evaluation, plan, variable, reads: self };
         (condition.free & OTHER_VARIABLES == 0).then_some(())?;
         search.visit(condition, 0)?;
         Some(search.reads)
     }
 
-    /// `holders` is the index of its search. `None` where something is faulty or in doubt.
-    #[inline(always)]
-    pub fn signature(
-        &self,
-        population: &Population<'_>,
-        row: u32,
-        holders: Option<&HolderIndex>,
-    ) -> Option<Signature> {
-        let size = |slot: u32| match population.cell(population.cell_of(row, slot as usize)) {
-            Stored::List(members) => Some(members.len() as u32),
-            _ => None,
+    /// An instance of which something is faulty or in doubt has a class of its own.
+    #[inline(never)]
+    pub fn classes(&self, evaluator: &mut Evaluator<'w>, rows: &[u32]) -> Classes {
+        let population = evaluator.population;
+        let indexes = self.searches.map(|search| search.map(|search| evaluator.holder_index(search)));
+        let signature = |row: u32| -> Option<Signature> {
+            let set = |index: Option<&HolderIndex>| index.map_or(Some(0), |index| index.set_number(row));
+            let entry = population.row(row);
+            let size = match self.size_of {
+                Some(slot) => population.slot(entry, slot)?.list()?.1,
+                None => entry.has_cells().then_some(0)?,
+            };
+            Some([set(indexes[0])?, set(indexes[1])?, size])
         };
-        Some((
-            holders.map_or(Some(0), |holders| holders.set_number(row))?,
-            self.size_of.map_or(Some(0), size)?,
-        ))
+        let mut known: [Option<(Signature, u32)>; SIGNATURES] = [None; SIGNATURES];
+        let mut examples = Vec::new();
+        let example = |&row: &u32| {
+            if let Some(signature @ [set, _, size]) = signature(row) {
+                match &mut known[(2 * set as usize + size as usize) % SIGNATURES] {
+                    Some((other, example)) if *other == signature => return *example,
+                    place => *place = Some((signature, row)),
+                }
+            }
+            examples.push(row);
+            row
+        };
+        let example_of = rows.iter().map(example).collect();
+        Classes { examples, example_of }
     }
 }
 
@@ -83,7 +108,8 @@ impl Search<'_, '_> {
                     (Native::InContext(search, ..), [context]) if is_instance(context) => search,
                     _ => return None,
                 };
-                (self.reads.search.get_or_insert(search).id == search.id).then_some(())
+                let mut places = self.reads.searches.iter_mut();
+                places.any(|place| place.get_or_insert(search).id == search.id).then_some(())
             }
             (Op::Query(query) | Op::Count(query, _), [source, condition]) => {
                 self.visit(source, instances)?;

@@ -1,10 +1,10 @@
 //! Attributes and type tests. What a node finds for one kind of instance is looked up once.
 
 use stepcheck_express::AttributeId;
-use stepcheck_model::internal::{AttributeRef, AttributeSource, Stored};
+use stepcheck_model::internal::{AttributeRef, AttributeSource};
 
 use super::word::{Word, sort, sound};
-use super::{Code, Compiled, Compiler, Machine};
+use super::{Code, Compiled, Compiler, Finish, Machine};
 use crate::eval::{Evaluator, Value};
 use crate::ir::{Node, Op, TypeName};
 
@@ -13,24 +13,49 @@ const PLACES: usize = 512;
 /// More than there are edges in a block.
 const DERIVED_PLACES: usize = 2048;
 
+/// Stands for a node. Adding a kind of instance, or the type of a number, gives the key of its answer.
 #[derive(Clone, Copy)]
-enum Answer<'w> {
-    /// With the place of its form.
-    Slot(u32, u32),
-    Derived(AttributeId, &'w Compiled),
-    /// How many of the types it is of.
-    Count(u32),
-    Other,
+struct Question(u64);
+
+/// Each key has one place, and takes that from any other.
+struct Table<T>([(u64, T); PLACES]);
+
+impl<T: Copy + Default> Default for Table<T> {
+    fn default() -> Self {
+        Table([(u64::MAX, T::default()); PLACES])
+    }
 }
 
-/// By the id of a node, and a kind of instance or the type of a number. Each has one place, and takes that
-/// from any other.
-pub(super) struct Answers<'w>([(u64, Answer<'w>); PLACES]);
-
-impl Default for Answers<'_> {
-    fn default() -> Self {
-        Answers([(u64::MAX, Answer::Other); PLACES])
+impl<T: Copy> Table<T> {
+    #[inline(always)]
+    fn get(&self, question: Question, subject: u32) -> Option<T> {
+        let key = question.0 + u64::from(subject);
+        let (known, answer) = self.0[key as usize % PLACES];
+        (known == key).then_some(answer)
     }
+
+    fn set(&mut self, question: Question, subject: u32, answer: T) {
+        let key = question.0 + u64::from(subject);
+        self.0[key as usize % PLACES] = (key, answer);
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Answers<'w> {
+    /// Each with the place of its form.
+    slots: Table<(u32, u32)>,
+    /// `None` for what is left to the evaluator.
+    derived: Table<Option<&'w Derived>>,
+    /// How many of the types it is of.
+    counts: Table<u32>,
+}
+
+/// A derived attribute, compiled for one plan.
+pub(super) struct Derived {
+    pub id: AttributeId,
+    pub function: Compiled,
+    /// It has so many nodes that a result is worth remembering.
+    pub is_costly: bool,
 }
 
 /// By attribute and instance, likewise. The rules of an edge, its loop and its face ask six times for its ends.
@@ -41,100 +66,94 @@ pub(super) struct DerivedValues<'w> {
     last_built: Option<(u64, Value<'w>)>,
 }
 
-#[inline(always)]
-fn key_and_place(node: u32, subject: u32) -> (u64, usize) {
-    (u64::from(node) << 32 | u64::from(subject), (node as usize * 37 + subject as usize) % PLACES)
-}
-
 /// An attribute as one node names it.
 pub(super) struct Attribute {
-    node: u32,
+    question: Question,
     key: AttributeRef,
+}
+
+/// A value and any number of attributes after it, such as `edge.edge_start.vertex_geometry`.
+pub(super) struct Path {
+    start: Code,
+    attributes: Vec<Attribute>,
+}
+
+impl Path {
+    #[inline(always)]
+    pub fn run<'w>(&'w self, machine: &mut Machine<'_, 'w>) -> Word {
+        let mut word = self.start.run(machine);
+        for attribute in &self.attributes {
+            word = machine.attribute(word, attribute);
+        }
+        word
+    }
+
+    /// Its code, if it has no attribute.
+    pub fn plain(&self) -> Option<&Code> {
+        self.attributes.is_empty().then_some(&self.start)
+    }
 }
 
 /// The types that one node asks for.
 struct Types {
-    /// The next two ids are for integers and reals.
-    nodes: [u32; 3],
+    /// For instances, integers and reals.
+    questions: [Question; 3],
     names: Box<[TypeName]>,
 }
 
 impl Compiler<'_> {
+    /// The upper bits tell it from others, and the lower spread its answers over a table.
+    fn question(&self) -> Question {
+        let id = u64::from(self.program.ids.next());
+        Question(id << 33 | (id * 37 % PLACES as u64))
+    }
+
     pub(super) fn attribute_key(&self, key: AttributeRef) -> Attribute {
-        Attribute { node: self.program.ids.next(), key }
+        Attribute { question: self.question(), key }
     }
 
-    pub(super) fn attribute(&mut self, base: &Node, key: AttributeRef) -> Code {
-        let base = self.expression(base);
-        self.attribute_of(base, key)
-    }
-
-    fn attribute_of(&mut self, base: Code, key: AttributeRef) -> Code {
-        let attribute = self.attribute_key(key);
-        match (self.own_slot(&base, &key), base) {
-            (Some(slot), _) => Code::new(attribute, move |attribute, machine| {
-                let (this, population) = (machine.get(0), machine.population);
-                let held =
-                    this.as_instance().and_then(|row| population.instance_in(population.cell_of(row, slot)));
-                held.map_or_else(|| machine.attribute(this, attribute), Word::instance)
-            }),
-            (_, Code::Variable(variable)) => Code::new(attribute, move |attribute, machine| {
-                machine.attribute(machine.get(variable), attribute)
-            }),
-            (_, base) => Code::new((base, attribute), |(base, attribute), machine| {
-                let base = base.run(machine);
-                machine.attribute(base, attribute)
-            }),
-        }
-    }
-
-    /// The slot of the attribute, if it is an explicit one of the instance that the code is compiled for.
-    fn own_slot(&self, base: &Code, key: &AttributeRef) -> Option<usize> {
-        match (base, self.this.source(self.schema, key)) {
-            (Code::Variable(0), Some(AttributeSource::Slot(slot))) => Some(slot as usize),
-            _ => None,
-        }
-    }
-
-    pub(super) fn size_of(&mut self, aggregate: &Node) -> Code {
-        let (slot, aggregate) = match (&aggregate.op, &*aggregate.args) {
-            (Op::Attribute(key), [base @ Node { op: Op::Local(_), .. }]) => {
-                let base = self.expression(base);
-                (self.own_slot(&base, key), self.attribute_of(base, *key))
+    pub(super) fn path(&mut self, mut node: &Node) -> Path {
+        let mut attributes = Vec::new();
+        let start = loop {
+            match (&node.op, &*node.args) {
+                (Op::Cached(_), [operand]) => node = operand,
+                (Op::Attribute(key), [base]) if node.free != 0 => {
+                    if let Some(magnitude) = self.cross_product_magnitude(base, key) {
+                        break magnitude;
+                    }
+                    attributes.push(self.attribute_key(*key));
+                    node = base;
+                }
+                _ => break self.expression(node),
             }
-            _ => (None, self.expression(aggregate)),
         };
-        Code::new(aggregate, move |aggregate, machine| {
-            if let Some((slot, row)) = slot.zip(machine.get(0).as_instance())
-                && let Stored::List(members) = machine.population.cell(machine.population.cell_of(row, slot))
-            {
-                return (members.len() as i64).into();
-            }
-            let aggregate = sound!(aggregate.run(machine));
-            machine.size(aggregate).map_or(Word::UNSET, |size| (size as i64).into())
+        attributes.reverse();
+        self.nodes += attributes.len();
+        Path { start, attributes }
+    }
+
+    pub(super) fn size_of(&mut self, aggregate: &Node, finish: impl Finish) -> Code {
+        self.unary(aggregate, move |machine, aggregate| match machine.size(aggregate) {
+            Some(size) => finish.of(size as i64),
+            None => finish.of_other(machine, Word::UNSET),
         })
     }
 
-    /// Gives `finish` how many of these types a value is of.
-    pub(super) fn count_types(
-        &mut self,
-        operand: &Node,
-        names: &[TypeName],
-        finish: impl Fn(u32) -> Word + Send + Sync + 'static,
-    ) -> Code {
-        let operand = self.expression(operand);
+    /// Of how many of these types a value is.
+    pub(super) fn count_types(&mut self, operand: &Node, names: &[TypeName], finish: impl Finish) -> Code {
+        let operand = self.path(operand);
         let is_known = |name: &TypeName| match name {
-            TypeName::Entity(entity) => Some(u32::from(self.this.layout.is_a(*entity))),
+            TypeName::Entity(entity) => Some(i64::from(self.this.layout.is_a(*entity))),
             TypeName::Defined(_) => None,
             _ => Some(0),
         };
-        if let (Code::Variable(0), Some(count)) = (&operand, names.iter().map(is_known).sum()) {
-            return Code::Literal(finish(count));
+        if let (Some(Code::Variable(0)), Some(count)) = (operand.plain(), names.iter().map(is_known).sum()) {
+            return Code::Literal(finish.of(count));
         }
-        let types = Types { nodes: [(); 3].map(|()| self.program.ids.next()), names: names.into() };
+        let types = Types { questions: [(); 3].map(|()| self.question()), names: names.into() };
         Code::new((operand, types), move |(operand, types), machine| {
-            let value = sound!(operand.run(machine));
-            machine.count_types(value, types).map_or(Word::FAILED, &finish)
+            let value = operand.run(machine);
+            machine.count_types(value, types).map_or(Word::FAILED, |count| finish.of(count.into()))
         })
     }
 }
@@ -142,51 +161,47 @@ impl Compiler<'_> {
 impl<'w> Machine<'_, 'w> {
     #[inline(always)]
     pub(super) fn attribute(&mut self, base: Word, attribute: &Attribute) -> Word {
-        if let Some(row) = base.as_instance()
-            && let Some(first) = self.population.first_cell(row)
-        {
-            let (key, place) = key_and_place(attribute.node, self.population.kind(row) as u32);
-            if let (known, Answer::Slot(index, form)) = self.answers.0[place]
-                && known == key
-            {
-                return self.load(first + index as usize, form);
+        let Some(row) = base.as_instance() else { return self.attribute_of_other(base, attribute) };
+        let entry = self.population.row(row);
+        match self.answers.slots.get(attribute.question, entry.kind) {
+            Some((slot, form)) => {
+                self.population.slot(entry, slot).map_or(Word::FAILED, |cell| self.load(cell, form))
             }
-            return self.attribute_of_instance(row, attribute);
+            None => self.derived_attribute(row, attribute),
         }
-        self.attribute_of_other(base, attribute)
     }
 
     #[inline(never)]
-    fn attribute_of_instance(&mut self, row: u32, attribute: &Attribute) -> Word {
-        let (key, place) = key_and_place(attribute.node, self.population.kind(row) as u32);
-        if self.answers.0[place].0 != key {
-            self.answers.0[place] = (key, self.source(row, &attribute.key));
-        }
-        match self.answers.0[place].1 {
-            Answer::Derived(id, function) if function.is_costly => self.remembered(id, function, row),
-            Answer::Derived(_, function) => self.call(function, row),
-            Answer::Slot(index, form) => self.load(self.population.cell_of(row, index as usize), form),
-            _ => self.attribute_of_other(Word::instance(row), attribute),
+    fn derived_attribute(&mut self, row: u32, attribute: &Attribute) -> Word {
+        let entry = self.population.row(row);
+        match self.answers.derived.get(attribute.question, entry.kind) {
+            _ if !entry.has_cells() => Word::FAILED,
+            Some(Some(derived)) if derived.is_costly => {
+                let (key, place) = derived.key_and_place(row);
+                match self.derived.words.get(place) {
+                    Some(&(known, word)) if known == key => word,
+                    _ => self.remembered(derived, row),
+                }
+            }
+            Some(Some(derived)) => self.call(&derived.function, row),
+            Some(None) => self.attribute_of_other(Word::instance(row), attribute),
+            None => self.first_attribute(row, attribute),
         }
     }
 
-    #[inline(always)]
-    fn remembered(&mut self, id: AttributeId, function: &'w Compiled, row: u32) -> Word {
-        let key = (id.index() as u64 + 1) << 32 | u64::from(row);
-        let place = (row as usize + id.index() * 619) % DERIVED_PLACES;
-        if let Some(&(known, word)) = self.derived.words.get(place)
-            && known == key
-        {
-            return word;
-        }
+    #[inline(never)]
+    fn remembered(&mut self, derived: &'w Derived, row: u32) -> Word {
+        let (key, place) = derived.key_and_place(row);
         if let Some((_, value)) = self.derived.last_built.as_ref().filter(|(known, _)| *known == key) {
             return self.hold(value.clone());
         }
-        let word = self.call(function, row);
+        let word = self.call(&derived.function, row);
         match self.held(word) {
             Some(value @ Value::Built(_)) => self.derived.last_built = Some((key, value.clone())),
             None if !word.has_failed() => {
-                self.derived.words.resize(DERIVED_PLACES, (0, Word::UNSET));
+                if self.derived.words.is_empty() {
+                    self.derived.words = vec![(0, Word::UNSET); DERIVED_PLACES];
+                }
                 self.derived.words[place] = (key, word);
             }
             _ => {}
@@ -200,42 +215,55 @@ impl<'w> Machine<'_, 'w> {
         self.outcome(value)
     }
 
+    /// Finds out where this kind of instance has the attribute from.
     #[cold]
-    fn source(&mut self, row: u32, key: &AttributeRef) -> Answer<'w> {
+    fn first_attribute(&mut self, row: u32, attribute: &Attribute) -> Word {
         let Evaluator { evaluation, schema, program, .. } = *self.evaluator;
-        let Some(plan) = self.population.plan(row) else { return Answer::Other };
-        match plan.source(schema, key) {
+        let Some(plan) = self.population.plan(row) else { return Word::FAILED };
+        let (question, kind) = (attribute.question, self.population.row(row).kind);
+        match plan.source(schema, &attribute.key) {
             Some(AttributeSource::Slot(index)) => {
-                Answer::Slot(index, self.place_of_form(&plan.slots[index as usize].form))
+                let form = self.place_of_form(&plan.slots[index as usize].form);
+                self.answers.slots.set(question, kind, (index, form));
             }
             Some(AttributeSource::Derived(id)) if program.derived(schema, id).is_simple => {
-                Answer::Derived(id, evaluation.closures.derived(schema, program, id, plan))
+                let derived = evaluation.closures.derived(schema, program, id, plan);
+                self.answers.derived.set(question, kind, Some(derived));
             }
-            _ => Answer::Other,
+            _ => self.answers.derived.set(question, kind, None),
         }
+        self.attribute(Word::instance(row), attribute)
     }
 
     #[inline(always)]
     fn count_types(&mut self, value: Word, types: &Types) -> Option<u32> {
-        let (key, place) = match (value.as_instance(), value.sort()) {
-            (Some(row), _) => {
-                self.population.first_cell(row)?;
-                key_and_place(types.nodes[0], self.population.kind(row) as u32)
-            }
-            (_, sort::INTEGER) => key_and_place(types.nodes[1], value.ty().0),
-            (_, sort::REAL) => key_and_place(types.nodes[2], value.ty().0),
-            _ => return self.count_types_anew(value, types),
-        };
-        match self.answers.0[place] {
-            (known, Answer::Count(count)) if known == key => Some(count),
-            _ => self.count_types_anew(value, types).inspect(|&count| {
-                self.answers.0[place] = (key, Answer::Count(count));
-            }),
-        }
+        let entry = value.as_instance().map(|row| self.population.row(row)).filter(|row| row.has_cells());
+        let known = entry.and_then(|entry| self.answers.counts.get(types.questions[0], entry.kind));
+        known.or_else(|| self.count_types_of_any(value, types))
     }
 
     #[inline(never)]
-    fn count_types_anew(&self, value: Word, types: &Types) -> Option<u32> {
-        self.evaluator.count_types(&self.value(value), &types.names).ok().map(|count| count as u32)
+    fn count_types_of_any(&mut self, value: Word, types: &Types) -> Option<u32> {
+        let count = |machine: &Self| {
+            machine.evaluator.count_types(&machine.value(value), &types.names).ok().map(|count| count as u32)
+        };
+        let (question, subject) =
+            match (value.as_instance().map(|row| self.population.row(row)), value.sort()) {
+                (Some(entry), _) => (types.questions[0], entry.has_cells().then_some(entry.kind)?),
+                (_, sort::INTEGER) => (types.questions[1], value.ty().0),
+                (_, sort::REAL) => (types.questions[2], value.ty().0),
+                (_, sort::FAILED) => return None,
+                _ => return count(self),
+            };
+        let known = self.answers.counts.get(question, subject);
+        known.or_else(|| count(self).inspect(|&count| self.answers.counts.set(question, subject, count)))
+    }
+}
+
+impl Derived {
+    #[inline(always)]
+    fn key_and_place(&self, row: u32) -> (u64, usize) {
+        let id = self.id.index();
+        ((id as u64 + 1) << 32 | u64::from(row), (row as usize + id * 619) % DERIVED_PLACES)
     }
 }

@@ -1,9 +1,10 @@
 //! Calls. A simple function is put in the place of its call, and any other is left to the evaluator.
 
 use smallvec::SmallVec;
+use stepcheck_express::TypeId;
 
 use super::word::{Word, sound};
-use super::{Code, Compiler, LARGEST_FRAME, Machine, Scope};
+use super::{Closure, Code, Compared, Compiler, LARGEST_FRAME, Machine, Scope};
 use crate::eval::Value;
 use crate::eval::holder_index::Holders;
 use crate::eval::value::Ty;
@@ -18,10 +19,8 @@ impl Compiler<'_> {
     pub(super) fn call(&mut self, callee: Callee, args: &[Node]) -> Option<Code> {
         let function = self.program.function(self.schema, callee).filter(|function| function.pure)?;
         if let Some(check) = self.program.type_check(self.schema, callee, args) {
-            let (comparison, bound) = (check.comparison, check.bound);
-            let test = self.count_types(&args[0], &check.names, move |count| {
-                comparison.holds(i64::from(count).cmp(&bound)).into()
-            });
+            let test =
+                self.count_types(&args[0], &check.names, Compared::new(check.comparison, check.bound, false));
             return Some(Code::new((self.expression(&args[0]), test), |(value, test), machine| {
                 if value.run(machine) == Word::UNSET { Logical::Unknown.into() } else { test.run(machine) }
             }));
@@ -105,14 +104,11 @@ impl Compiler<'_> {
     pub(super) fn converted(&self, code: Code, coercion: &Coercion) -> Code {
         match coercion {
             Coercion::None | Coercion::Instance => code,
-            &Coercion::Named(id) => Code::new(code, move |code, machine| {
-                let word = code.run(machine);
-                let Some(mut value) = machine.held(word).cloned() else {
-                    return word.named(Ty::new(Some(id)));
-                };
-                value.name_type(id);
-                machine.hold(value)
-            }),
+            &Coercion::Named(id) => match code {
+                Code::Literal(word) => Code::Literal(word.named(Ty::new(Some(id)))),
+                Code::Closure(ref closure) if closure.is_named() => code,
+                _ => Code::Closure(Box::new(Named(code, id))),
+            },
             Coercion::Aggregate(_) => Code::new((code, coercion.clone()), |(code, coercion), machine| {
                 let word = sound!(code.run(machine));
                 let value = machine.value(word);
@@ -126,7 +122,28 @@ impl Compiler<'_> {
     }
 }
 
+/// Gives a simple value that has no defined type this one.
+struct Named(Code, TypeId);
+
+impl Closure for Named {
+    fn run<'w>(&'w self, machine: &mut Machine<'_, 'w>) -> Word {
+        let word = self.0.run(machine);
+        if word.as_held().is_some() { machine.named(word, self.1) } else { word.named(Ty::new(Some(self.1))) }
+    }
+
+    fn is_named(&self) -> bool {
+        true
+    }
+}
+
 impl Machine<'_, '_> {
+    #[inline(never)]
+    fn named(&mut self, word: Word, id: TypeId) -> Word {
+        let mut value = self.value(word);
+        value.name_type(id);
+        self.hold(value)
+    }
+
     #[inline(never)]
     fn interpret(&mut self, callee: Callee, arguments: &[Word]) -> Word {
         let function = self.evaluator.program.function(self.evaluator.schema, callee);

@@ -1,12 +1,10 @@
 //! The dispatch over expression nodes, and the operators.
 
-use std::cmp::Ordering::{Equal, Greater, Less};
-
 use stepcheck_express::AggregateKind;
 use stepcheck_model::internal::Sort;
 
 use super::word::{Word, sort, sound};
-use super::{Code, Compiler, Machine};
+use super::{Code, Compared, Compiler, Finish, Machine};
 use crate::eval::arithmetic::{integers, reals};
 use crate::eval::value::Ty;
 use crate::eval::{Eval, Evaluator, Value};
@@ -35,26 +33,28 @@ impl Compiler<'_> {
             }
             _ if node.free == 0 => self.invariant(node),
             Op::Cached(_) => self.expression(&args[0]),
-            Op::Attribute(key) => {
-                self.cross_product_magnitude(&args[0], key).unwrap_or_else(|| self.attribute(&args[0], *key))
+            Op::Attribute(_) => Code::new(self.path(node), |path, machine| path.run(machine)),
+            Op::IsA(name) => {
+                self.count_types(&args[0], &[*name], Compared::new(Comparison::Greater, 0, false))
             }
-            Op::IsA(name) => self.count_types(&args[0], &[*name], |count| (count > 0).into()),
-            Op::CountTypes(names) => self.count_types(&args[0], names, |count| i64::from(count).into()),
+            Op::CountTypes(names) => self.count_types(&args[0], names, ()),
             Op::Call(callee) => self.call(*callee, args)?,
-            Op::Count(query, limit) => self.count(node, query, *limit),
+            Op::Count(query, limit) => self.count(node, query, *limit, ()),
             Op::Query(query) => self.query(node, query),
             Op::And => self.connective(args, Logical::False),
             Op::Or => self.connective(args, Logical::True),
             Op::Not => self.negation(&args[0]),
-            Op::Builtin(Builtin::Exists) => self.unary(args, |_, value| (value.sort() != sort::UNSET).into()),
-            Op::Builtin(Builtin::SizeOf) => self.size_of(&args[0]),
+            Op::Builtin(Builtin::Exists) => {
+                self.unary(&args[0], |_, value| (value.sort() != sort::UNSET).into())
+            }
+            Op::Builtin(Builtin::SizeOf) => self.size_of(&args[0], ()),
             Op::Builtin(Builtin::HiIndex) => {
-                self.unary(args, |machine, value| match machine.counted_from_one(value) {
+                self.unary(&args[0], |machine, value| match machine.counted_from_one(value) {
                     Some(size) => i64::from(size).into(),
                     None => machine.value(value).last_index().map_or(Word::UNSET, Word::from),
                 })
             }
-            &Op::UsedIn(role) => self.unary(args, move |machine, value| {
+            &Op::UsedIn(role) => self.unary(&args[0], move |machine, value| {
                 let users = machine.evaluator.used_in(&machine.value(value), role);
                 machine.outcome(users)
             }),
@@ -68,7 +68,7 @@ impl Compiler<'_> {
             Op::In => {
                 self.binary(args, |machine, item, all| machine.relation(all, item, Evaluator::contains))
             }
-            &Op::Compare(comparison) => self.comparison(args, comparison, |truth| truth),
+            &Op::Compare(comparison) => self.comparison(args, comparison, false),
             &Op::Arithmetic(operator) => {
                 self.binary(args, move |machine, left, right| machine.calculate(operator, left, right))
             }
@@ -79,27 +79,33 @@ impl Compiler<'_> {
     /// Most are of a type test or a comparison, and need no closure of their own.
     fn negation(&mut self, operand: &Node) -> Code {
         match &operand.op {
-            Op::IsA(name) => self.count_types(&operand.args[0], &[*name], |count| (count == 0).into()),
-            &Op::Compare(comparison) => self.comparison(&operand.args, comparison, |truth| !truth),
-            _ => self.unary(std::slice::from_ref(operand), |_, value| (!value.truth()).into()),
+            Op::IsA(name) => {
+                self.count_types(&operand.args[0], &[*name], Compared::new(Comparison::Greater, 0, true))
+            }
+            &Op::Compare(comparison) => self.comparison(&operand.args, comparison, true),
+            Op::Builtin(Builtin::Exists) => {
+                self.unary(&operand.args[0], |_, value| (value == Word::UNSET).into())
+            }
+            _ => self.unary(operand, |_, value| value.negated_if(true)),
         }
     }
 
-    fn comparison(
-        &mut self,
-        args: &[Node],
-        comparison: Comparison,
-        finish: impl Fn(Logical) -> Logical + Copy + Send + Sync + 'static,
-    ) -> Code {
-        let general = move |machine: &mut Machine<'_, '_>, left, right| {
-            finish(sound!(machine.compare(comparison, left, right)).truth()).into()
+    fn comparison(&mut self, args: &[Node], comparison: Comparison, is_negated: bool) -> Code {
+        let (left, Op::Integer(literal)) = (&args[0], &args[1].op) else {
+            return self.binary(args, move |machine, left, right| {
+                machine.compare(comparison, left, right).negated_if(is_negated)
+            });
         };
-        let Op::Integer(literal) = args[1].op else { return self.binary(args, general) };
-        let truths = [Less, Equal, Greater].map(|order| finish(comparison.holds(order).into()));
-        self.unary(args, move |machine, left| match left.as_integer() {
-            Some(left) => truths[(left.cmp(&literal) as i8 + 1) as usize].into(),
-            None => general(machine, left, literal.into()),
-        })
+        let finish = Compared::new(comparison, *literal, is_negated);
+        match &left.op {
+            Op::Count(query, limit) => self.count(left, query, *limit, finish),
+            Op::CountTypes(names) => self.count_types(&left.args[0], names, finish),
+            Op::Builtin(Builtin::SizeOf) => self.size_of(&left.args[0], finish),
+            _ => self.unary(left, move |machine, left| match left.as_integer() {
+                Some(left) => finish.of(left),
+                None => finish.of_other(machine, left),
+            }),
+        }
     }
 
     /// Of a node that reads no variable.
@@ -115,12 +121,12 @@ impl Compiler<'_> {
         })
     }
 
-    fn unary(
+    pub(super) fn unary(
         &mut self,
-        args: &[Node],
+        operand: &Node,
         operation: impl Fn(&mut Machine<'_, '_>, Word) -> Word + Send + Sync + 'static,
     ) -> Code {
-        Code::new(self.expression(&args[0]), move |operand, machine| {
+        Code::new(self.path(operand), move |operand, machine| {
             let value = sound!(operand.run(machine));
             operation(machine, value)
         })
@@ -131,7 +137,7 @@ impl Compiler<'_> {
         args: &[Node],
         operation: impl Fn(&mut Machine<'_, '_>, Word, Word) -> Word + Send + Sync + 'static,
     ) -> Code {
-        Code::new((self.expression(&args[0]), self.expression(&args[1])), move |(left, right), machine| {
+        Code::new((self.path(&args[0]), self.path(&args[1])), move |(left, right), machine| {
             let (left, right) = (sound!(left.run(machine)), sound!(right.run(machine)));
             operation(machine, left, right)
         })
@@ -141,15 +147,16 @@ impl Compiler<'_> {
     fn connective(&mut self, args: &[Node], decisive: Logical) -> Code {
         let operands: Vec<Code> = args.iter().map(|operand| self.expression(operand)).collect();
         Code::new(operands, move |operands, machine| {
-            let mut result = !decisive;
+            let (neutral, mut is_open) = (!decisive, false);
             for operand in operands {
-                match sound!(operand.run(machine)).truth() {
-                    truth if truth == decisive => return decisive.into(),
-                    Logical::Unknown => result = Logical::Unknown,
-                    _ => {}
+                match operand.run(machine) {
+                    word if word.is(neutral) => {}
+                    word if word.is(decisive) => return decisive.into(),
+                    word if word.has_failed() => return word,
+                    _ => is_open = true,
                 }
             }
-            result.into()
+            if is_open { Logical::Unknown } else { neutral }.into()
         })
     }
 }

@@ -1,12 +1,12 @@
 //! What closures run on: their variables, and the values that fit into no [`Word`].
 
 use foldhash::HashMap;
-use stepcheck_model::internal::{Form, Plan, Population, Sort, Stored};
+use stepcheck_model::internal::{Cell, Form, Plan, Population, Sort, Stored};
 use stepcheck_p21::quick::{parse_integer, parse_real};
 
-use super::Compiled;
 use super::attributes::{Answers, DerivedValues};
 use super::word::{Word, sort};
+use super::{Compiled, VARIABLES};
 use crate::eval::value::Ty;
 use crate::eval::{Eval, Evaluator, Value};
 use crate::ir::{Logical, Node, Slot};
@@ -23,9 +23,10 @@ const MOST_CALLS: usize = 12;
 pub(crate) struct Machine<'e, 'w> {
     pub evaluator: &'e mut Evaluator<'w>,
     pub(super) population: &'w Population<'w>,
-    /// The frames of all running derived attributes. `base` is where the innermost starts.
-    variables: Vec<Word>,
+    /// The frames of all running derived attributes. The innermost lies from `base` to `end`.
+    variables: [Word; VARIABLES],
     base: usize,
+    end: usize,
     calls: usize,
     /// They last until the next instance.
     held: Vec<Value<'w>>,
@@ -33,77 +34,82 @@ pub(crate) struct Machine<'e, 'w> {
     forms: Vec<&'w Form>,
     /// By their addresses.
     form_places: HashMap<usize, u32>,
+    /// The last value that a select held by its type. `valid_units` reads the same one thirty times.
+    last_typed: Option<(Cell, Word)>,
     pub(super) answers: Answers<'w>,
     pub(super) derived: DerivedValues<'w>,
 }
 
 impl<'e, 'w> Machine<'e, 'w> {
     pub fn new(evaluator: &'e mut Evaluator<'w>) -> Machine<'e, 'w> {
-        let (variables, held, forms, form_places, answers, derived) = Default::default();
+        let (held, forms, form_places, derived) = Default::default();
         let population = evaluator.population;
         Machine {
             evaluator,
             population,
-            variables,
+            variables: [Word::UNSET; VARIABLES],
             base: 0,
+            end: 0,
             calls: 0,
             held,
             forms,
             form_places,
-            answers,
+            last_typed: None,
+            answers: Answers::default(),
             derived,
         }
     }
 
-    /// Makes ready to [`test`](Self::test) a condition that reads only the variable of its `frame`.
+    /// Makes ready to [try](Self::is) a condition that reads only the variable of its `frame`.
     pub fn start(&mut self, condition: &'w Node, frame: (Slot, usize), plan: &Plan) -> &'w Compiled {
         let Evaluator { evaluation, schema, program, .. } = *self.evaluator;
         let compiled = evaluation.closures.condition(schema, program, condition, frame, plan);
         self.evaluator.steps = STEPS;
-        self.variables.clear();
-        self.variables.resize(compiled.variables, Word::UNSET);
+        self.end = compiled.variables;
+        self.variables[..self.end].fill(Word::UNSET);
         compiled
     }
 
-    /// The truth of the condition for an instance. `None` where it failed.
+    /// Whether the condition is `wanted`, TRUE or FALSE, for an instance. `None` where it failed.
     #[inline(always)]
-    pub fn test(&mut self, condition: &'w Compiled, row: u32) -> Option<Logical> {
+    pub fn is(&mut self, condition: &'w Compiled, row: u32, wanted: Logical) -> Option<bool> {
         self.evaluator.steps = STEPS.min(self.evaluator.steps) + STEPS_PER_INSTANCE;
         self.variables[0] = Word::instance(row);
         let truth = condition.body.run(self);
         if !self.held.is_empty() {
             self.held.clear();
         }
-        (!truth.has_failed()).then(|| truth.truth())
+        (!truth.has_failed()).then(|| truth.is(wanted))
     }
 
     pub fn is_out_of_steps(&self) -> bool {
         self.evaluator.steps < 0
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn call(&mut self, function: &'w Compiled, row: u32) -> Word {
+        let (base, end) = (self.end, self.end + function.variables);
+        let Some([this, others @ ..]) = self.variables.get_mut(base..end) else { return Word::FAILED };
         if self.calls == MOST_CALLS || self.evaluator.charge(1).is_err() {
             return Word::FAILED;
         }
-        let outer = std::mem::replace(&mut self.base, self.variables.len());
-        self.variables.push(Word::instance(row));
-        (1..function.variables).for_each(|_| self.variables.push(Word::UNSET));
-        self.calls += 1;
+        *this = Word::instance(row);
+        others.fill(Word::UNSET);
+        let outer = std::mem::replace(&mut self.base, base);
+        (self.end, self.calls) = (end, self.calls + 1);
         let result = function.body.run(self);
-        self.calls -= 1;
-        self.variables.truncate(std::mem::replace(&mut self.base, outer));
+        (self.end, self.calls) = (std::mem::replace(&mut self.base, outer), self.calls - 1);
         result
     }
 
     #[inline(always)]
     pub(super) fn get(&self, variable: usize) -> Word {
-        self.variables[self.base + variable]
+        self.variables[(self.base + variable) % VARIABLES]
     }
 
     #[inline(always)]
     pub(super) fn set(&mut self, variable: usize, word: Word) {
-        self.variables[self.base + variable] = word;
+        self.variables[(self.base + variable) % VARIABLES] = word;
     }
 
     #[inline(always)]
@@ -162,37 +168,45 @@ impl<'e, 'w> Machine<'e, 'w> {
         })
     }
 
-    /// The value in a cell of the tape.
+    /// The value in a cell of the tape, given the place of its form.
     #[inline(always)]
-    pub(super) fn load(&mut self, cell: usize, form: u32) -> Word {
-        match self.population.instance_in(cell) {
-            Some(row) => Word::instance(row),
-            None => self.load_other(cell, form),
+    pub(super) fn load(&mut self, cell: Cell, form: u32) -> Word {
+        match (cell.instance(), cell.list()) {
+            (Some(row), _) => Word::instance(row),
+            (_, Some((first, size))) => Word::list(form, first, size),
+            _ => self.load_simple(cell, form),
         }
     }
 
     #[inline(never)]
-    fn load_other(&mut self, cell: usize, place: u32) -> Word {
-        let (form, text) = (self.form(place), self.population.text);
-        let ty = Ty::new(form.ty);
-        match (self.population.cell(cell), &form.sort) {
-            (Stored::List(cells), Sort::Aggregate(_)) => {
-                Word::list(place, cells.start as u32, cells.len() as u32)
-            }
-            (Stored::Logical(2), _) => Word::logical(Logical::True, ty),
-            (Stored::Logical(0), _) => Word::logical(Logical::False, ty),
-            (Stored::Unset, _) => Word::UNSET,
+    fn load_simple(&mut self, cell: Cell, place: u32) -> Word {
+        let form = self.form(place);
+        match cell.get() {
+            Stored::Logical(2) => Word::logical(Logical::True, Ty::new(form.ty)),
+            Stored::Logical(0) => Word::logical(Logical::False, Ty::new(form.ty)),
+            Stored::Unset => Word::UNSET,
+            _ => self.load_other(cell, form),
+        }
+    }
+
+    #[inline(never)]
+    fn load_other(&mut self, cell: Cell, form: &'w Form) -> Word {
+        let (text, ty) = (self.population.text, Ty::new(form.ty));
+        match (cell.get(), &form.sort) {
             (Stored::Real(span), Sort::Real) => Word::real(parse_real(&text[span]), ty),
             (Stored::Integer(span), _) if let Some(value) = parse_integer(&text[span.clone()]) => {
                 Word::integer(value, ty)
             }
-            _ => self.load_rare(cell, form),
+            (Stored::Typed(..), _) => match self.last_typed {
+                Some((last, word)) if last == cell => word,
+                _ => {
+                    let word = self.outcome(self.evaluator.unpacked(cell, form));
+                    self.last_typed = word.as_held().is_none().then_some((cell, word));
+                    word
+                }
+            },
+            _ => self.outcome(self.evaluator.unpacked(cell, form)),
         }
-    }
-
-    #[inline(never)]
-    fn load_rare(&mut self, cell: usize, form: &'w Form) -> Word {
-        self.outcome(self.evaluator.stored(cell, form))
     }
 
     /// The number of members of an aggregate.
@@ -205,7 +219,7 @@ impl<'e, 'w> Machine<'e, 'w> {
     #[inline(always)]
     pub(super) fn member(&mut self, whole: Word, place: usize) -> Word {
         match whole.as_list() {
-            Some((form, first, _)) => self.load(first as usize + place, form + 1),
+            Some((form, first, _)) => self.load(self.population.packed(first as usize + place), form + 1),
             None => self.held_member(whole, place),
         }
     }

@@ -10,6 +10,7 @@ mod attributes;
 mod calls;
 mod cross_product;
 mod expressions;
+mod finish;
 mod machine;
 mod queries;
 mod statements;
@@ -19,6 +20,8 @@ use elsa::sync::FrozenMap;
 use stepcheck_express::{AttributeId, Schema};
 use stepcheck_model::internal::Plan;
 
+use self::attributes::Derived;
+use self::finish::{Compared, Finish};
 pub(crate) use self::machine::Machine;
 use self::word::Word;
 use super::{Evaluator, Value};
@@ -32,21 +35,22 @@ const MOST_LEVELS: usize = 64;
 /// A node can say which variables it reads only in a frame up to this size.
 const LARGEST_FRAME: usize = 63;
 
+/// Of all frames together.
+const VARIABLES: usize = 256;
+
 /// The closures of one [`Program`], which files and threads share. They are kept by the address of a plan,
 /// so those must last as long.
 #[derive(Default)]
 pub(crate) struct Closures {
     /// With the address of the condition.
     conditions: FrozenMap<(usize, usize), Box<Compiled>>,
-    derived: FrozenMap<(AttributeId, usize), Box<Compiled>>,
+    derived: FrozenMap<(AttributeId, usize), Box<Derived>>,
 }
 
 /// A function of one instance, which is its first variable.
 pub(crate) struct Compiled {
     body: Code,
     variables: usize,
-    /// It has so many nodes that a result is worth remembering.
-    is_costly: bool,
 }
 
 impl Closures {
@@ -69,13 +73,14 @@ impl Closures {
         })
     }
 
-    fn derived(&self, schema: &Schema, program: &Program, id: AttributeId, plan: &Plan) -> &Compiled {
+    fn derived(&self, schema: &Schema, program: &Program, id: AttributeId, plan: &Plan) -> &Derived {
         let key = (id, std::ptr::from_ref(plan).addr());
         self.derived.get(&key).unwrap_or_else(|| {
             let mut compiler = Compiler::new(schema, program, plan);
             let body = compiler.inline(program.derived(schema, id), vec![Code::Variable(0)]);
-            let body = body.unwrap_or(Code::FAILED);
-            self.derived.insert(key, Box::new(compiler.finish(body)))
+            let is_costly = compiler.nodes > 12;
+            let function = compiler.finish(body.unwrap_or(Code::FAILED));
+            self.derived.insert(key, Box::new(Derived { id, function, is_costly }))
         })
     }
 }
@@ -89,6 +94,11 @@ enum Code {
 
 trait Closure: Send + Sync {
     fn run<'w>(&'w self, machine: &mut Machine<'_, 'w>) -> Word;
+
+    /// Whether each simple value that it gives has a defined type already.
+    fn is_named(&self) -> bool {
+        false
+    }
 }
 
 /// The operands stand beside the function, so that values can borrow from them.
@@ -164,7 +174,10 @@ impl<'a> Compiler<'a> {
     }
 
     fn finish(self, body: Code) -> Compiled {
-        Compiled { body, variables: self.variables, is_costly: self.nodes > 12 }
+        match self.variables {
+            variables @ ..=VARIABLES => Compiled { body, variables },
+            _ => Compiled { body: Code::FAILED, variables: 1 },
+        }
     }
 
     fn variable(&mut self, slot: Slot) -> usize {

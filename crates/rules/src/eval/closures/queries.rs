@@ -4,8 +4,9 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use stepcheck_express::{AggregateKind, AlgorithmId};
 
+use super::attributes::Path;
 use super::word::{Word, sort, sound};
-use super::{Code, Compiler, Interpreted, Machine};
+use super::{Code, Compiler, Finish, Interpreted, Machine};
 use crate::eval::Value;
 use crate::eval::value::{FEW, Order};
 use crate::ir::{Logical, Lookup, Node, Op, Query};
@@ -14,7 +15,7 @@ use crate::ir::{Logical, Lookup, Node, Op, Query};
 struct Filter(usize, Code);
 
 struct Selection {
-    source: Code,
+    source: Path,
     /// Those of the queries that make up the source, the innermost first.
     inner: Vec<Filter>,
     own: Filter,
@@ -31,14 +32,14 @@ enum Shortcut {
 }
 
 impl Compiler<'_> {
-    pub(super) fn count(&mut self, node: &Node, query: &Query, limit: usize) -> Code {
+    pub(super) fn count(&mut self, node: &Node, query: &Query, limit: usize, finish: impl Finish) -> Code {
         Code::new(self.selection(node, query), move |selection, machine| {
-            let source = match selection.source(machine) {
-                Continue(source) => source,
-                Break(value) => return value,
-            };
             let mut count = 0;
-            selection.run(machine, source, limit, |_| count += 1).unwrap_or_else(|| Word::from(count))
+            let instead = match selection.source(machine) {
+                Continue(source) => selection.run(machine, source, limit, |_| count += 1),
+                Break(value) => Some(value),
+            };
+            instead.map_or_else(|| finish.of(count), |value| finish.of_other(machine, sound!(value)))
         })
     }
 
@@ -49,7 +50,6 @@ impl Compiler<'_> {
                 Break(value) => return value,
             };
             let mut members = Vec::new();
-
             if let Some(instead) = selection.run(machine, source, usize::MAX, |member| members.push(member)) {
                 return instead;
             }
@@ -76,7 +76,7 @@ impl Compiler<'_> {
             inner.insert(0, Filter(self.variable(query.variable), self.expression(&args[1])));
             source = &args[0];
         }
-        Selection { source: self.expression(source), inner, own, shortcut }
+        Selection { source: self.path(source), inner, own, shortcut }
     }
 }
 
@@ -86,7 +86,7 @@ impl Filter {
     fn selects<'w>(&'w self, machine: &mut Machine<'_, 'w>, member: Word) -> Option<bool> {
         machine.set(self.0, member);
         let truth = self.1.run(machine);
-        (!truth.has_failed()).then(|| truth.truth() == Logical::True)
+        (!truth.has_failed()).then(|| truth.is(Logical::True))
     }
 }
 

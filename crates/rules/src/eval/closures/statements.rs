@@ -24,7 +24,7 @@ fn run<'w>(steps: &'w [Step], machine: &mut Machine<'_, 'w>) -> Word {
             }
             Step::Return(value) => return value.run(machine),
             Step::If(condition, then, otherwise) => {
-                let is_met = sound!(condition.run(machine)).truth() == Logical::True;
+                let is_met = sound!(condition.run(machine)).is(Logical::True);
                 match &**(if is_met { then } else { otherwise }) {
                     [] => continue,
                     [Step::Return(value)] => return value.run(machine),

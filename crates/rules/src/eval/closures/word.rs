@@ -120,6 +120,17 @@ impl Word {
         }
     }
 
+    #[inline(always)]
+    pub fn negated_if(self, is_negated: bool) -> Word {
+        if is_negated && !self.has_failed() { (!self.truth()).into() } else { self }
+    }
+
+    /// Like [`truth`](Self::truth) for TRUE or FALSE, with fewer steps.
+    #[inline(always)]
+    pub fn is(self, truth: Logical) -> bool {
+        self.sort() == sort::LOGICAL && self.bits == truth as u64
+    }
+
     /// What is no logical value is UNKNOWN.
     #[inline(always)]
     pub fn truth(self) -> Logical {
