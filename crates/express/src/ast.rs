@@ -8,6 +8,7 @@
 
 use std::borrow::Cow;
 use std::ops::{Index, Range};
+use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
@@ -27,6 +28,8 @@ pub struct Ast {
     /// Empty in a stored schema, whose `parts` have them.
     pub(crate) expressions: Vec<Expr>,
     pub(crate) parts: Vec<Part>,
+    /// The place of the one that was last asked for an expression.
+    pub(crate) last_part: AtomicUsize,
     pub(crate) schemas: Vec<SchemaDecl>,
     pub(crate) rule_files: Vec<RuleFileDecl>,
     /// The strings of rule files that name types, as the schema that they are laid over spells them.

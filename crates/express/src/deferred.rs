@@ -4,6 +4,7 @@
 //! so parsing it again from its first number gives each the id that the dictionary knows it by.
 
 use std::ops::Deref;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 
 use crate::ast::{Algorithm, Ast, Constant, Declarations, Expr, ExprId};
@@ -31,7 +32,14 @@ impl Part {
 
 impl Ast {
     pub(crate) fn deferred_expression(&self, id: ExprId) -> &Expr {
-        let part = &self.parts[self.parts.partition_point(|part| part.first_expression <= id.0) - 1];
+        // The compiler asks for one expression of a declaration after the other.
+        let starts_by_it = |part: &Part| part.first_expression <= id.0;
+        let mut place = self.last_part.load(Relaxed);
+        if !starts_by_it(&self.parts[place]) || self.parts.get(place + 1).is_some_and(starts_by_it) {
+            place = self.parts.partition_point(starts_by_it) - 1;
+            self.last_part.store(place, Relaxed);
+        }
+        let part = &self.parts[place];
         &part.parsed(self).0[(id.0 - part.first_expression) as usize]
     }
 

@@ -11,6 +11,7 @@
 //! | `optimize` | Cheaper IR of the same meaning |
 //! | `compile` | From syntax trees to IR, when a file first needs a rule |
 //! | `eval` | The value of an expression |
+//! | `prove` | The values that it can have for any instance of a kind |
 //! | `trace` | Why a rule is false |
 //! | `run` | Which rule to evaluate on what, on all threads |
 
@@ -22,6 +23,7 @@ mod ir;
 mod limits;
 mod optimize;
 mod outcome;
+mod prove;
 mod run;
 mod stack;
 mod trace;

@@ -41,7 +41,16 @@ pub(crate) fn parse_with_rule_files(text: Text, first_rule_file: usize) -> Resul
         })?;
     }
     let Arena { expressions, parts, .. } = arena;
-    Ok(Ast { symbols, text, expressions, parts, schemas, rule_files, replaced_strings: Default::default() })
+    Ok(Ast {
+        symbols,
+        text,
+        expressions,
+        parts,
+        schemas,
+        rule_files,
+        last_part: Default::default(),
+        replaced_strings: Default::default(),
+    })
 }
 
 pub(crate) fn parse_part(ast: &Ast, part: &Part) -> Fallible<(Vec<Expr>, Declarations)> {

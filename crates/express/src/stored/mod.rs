@@ -49,6 +49,7 @@ impl Schema {
             expressions: Vec::new(),
             schemas: Vec::new(),
             rule_files: Vec::new(),
+            last_part: Default::default(),
             replaced_strings: OnceLock::new(),
         });
         from.ast = Some(Arc::clone(&ast));

@@ -11,7 +11,7 @@ use super::plan::{Purpose, Test};
 use super::tally::{Sink, Tally};
 use super::{Scope, run_blocks};
 use crate::eval::{Eval, Evaluation, Evaluator, Selected, Value};
-use crate::ir::{Builtin, Comparison, GlobalRule, Logical, Node, Op};
+use crate::ir::{GlobalRule, Logical, Node, Op};
 use crate::outcome::{Outcome, OutcomeKind, Subject};
 use crate::stack::with_stack_for_a_block;
 use crate::trace::Cause;
@@ -113,9 +113,15 @@ impl<'w> Globals<'w> {
 
     /// Evaluates and reports the rules, given the answers to their queries over extents.
     pub fn check(&self, evaluation: &'w Evaluation<'w>, mut answers: Vec<Selected>, sink: &mut Sink<'_>) {
-        let mut answer = |query: &Option<usize>| query.map(|query| std::mem::take(&mut answers[query]));
+        let selects_none =
+            |job: &Job<'_>| job.queries.iter().flatten().all(|&query| answers[query].is_empty());
         let jobs = self.rules.iter().filter(|job| job.evaluated.get().is_none());
-        let jobs: Vec<_> = jobs.map(|job| (job, job.queries.iter().map(&mut answer).collect())).collect();
+        let (held, jobs): (Vec<_>, Vec<_>) =
+            jobs.partition(|job| job.rule.holds_if_none_is_selected && selects_none(job));
+        sink.counts.evaluated += held.iter().map(|job| job.rule.conditions.len() as u64).sum::<u64>();
+        let mut answer = |query: &Option<usize>| query.map(|query| std::mem::take(&mut answers[query]));
+        let jobs: Vec<_> =
+            jobs.into_iter().map(|job| (job, job.queries.iter().map(&mut answer).collect())).collect();
         let one = |(job, known): (&Job<'w>, _)| job.evaluate(evaluation, known);
         match evaluation.population.typing.is_large() {
             false => jobs.into_iter().for_each(one),
@@ -127,24 +133,6 @@ impl<'w> Globals<'w> {
             .for_each(|rule| rule.report(evaluation, sink));
         sink.counts.evaluated += self.settled;
     }
-}
-
-/// The selection that `SIZEOF(QUERY(x <* … | …)) = 0`, in any spelling, wants to be empty.
-fn must_be_empty(node: &Node) -> Option<usize> {
-    let (node, negated) = if let Op::Not = node.op { (&node.args[0], true) } else { (node, false) };
-    let (Op::Compare(comparison), [left, right]) = (&node.op, &*node.args) else { return None };
-    let (size, bound) = if *comparison == Comparison::Equal && matches!(left.op, Op::Integer(_)) {
-        (right, left)
-    } else {
-        (left, right)
-    };
-    let (Op::Builtin(Builtin::SizeOf), [Node { op: Op::Selection(index), .. }], Op::Integer(bound)) =
-        (&size.op, &*size.args, &bound.op)
-    else {
-        return None;
-    };
-    let holds = |size: i64| comparison.holds(size.cmp(bound)) != negated;
-    (*bound <= 1 && holds(0) && !holds(1) && !holds(2)).then_some(*index)
 }
 
 /// Runs the rule's statements, then `work` in the frame that they leave.
@@ -169,9 +157,9 @@ impl<'w> Evaluated<'w> {
             selections.push(known.unwrap_or_else(|| select(evaluation, rule, node, &selections)));
         }
         let operands = with_setup(evaluation, rule, &selections, |evaluator, setup| {
-            let mut operand = |node| {
+            let mut operand = |node: &'w Node| {
                 // A query that reads no variable does not depend on the statements.
-                let setup = if must_be_empty(node).is_some() { Ok(()) } else { setup };
+                let setup = if node.must_be_empty().is_some() { Ok(()) } else { setup };
                 let outcome = setup.and_then(|()| evaluator.attempt(node, |evaluator| evaluator.test(node)));
                 outcome.map_err(|abort| evaluator.failure(abort))
             };
@@ -204,14 +192,14 @@ impl<'w> Evaluated<'w> {
                 continue;
             }
             let selected =
-                || nodes.iter().filter_map(must_be_empty).map(|index| (index, &self.selections[index]));
+                || nodes.iter().filter_map(Node::must_be_empty).map(|index| (index, &self.selections[index]));
             let mut culprits: Vec<(u32, usize)> = selected()
                 .flat_map(|(index, selected)| selected.rows.iter().map(move |&row| (row, index)))
                 .collect();
             culprits.sort_unstable();
             culprits.dedup_by_key(|(row, _)| *row);
             let is_false = |(node, value): &(&Node, &Result<_, _>)| {
-                **value == Ok(Logical::False) && must_be_empty(node).is_none()
+                **value == Ok(Logical::False) && node.must_be_empty().is_none()
             };
             let false_part = nodes.iter().zip(operands).find(is_false).map(|(node, _)| node);
 

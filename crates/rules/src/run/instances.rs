@@ -7,10 +7,10 @@ use rayon::prelude::*;
 use stepcheck_model::internal::{Plan, blocks};
 
 use super::global::ExtentQuery;
-use super::plan::{EvaluationPlan, Purpose, Test};
+use super::plan::{EvaluationPlan, Planner, Purpose, Test};
 use super::sieve::Passed;
 use super::tally::{Sink, Tally};
-use super::{Scope, run_blocks, type_rules};
+use super::{Rules, Scope, run_blocks, type_rules};
 use crate::eval::{Abort, Eval, Evaluation, Evaluator, Machine, Selected, Value};
 use crate::ir::{Logical, Rule};
 use crate::outcome::{Outcome, OutcomeKind, Subject};
@@ -20,14 +20,16 @@ use crate::trace::Cause;
 /// Returns the answer to each query.
 pub(super) fn check<'w>(
     evaluation: &'w Evaluation<'w>,
+    rules: &'w Rules,
     scope: Scope<'_>,
     extent_queries: &[ExtentQuery<'w>],
     sink: &mut Sink<'_>,
 ) -> Vec<Selected> {
     let population = evaluation.population;
+    let mut planner = Planner::new(evaluation, scope, extent_queries);
     let of_kind = |(kind, plan): (usize, &Option<&'w Plan>)| match plan {
         Some(plan) if !population.rows_of_kind(kind).is_empty() => {
-            EvaluationPlan::new(evaluation, scope, extent_queries, kind, plan)
+            planner.plan(kind as u32, plan, rules.of_kind(population.schema, plan))
         }
         _ => EvaluationPlan::default(),
     };
@@ -96,7 +98,7 @@ impl<'w> Pass<'_, 'w> {
             self.tally.counts.skipped += work.inverses.len() as u64;
             return;
         };
-        for &index in &work.slots {
+        for &index in work.slots {
             type_rules::check(self.evaluator, row, plan, index, &mut self.tally);
         }
         self.tally.counts.evaluated += self.passed.rules(work, row);

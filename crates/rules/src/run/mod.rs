@@ -3,6 +3,7 @@
 mod global;
 mod instances;
 mod inverse;
+mod kind_rules;
 mod plan;
 mod scope;
 mod sieve;
@@ -14,10 +15,12 @@ mod unique;
 use std::ops::Range;
 use std::sync::RwLock;
 
+use elsa::sync::FrozenMap;
 use foldhash::HashMap;
 use stepcheck_express::Schema;
-use stepcheck_model::internal::{Population, Typing, blocks};
+use stepcheck_model::internal::{Plan, Population, Typing, blocks};
 
+use self::kind_rules::KindRules;
 pub use self::scope::Scope;
 use self::tally::Sink;
 use crate::compile::{Audit, Program};
@@ -30,6 +33,8 @@ use crate::stack::with_stack_for_a_block;
 pub struct Rules {
     program: Program,
     closures: Closures,
+    /// By the address of a plan.
+    kinds: FrozenMap<usize, Box<KindRules>>,
 }
 
 impl Rules {
@@ -49,6 +54,12 @@ impl Rules {
     /// Compiles every rule and function.
     pub fn audit(&self, schema: &Schema) -> Audit {
         self.program.audit(schema)
+    }
+
+    fn of_kind(&self, schema: &Schema, plan: &Plan) -> &KindRules {
+        let key = std::ptr::from_ref(plan).addr();
+        let new = || self.kinds.insert(key, Box::new(KindRules::new(schema, &self.program, plan)));
+        self.kinds.get(&key).unwrap_or_else(new)
     }
 }
 
@@ -90,7 +101,7 @@ pub fn evaluate_within(
         let globals = global::Globals::new(&evaluation, scope);
         let answers = rayon::in_place_scope(|threads| {
             globals.start(&evaluation, threads);
-            let answers = instances::check(&evaluation, scope, &globals.extent_queries, &mut sink);
+            let answers = instances::check(&evaluation, rules, scope, &globals.extent_queries, &mut sink);
             unique::check(&evaluation, scope, &mut sink);
             answers
         });

@@ -2,19 +2,22 @@
 //!
 //! Most rules give the same answer for all of them, unless one is used in some rare role or has
 //! some special name. Each rule is therefore tried once on a probe, and then only on the exceptions.
+//! Others can be [proved](crate::prove) for all.
 
-use stepcheck_express::{AttributeId, AttributeKind, Bound, Type};
 use stepcheck_model::internal::{Plan, Population};
 
 use super::Scope;
 use super::global::ExtentQuery;
 use super::inverse::Inverse;
+use super::kind_rules::KindRules;
 use super::signature::Reads;
 use crate::eval::{Eval, Evaluation, Evaluator, Premises, Value};
 use crate::ir::{Logical, Node, Rule, Slot};
+use crate::prove::Prover;
 
 /// From this many instances with the same keywords on, probing saves more than it costs.
 const WORTH_PROBING: usize = 8;
+const WORTH_PROVING: usize = 24;
 
 /// A condition on one instance.
 #[derive(Clone, Copy)]
@@ -67,11 +70,9 @@ pub(super) struct EvaluationPlan<'w> {
     pub general_rules: u64,
     /// The premises of all general tests together.
     pub premises: Premises<'w>,
-    /// The slots whose types have rules, or bounds that are expressions.
-    pub slots: Vec<usize>,
-    /// The inverse attributes that have bounds. The redeclarations of one attribute follow one another,
-    /// the most specific first.
-    pub inverses: Vec<Inverse>,
+    /// These two are those of the [`KindRules`] that are in the scope.
+    pub slots: &'w [usize],
+    pub inverses: Vec<&'w Inverse>,
 }
 
 impl<'w> EvaluationPlan<'w> {
@@ -91,63 +92,83 @@ impl<'w> EvaluationPlan<'w> {
             && self.inverses.iter().all(|inverse| inverse.is_plainly_met(population, row))
     }
 
+    fn add_general(&mut self, test: Test<'w>, premises: Premises<'w>) {
+        self.premises.add(&premises);
+        self.general.push((test, premises));
+        self.general_rules += u64::from(matches!(test.purpose, Purpose::Where(_)));
+    }
+
+    /// With the `reads` of this test and of the earlier ones, if it needs no more than a signature.
+    fn add_specific(&mut self, test: Test<'w>, reads: Option<Reads<'w>>) {
+        let bit = 1_u64.unbounded_shl(self.specific.len() as u32);
+        if let Some(reads) = reads {
+            (self.reads, self.by_signature) = (reads, self.by_signature | bit);
+        }
+        self.specific_rules |= if matches!(test.purpose, Purpose::Where(_)) { bit } else { 0 };
+        self.specific.push(test);
+    }
+}
+
+/// Makes the plans for the kinds of one file.
+pub(super) struct Planner<'a, 'w> {
+    scope: Scope<'a>,
+    extent_queries: &'a [ExtentQuery<'w>],
+    evaluator: Evaluator<'w>,
+    prover: Prover<'w>,
+}
+
+impl<'a, 'w> Planner<'a, 'w> {
     pub fn new(
         evaluation: &'w Evaluation<'w>,
-        scope: Scope<'_>,
-        extent_queries: &[ExtentQuery<'w>],
-        kind: usize,
-        plan: &'w Plan,
-    ) -> EvaluationPlan<'w> {
-        let schema = evaluation.population.schema;
-        let mut work = EvaluationPlan::default();
-        let entities =
-            || plan.layout.entities.iter().copied().filter(|&entity| scope.has_owner(&schema[entity].name));
-        let rules = entities().flat_map(|entity| evaluation.program.entity_rules(schema, entity));
-        let rules = rules.filter(|rule| scope.has_rule(&rule.name));
-        let extent_queries =
-            extent_queries.iter().filter(|query| plan.layout.is_a(query.entity)).map(|query| query.test);
-        let probing =
-            evaluation.population.rows_of_kind(kind).len() >= WORTH_PROBING && !evaluation.program.as_written;
-        let mut evaluator = Evaluator::new(evaluation);
-        for test in rules.map(Test::of_rule).chain(extent_queries) {
-            evaluator.premises = Premises::default();
-            if probing
-                && test
-                    .run(&mut evaluator, Value::Probe(kind as u32))
-                    .is_ok_and(|truth| truth != test.notable())
-            {
-                evaluator.premises.narrow(evaluation.population);
-                work.premises.add(&evaluator.premises);
-                work.general.push((test, std::mem::take(&mut evaluator.premises)));
-                work.general_rules += u64::from(matches!(test.purpose, Purpose::Where(_)));
-            } else {
-                let bit = 1_u64.unbounded_shl(work.specific.len() as u32);
-                if probing
-                    && let Some(reads) = work.reads.with(evaluation, plan, test.condition, test.variable)
-                {
-                    (work.reads, work.by_signature) = (reads, work.by_signature | bit);
-                }
-                work.specific_rules |= if matches!(test.purpose, Purpose::Where(_)) { bit } else { 0 };
-                work.specific.push(test);
-            }
+        scope: Scope<'a>,
+        extent_queries: &'a [ExtentQuery<'w>],
+    ) -> Self {
+        Planner {
+            scope,
+            extent_queries,
+            evaluator: Evaluator::new(evaluation),
+            prover: Prover::new(evaluation),
         }
+    }
 
-        let constraints = evaluation.program.constrained_types(schema);
-        let constrained = |&index: &usize| {
-            let slot = &plan.slots[index];
-            slot.derived.is_none() && slot.forms().any(|(_, form)| constraints.apply_to(form))
-        };
-        if scope.has_type_rules(schema) {
-            work.slots = (0..plan.slots.len()).filter(constrained).collect();
+    pub fn plan(&mut self, kind: u32, plan: &'w Plan, asked: &'w KindRules) -> EvaluationPlan<'w> {
+        let Planner { scope, extent_queries, evaluator: Evaluator { schema, program, .. }, .. } = *self;
+        let mut work = EvaluationPlan::default();
+        let owners = asked.owners.iter().filter(|&&entity| scope.has_owner(&schema[entity].name));
+        let rules = owners.flat_map(|&entity| program.entity_rules(schema, entity));
+        let rules = rules.filter(|rule| scope.has_rule(&rule.name)).map(Test::of_rule);
+        let queries = extent_queries.iter().filter(|query| plan.layout.is_a(query.entity));
+        for test in rules.chain(queries.map(|query| query.test)) {
+            self.add(&mut work, test, kind, plan);
         }
-        let is_bounded_inverse = |id: &&AttributeId| {
-            matches!(schema[**id].kind, AttributeKind::Inverse(_))
-                && !matches!(&schema[**id].ty, Type::Aggregate(any) if (any.lower, any.upper) == (Bound::Constant(0), Bound::Unbounded))
-        };
-        let attributes = entities().flat_map(|entity| &schema[entity].attributes);
-        work.inverses = attributes.filter(is_bounded_inverse).map(|&id| Inverse::new(schema, id)).collect();
-        work.inverses.reverse();
-        work.inverses.sort_by_key(|inverse| schema[inverse.id].original);
+        if !asked.slots.is_empty() && scope.has_type_rules(schema) {
+            work.slots = &asked.slots;
+        }
+        let is_in_scope = |inverse: &&Inverse| scope.has_owner(&schema[schema[inverse.id].entity].name);
+        work.inverses = asked.inverses.iter().filter(is_in_scope).collect();
         work
+    }
+
+    fn add(&mut self, work: &mut EvaluationPlan<'w>, test: Test<'w>, kind: u32, plan: &'w Plan) {
+        let Evaluator { evaluation, population, program, .. } = self.evaluator;
+        let Test { condition, variable, frame, .. } = test;
+        let instances = if program.as_written { 0 } else { population.rows_of_kind(kind as usize).len() };
+        if instances < WORTH_PROBING {
+            return work.add_specific(test, None);
+        }
+        let probed = test.run(&mut self.evaluator, Value::Probe(kind));
+        let mut premises = std::mem::take(&mut self.evaluator.premises);
+        if probed.is_ok_and(|truth| truth != test.notable()) {
+            premises.narrow(population);
+            return work.add_general(test, premises);
+        }
+        let reads = work.reads.with(evaluation, plan, condition, variable);
+        if reads.is_none()
+            && instances >= WORTH_PROVING
+            && self.prover.is_never(test.notable(), condition, (variable, frame), kind)
+        {
+            return work.add_general(test, Premises::default());
+        }
+        work.add_specific(test, reads);
     }
 }
