@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use elsa::sync::FrozenMap;
-use stepcheck_express::{EntityId, Schema};
+use stepcheck_express::{AttributeId, EntityId, Schema};
 use stepcheck_p21::Keywords;
 
 use crate::form::{Tables, empty_cells};
@@ -11,12 +11,17 @@ use crate::layout::{Layout, Untyped};
 use crate::memo::Memo;
 use crate::plan::Plan;
 
+type Address = (usize, usize);
+
 pub struct CompiledSchema {
     pub tables: Tables,
     simple_plans: Vec<OnceLock<Result<Arc<Plan>, Untyped>>>,
     /// By the entities of the records.
     complex_plans: FrozenMap<Vec<EntityId>, Arc<Plan>>,
-    by_keywords: Memo<Plan>,
+    by_keywords: Memo<Box<[u8]>, Arc<Plan>>,
+    /// By the [addresses](address) of the names that checks ask for.
+    entities: Memo<Address, Option<EntityId>>,
+    attributes: Memo<[Address; 2], Option<AttributeId>>,
     value_plans: FrozenMap<Vec<EntityId>, Box<Plan>>,
 }
 
@@ -27,8 +32,25 @@ impl CompiledSchema {
             simple_plans: empty_cells(schema.entity_id_count()),
             complex_plans: FrozenMap::new(),
             by_keywords: Memo::new(),
+            entities: Memo::new(),
+            attributes: Memo::new(),
             value_plans: FrozenMap::new(),
         }
+    }
+
+    pub(crate) fn entity(&self, schema: &Schema, name: &'static str) -> Option<EntityId> {
+        self.entities.get_or(address(name), || schema.find_entity(name))
+    }
+
+    /// Its first declaration.
+    pub(crate) fn attribute(
+        &self,
+        schema: &Schema,
+        entity: &'static str,
+        name: &'static str,
+    ) -> Option<AttributeId> {
+        let find = || Some(schema[schema.find_attribute(self.entity(schema, entity)?, name)?].original);
+        self.attributes.get_or([entity, name].map(address), find)
     }
 
     /// The plan for a value that a rule constructs, of any entities with all their supertypes.
@@ -63,7 +85,7 @@ impl CompiledSchema {
             return Ok(plan);
         }
         let keywords = Keywords::of_key(key);
-        let remember = |plan: &Arc<Plan>| self.by_keywords.remember(key, plan);
+        let remember = |plan: &Arc<Plan>| self.by_keywords.remember(key.into(), Arc::clone(plan));
         if let ([name], false) = (keywords.names.as_slice(), keywords.complex)
             && let Some(entity) = schema.find_entity(name)
         {
@@ -87,4 +109,9 @@ impl CompiledSchema {
         self.complex_plans.map_get(&entities, remember);
         Ok(plan)
     }
+}
+
+/// It tells a literal from all others, without a look at its text.
+fn address(literal: &'static str) -> Address {
+    (literal.as_ptr().addr(), literal.len())
 }

@@ -285,17 +285,16 @@ pub struct Tape {
     pub(crate) diagnosed: Vec<u32>,
     pub(crate) faulty: Vec<u32>,
     pub(crate) redefinitions: Vec<u32>,
+    /// The size of the file.
+    pub(crate) bytes: usize,
     /// The file has more than [`MAX_CELLS`] values.
     pub overflowed: bool,
 }
 
 impl Tape {
     pub(crate) fn new(exchange: &Exchange) -> Tape {
-        // Room that is never touched costs nothing, while growing would hold two copies.
-        let bytes = exchange.text().len();
-        let (cells, uses) = (Vec::with_capacity(bytes / 8), Vec::with_capacity(bytes / 32));
         let rows = exchange.instances().map(|it| Row { first: NO_CELLS, kind: it.keywords_index() as u32 });
-        Tape { cells, uses, rows: rows.collect(), ..Tape::default() }
+        Tape { rows: rows.collect(), bytes: exchange.text().len(), ..Tape::default() }
     }
 
     /// An instance that the block has skipped keeps the cells that it has.
@@ -305,7 +304,15 @@ impl Tape {
         if self.overflowed {
             return;
         }
-        self.cells.extend(block.cells.iter().map(|cell| cell.moved(base)));
+        if base == 0 && self.uses.is_empty() {
+            std::mem::swap(&mut self.cells, &mut block.cells);
+            std::mem::swap(&mut self.uses, &mut block.uses);
+        } else {
+            // Room that is never touched costs nothing, while growing would hold two copies.
+            self.cells.reserve((self.bytes / 8).saturating_sub(base));
+            self.uses.reserve((self.bytes / 32).saturating_sub(self.uses.len()));
+            self.cells.extend(block.cells.iter().map(|cell| cell.moved(base)));
+        }
         for (row, own) in self.rows[first_row..].iter_mut().zip(block.first) {
             row.first = row.first.min(own.saturating_add(base as u32));
         }

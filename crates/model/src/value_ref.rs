@@ -241,8 +241,13 @@ impl<'p> Population<'p> {
         if cells.len() == 3 { Some([number(0)?, number(1)?, number(2)?]) } else { None }
     }
 
+    /// `None` if the schema lacks it.
+    pub fn entity(&self, name: &'static str) -> Option<EntityId> {
+        self.typing.compiled.entity(self.schema, name)
+    }
+
     /// The first declaration of an attribute, for [`Instance::value`]. `None` if the schema lacks it.
-    pub fn attribute(&self, entity: &str, name: &str) -> Option<AttributeId> {
-        Some(self.schema[self.schema.find_attribute(self.schema.find_entity(entity)?, name)?].original)
+    pub fn attribute(&self, entity: &'static str, name: &'static str) -> Option<AttributeId> {
+        self.typing.compiled.attribute(self.schema, entity, name)
     }
 }

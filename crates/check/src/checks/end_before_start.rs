@@ -63,7 +63,7 @@ fn of_periods<'p>(
     &[entity, start_name, end_name]: &[&'static str; 3],
 ) -> Option<Vec<Problem<'p>>> {
     let attributes = [population.attribute(entity, start_name)?, population.attribute(entity, end_name)?];
-    let reversed = population.instances_of(population.schema.find_entity(entity)).filter_map(|period| {
+    let reversed = population.instances_of(population.entity(entity)).filter_map(|period| {
         let [start, end] = attributes.map(|attribute| calendar.moment(period.value(attribute).instance()?));
         Some((period, start?, end?)).filter(|(_, start, end)| end.is_before(start))
     });
@@ -111,9 +111,7 @@ fn bounds<'p>(population: &'p Population<'p>, calendar: &Calendar) -> (Vec<Bound
     let (mut by_row, mut by_text, mut rests) = (HashMap::default(), HashMap::default(), HashMap::default());
     for [entity, date, role_entity] in ASSIGNMENTS {
         let [role, date, items] = ["role", date, "items"].map(|name| population.attribute(entity, name));
-        let (Some(date), Some(attribute), Some(entity)) =
-            (date, items, population.schema.find_entity(entity))
-        else {
+        let (Some(date), Some(attribute), Some(entity)) = (date, items, population.entity(entity)) else {
             continue;
         };
         let name = population.attribute(role_entity, "name");

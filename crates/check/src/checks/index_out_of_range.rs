@@ -62,7 +62,7 @@ fn run(input: Input<'_>) -> Option<Vec<Problem<'_>>> {
     let mut problems = Vec::new();
     for &(entity, points, through, indices) in names.pick(STEP, IFC) {
         if names.instances(entity, entity).next().is_some() {
-            let attribute = |name: &str| population.attribute(entity, name);
+            let attribute = |name| population.attribute(entity, name);
             let indices = indices.iter().filter_map(|name| attribute(name)).collect();
             let reader = Reader::new(names, attribute(points), attribute(through), indices);
             problems.extend(input.for_each(entity, |it| reader.check(it))?);

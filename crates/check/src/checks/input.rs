@@ -37,11 +37,11 @@ impl<'p> Input<'p> {
     /// The problems that `find` gives for each instance of `entity`, in file order. It uses all threads.
     pub fn for_each<I: IntoIterator<Item = Problem<'p>>>(
         self,
-        entity: &str,
+        entity: &'static str,
         find: impl Fn(Instance<'p>) -> I + Sync,
     ) -> Option<Vec<Problem<'p>>> {
         let population = self.population;
-        let rows = population.extent(population.schema.find_entity(entity)?);
+        let rows = population.extent(population.entity(entity)?);
         let find = |&row: &u32| find(population.at(row));
         Some(match population.typing.is_large() {
             true => rows.par_iter().flat_map_iter(find).collect(),

@@ -67,7 +67,7 @@ fn run(input: Input<'_>) -> Option<Vec<Problem<'_>>> {
     let shape = names.instances("shape_representation", "").min_by_key(Instance::row);
     let shape =
         shape.or_else(|| names.instances("product_definition_shape", "").min_by_key(Instance::row))?;
-    let has = |entities: &[&str]| names.class(entities, &[]).instances().next().is_some();
+    let has = |entities: &[&'static str]| names.class(entities, &[]).instances().next().is_some();
     if has(&GEOMETRY[..3]) || has(GEOMETRY) || has(ELSEWHERE) {
         return None;
     }

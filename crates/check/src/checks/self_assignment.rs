@@ -53,7 +53,7 @@ fn run(input: Input<'_>) -> Option<Vec<Problem<'_>>> {
     let mut problems = about_themselves(population);
     for [entity, assigned] in OF_OTHERS_ONLY {
         let [assigned, items] = [assigned, "items"].map(|name| population.attribute(entity, name));
-        let (Some(entity), Some(attribute)) = (population.schema.find_entity(entity), items) else {
+        let (Some(entity), Some(attribute)) = (population.entity(entity), items) else {
             continue;
         };
         problems.extend(population.instances_of(Some(entity)).filter_map(|assignment| {

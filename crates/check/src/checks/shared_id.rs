@@ -206,10 +206,10 @@ fn problem<'p>(
 
 /// The things of a kind, in groups of two or more with one id, in file order.
 fn with_one_id<'p>(population: &'p Population<'p>, kind: &Kind) -> Option<Vec<Vec<Identified<'p>>>> {
-    let [entity, except] = [kind.entity, kind.except].map(|name| population.schema.find_entity(name));
+    let [entity, except] = [kind.entity, kind.except].map(|name| population.entity(name));
     population.instances_of(entity).nth(1)?;
     let marks: Vec<_> = kind.marks.iter().filter_map(|route| resolve(population, route)).collect();
-    let own = Field::find(population, &format!("{}.id", kind.entity)).map(|field| field.attribute);
+    let own = population.attribute(kind.entity, "id");
     let beside = Field::find(population, "id_attribute.identified_item")
         .zip(population.attribute("id_attribute", "attribute_value"));
     let identify = |thing: Instance<'p>| {

@@ -132,12 +132,12 @@ struct Reader<'p> {
 }
 
 impl<'p> Reader<'p> {
-    fn instances(&self, entity: &str) -> impl Iterator<Item = Instance<'p>> + use<'p> {
-        self.population.instances_of(self.population.schema.find_entity(entity))
+    fn instances(&self, entity: &'static str) -> impl Iterator<Item = Instance<'p>> + use<'p> {
+        self.population.instances_of(self.population.entity(entity))
     }
 
     /// Each instance of an entity, with each instance in this attribute of it.
-    fn links(&self, field: &str) -> impl Iterator<Item = (Instance<'p>, Instance<'p>)> + use<'p> {
+    fn links(&self, field: &'static str) -> impl Iterator<Item = (Instance<'p>, Instance<'p>)> + use<'p> {
         let population = self.population;
         Field::find(population, field).into_iter().flat_map(move |field| {
             let owners = population.instances_of(Some(field.entity));
@@ -145,12 +145,12 @@ impl<'p> Reader<'p> {
         })
     }
 
-    fn target(&self, owner: Instance<'p>, field: &str) -> Option<Instance<'p>> {
+    fn target(&self, owner: Instance<'p>, field: &'static str) -> Option<Instance<'p>> {
         owner.value(Field::find(self.population, field)?.attribute).instance()
     }
 
     /// `None` for one that is blank.
-    fn text(&mut self, holder: Instance<'p>, field: &str) -> Option<Path<'p>> {
+    fn text(&mut self, holder: Instance<'p>, field: &'static str) -> Option<Path<'p>> {
         let attribute = Field::find(self.population, field)?.attribute;
         let read = || {
             let text = holder.value(attribute).text()?;
@@ -179,7 +179,7 @@ impl<'p> Reader<'p> {
     /// The documents that stand for the shape of something.
     fn external_definitions(&mut self) -> HashSet<u32> {
         let properties = self.links("property_definition.definition");
-        let document = self.population.schema.find_entity("document");
+        let document = self.population.entity("document");
         let is_external = |(property, owner): &(Instance<'p>, Instance<'p>)| {
             let mut name = || self.text(*property, "property_definition.name");
             owner.is(document) && name().is_some_and(|it| it.text.eq_ignore_ascii_case("external definition"))
@@ -203,7 +203,8 @@ impl<'p> Reader<'p> {
             let document = self.target(equivalence, "document_product_association.relating_document");
             managed.extend(document.and_then(|it| Some((own.row(), *documents.get(&it.row())?))));
         }
-        for (holder, document) in self.links(&format!("{WITH_DOCUMENTS}.documentation_ids")) {
+        for (holder, document) in self.links("product_definition_with_associated_documents.documentation_ids")
+        {
             let version = self.target(holder, "product_definition.formation");
             let own =
                 version.and_then(|version| self.target(version, "product_definition_formation.of_product"));

@@ -19,7 +19,7 @@ pub(super) struct Leftovers<'p> {
 impl<'p> Leftovers<'p> {
     pub fn new(population: &'p Population<'p>) -> Leftovers<'p> {
         let [item, founded_item] =
-            ["representation_item", "founded_item"].map(|name| population.schema.find_entity(name));
+            ["representation_item", "founded_item"].map(|name| population.entity(name));
         Leftovers { population, item, founded_item, tops: HashMap::default() }
     }
 

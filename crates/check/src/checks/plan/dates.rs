@@ -69,8 +69,9 @@ pub(crate) struct Calendar {
 
 impl Calendar {
     pub fn of(population: &Population<'_>) -> Option<Calendar> {
-        let of =
-            |entities: &[&str], name| entities.iter().find_map(|entity| population.attribute(entity, name));
+        let of = |entities: &[&'static str], name| {
+            entities.iter().find_map(|entity| population.attribute(entity, name))
+        };
         let date = |name| of(&["calendar_date"], name);
         Some(Calendar {
             date: [date("year_component")?, date("month_component")?, date("day_component")?],

@@ -24,10 +24,10 @@ pub(crate) struct Field {
 
 impl Field {
     /// Each name is `entity.attribute`, in any letter case.
-    pub fn find(population: &Population<'_>, name: &str) -> Option<Field> {
+    pub fn find(population: &Population<'_>, name: &'static str) -> Option<Field> {
         let (entity, attribute) = name.split_once('.')?;
         Some(Field {
-            entity: population.schema.find_entity(entity)?,
+            entity: population.entity(entity)?,
             attribute: population.attribute(entity, attribute)?,
         })
     }

@@ -48,8 +48,8 @@ impl Relationship<'_> {
 }
 
 pub(crate) fn relationships<'p>(population: &'p Population<'p>) -> impl Iterator<Item = Relationship<'p>> {
-    let of_entity = move |&[entity, text, from, to]: &[&str; 4]| {
-        let mut instances = population.instances_of(population.schema.find_entity(entity)).peekable();
+    let of_entity = move |&[entity, text, from, to]: &[&'static str; 4]| {
+        let mut instances = population.instances_of(population.entity(entity)).peekable();
         instances.peek()?;
         let [text, from, to] = [text, from, to].map(|name| population.attribute(entity, name));
         let text = text?;
@@ -64,7 +64,7 @@ pub(crate) fn relationships<'p>(population: &'p Population<'p>) -> impl Iterator
 
 /// From each whole to its parts.
 pub(crate) fn decompositions<'p>(population: &'p Population<'p>) -> Vec<Link> {
-    let sequencing = population.schema.find_entity("Sequencing_relationship");
+    let sequencing = population.entity("Sequencing_relationship");
     let is_wanted = |it: &Relationship<'_>| it.is_one_of(DECOMPOSITION) && !it.instance.is(sequencing);
     relationships(population).filter(is_wanted).map(|it| it.link).collect()
 }
@@ -80,7 +80,7 @@ pub(crate) fn lags<'p>(population: &'p Population<'p>) -> HashMap<u32, Option<In
     }
     if let Some(items) = Field::find(population, "applied_time_interval_assignment.items") {
         let interval = population.attribute("time_interval_assignment", "assigned_time_interval");
-        let relationship = population.schema.find_entity("action_method_relationship");
+        let relationship = population.entity("action_method_relationship");
         for assignment in population.instances_of(Some(items.entity)) {
             let lagged = items.targets(assignment).filter(|item| item.is(relationship));
             lags.extend(lagged.map(|item| (item.row(), assignment.value(interval).instance())));

@@ -31,14 +31,14 @@ pub(crate) struct Names<'p> {
 
 impl<'p> Names<'p> {
     pub fn new(population: &'p Population<'p>) -> Names<'p> {
-        let has = |name: &&str| population.schema.find_entity(name).is_some();
+        let has = |name: &&'static str| population.entity(name).is_some();
         Names { population, is_ifc: ["IfcRoot", "IfcRepresentationItem"].iter().any(has) }
     }
 
     /// `None` for a schema that is neither STEP's nor IFC's.
     pub fn of(population: &'p Population<'p>) -> Option<Names<'p>> {
         let names = Names::new(population);
-        let has = |name: &&str| population.schema.find_entity(name).is_some();
+        let has = |name: &&'static str| population.entity(name).is_some();
         (names.is_ifc || ["product", "representation", "connected_face_set"].iter().any(has)).then_some(names)
     }
 
@@ -46,32 +46,36 @@ impl<'p> Names<'p> {
         if self.is_ifc { ifc } else { step }
     }
 
-    pub fn entity(self, step: &str, ifc: &str) -> Option<EntityId> {
-        self.population.schema.find_entity(Some(self.pick(step, ifc)).filter(|name| !name.is_empty())?)
+    pub fn entity(self, step: &'static str, ifc: &'static str) -> Option<EntityId> {
+        self.population.entity(Some(self.pick(step, ifc)).filter(|name| !name.is_empty())?)
     }
 
     /// Each name is `entity.attribute`.
-    pub fn attribute(self, step: &str, ifc: &str) -> Option<AttributeId> {
+    pub fn attribute(self, step: &'static str, ifc: &'static str) -> Option<AttributeId> {
         let path = self.pick(step, ifc);
         let dot = path.bytes().rposition(|byte| byte == b'.')?;
         self.population.attribute(&path[..dot], &path[dot + 1..])
     }
 
     /// In no order.
-    pub fn instances(self, step: &str, ifc: &str) -> impl Iterator<Item = Instance<'p>> + use<'p> {
+    pub fn instances(
+        self,
+        step: &'static str,
+        ifc: &'static str,
+    ) -> impl Iterator<Item = Instance<'p>> + use<'p> {
         self.population.instances_of(self.entity(step, ifc))
     }
 
-    pub fn entities(self, step: &[&str], ifc: &[&str]) -> Vec<EntityId> {
+    pub fn entities(self, step: &[&'static str], ifc: &[&'static str]) -> Vec<EntityId> {
         self.pick(step, ifc).iter().filter_map(|name| self.entity(name, name)).collect()
     }
 
-    pub fn attributes(self, step: &[&str], ifc: &[&str]) -> Vec<AttributeId> {
+    pub fn attributes(self, step: &[&'static str], ifc: &[&'static str]) -> Vec<AttributeId> {
         self.pick(step, ifc).iter().filter_map(|name| self.attribute(name, name)).collect()
     }
 
     /// The instances of any of these entities.
-    pub fn class(self, step: &[&str], ifc: &[&str]) -> Class<'p> {
+    pub fn class(self, step: &[&'static str], ifc: &[&'static str]) -> Class<'p> {
         Class { population: self.population, kinds: self.population.kinds_of(&self.entities(step, ifc)) }
     }
 }
