@@ -41,7 +41,11 @@ impl Program {
             (0..schema.global_rules().len()).map(|index| self.global_rule(schema, index)).collect();
         let of_entities = schema.entities().flat_map(|entity| self.entity_rules(schema, entity));
         let of_types = schema.types().flat_map(|ty| self.type_rules(schema, ty));
-        for rule in of_entities.chain(of_types).chain(globals.iter().flat_map(|rule| &rule.conditions)) {
+        for rule in of_entities
+            .chain(of_types)
+            .map(|rule| &**rule)
+            .chain(globals.iter().flat_map(|rule| &rule.conditions))
+        {
             audit.rules += 1;
             rule.condition.walk(&mut audit.visit(&rule.name));
         }

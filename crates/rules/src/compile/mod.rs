@@ -157,7 +157,9 @@ impl<'a> Compiler<'a> {
         let conditions: Vec<Rule> =
             rule.where_rules.iter().map(|condition| self.rule(&rule.name, condition)).collect();
         setup.frame = self.slots as usize;
-        let sources: Vec<_> = self.selections.iter().map(independent_source).collect();
+        let listed =
+            |selection| independent_source(selection).filter(|entity| rule.entities.contains(entity));
+        let sources: Vec<_> = self.selections.iter().map(listed).collect();
         let is_empty_with_those = |(selection, source): (&Node, &Option<EntityId>)| {
             source.is_some() || matches!(selection.args[0].op, Op::Selection(_))
         };

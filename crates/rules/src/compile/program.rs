@@ -1,6 +1,6 @@
 //! The rules of a schema, each compiled when a file first needs it.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use elsa::sync::FrozenMap;
 use foldhash::{HashMap, HashSet};
@@ -24,9 +24,9 @@ pub struct Program {
     functions: Lazy<Box<Function>>,
     derived: Lazy<Box<Function>>,
     constants: Lazy<Box<Function>>,
-    entity_rules: Lazy<Vec<Rule>>,
-    type_rules: Lazy<Vec<Rule>>,
-    global_rules: Lazy<Box<GlobalRule>>,
+    entity_rules: Lazy<Vec<Arc<Rule>>>,
+    type_rules: Lazy<Vec<Arc<Rule>>>,
+    global_rules: Lazy<Arc<GlobalRule>>,
     pub(super) nested: FrozenMap<u32, Box<Function>>,
     bounds: FrozenMap<(ExprId, EntityId), Box<Function>>,
     /// By the id under which the list of names is kept.
@@ -60,7 +60,7 @@ impl Program {
                 }
             }
             let entities = plans().rev().flat_map(|plan| &plan.layout.entities);
-            let rules: Vec<&Rule> = entities.flat_map(|&entity| self.entity_rules(schema, entity)).collect();
+            let rules: Vec<_> = entities.flat_map(|&entity| self.entity_rules(schema, entity)).collect();
             for rule in rules {
                 rule.condition.walk(&mut |node| {
                     if let Op::Call(callee) = node.op {
@@ -142,17 +142,17 @@ impl Program {
         self.bounds.get(&key).unwrap_or_else(|| self.bounds.insert(key, compile()))
     }
 
-    pub(crate) fn entity_rules(&self, schema: &Schema, id: EntityId) -> &[Rule] {
+    pub(crate) fn entity_rules(&self, schema: &Schema, id: EntityId) -> &[Arc<Rule>] {
         cell(&self.entity_rules, schema.entity_id_count(), id.index())
             .get_or_init(|| self.where_rules(schema, Named::Entity(id)))
     }
 
-    pub(crate) fn type_rules(&self, schema: &Schema, id: TypeId) -> &[Rule] {
+    pub(crate) fn type_rules(&self, schema: &Schema, id: TypeId) -> &[Arc<Rule>] {
         cell(&self.type_rules, schema.type_id_count(), id.index())
             .get_or_init(|| self.where_rules(schema, Named::Type(id)))
     }
 
-    fn where_rules(&self, schema: &Schema, owner: Named) -> Vec<Rule> {
+    fn where_rules(&self, schema: &Schema, owner: Named) -> Vec<Arc<Rule>> {
         let (context, rules) = match owner {
             Named::Entity(id) => (Context::Entity(id), &schema[id].where_rules),
             Named::Type(id) => (Context::Type(id), &schema[id].where_rules),
@@ -161,13 +161,13 @@ impl Program {
             let module = rule.module.unwrap_or(schema.module_of(owner));
             Compiler::new(schema, self, module, context).rule(schema.name_of(owner), rule)
         };
-        rules.iter().map(compile).collect()
+        rules.iter().map(compile).map(Arc::new).collect()
     }
 
-    pub(crate) fn global_rule(&self, schema: &Schema, index: usize) -> &GlobalRule {
+    pub(crate) fn global_rule(&self, schema: &Schema, index: usize) -> &Arc<GlobalRule> {
         let rules = schema.global_rules();
         let compile = || {
-            Box::new(
+            Arc::new(
                 Compiler::new(schema, self, rules[index].module, Context::Global(&rules[index].entities))
                     .global_rule(&rules[index]),
             )

@@ -127,7 +127,7 @@ pub(crate) struct Evaluator<'w> {
     holder_indexes: Vec<(u32, &'w HolderIndex)>,
     joins: HashMap<(u32, usize, usize), &'w JoinIndex>,
     extents: Vec<(EntityId, Option<&'w [u32]>)>,
-    pub premises: Premises<'w>,
+    premises: Premises,
     /// For a select and a value's plan or type: its members that hold the value.
     pub ways: HashMap<(TypeId, usize), Rc<[Option<TypeId>]>>,
     pub selections: &'w [Selected],

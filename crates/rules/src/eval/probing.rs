@@ -5,24 +5,29 @@ use stepcheck_model::internal::{AttributeSource, Population, Role, Stored};
 use super::{Abort, Eval, Evaluator, Value};
 use crate::ir::{Comparison, Logical, Node, Op};
 
+const STEPS_OF_A_PROBE: i64 = 100_000;
+
 /// An instance for which one of these does not hold is an exception, and is evaluated itself.
 #[derive(Clone, Default)]
-pub(crate) struct Premises<'w> {
+pub(crate) struct Premises {
     /// Nothing uses it through these attributes.
     unused: Vec<u32>,
-    /// Each of these slots holds a string that is none of those listed.
-    other_texts: Vec<(usize, Vec<&'w [u8]>)>,
+    /// Each of these slots holds a string that is none of those listed, which are sorted by their lengths.
+    other_texts: Vec<(usize, Vec<Box<[u8]>>)>,
 }
 
-impl<'w> Premises<'w> {
-    fn exclude(&mut self, slot: usize, texts: &[&'w [u8]]) {
-        match self.other_texts.iter_mut().find(|(known, _)| *known == slot) {
-            Some((_, known)) => extend_set(known, texts),
-            None => self.other_texts.push((slot, texts.to_vec())),
-        }
+impl Premises {
+    fn exclude(&mut self, slot: usize, texts: &[Box<[u8]>]) {
+        let place = self.other_texts.iter().position(|(known, _)| *known == slot).unwrap_or_else(|| {
+            self.other_texts.push((slot, Vec::new()));
+            self.other_texts.len() - 1
+        });
+        let known = &mut self.other_texts[place].1;
+        extend_set(known, texts);
+        known.sort_by_key(|text| text.len());
     }
 
-    pub fn add(&mut self, more: &Premises<'w>) {
+    pub fn add(&mut self, more: &Premises) {
         extend_set(&mut self.unused, &more.unused);
         more.other_texts.iter().for_each(|(slot, texts)| self.exclude(*slot, texts));
     }
@@ -44,23 +49,40 @@ impl<'w> Premises<'w> {
             [first, ..] => self.unused.contains(&first.attribute),
         };
         let has_other_text =
-            |(slot, texts): &(usize, Vec<&[u8]>)| match population.cell(population.cell_of(row, *slot)) {
-                Stored::Plain(span) => !texts.contains(&&population.text[span]),
+            |(slot, texts): &(usize, Vec<Box<[u8]>>)| match population.cell(population.cell_of(row, *slot)) {
+                Stored::Plain(span) => {
+                    let mut short = texts.iter().take_while(|text| text.len() <= span.len());
+                    short.all(|text| **text != population.text[span.clone()])
+                }
                 _ => false,
             };
         (self.unused.is_empty() || !used()) && self.other_texts.iter().all(has_other_text)
     }
 }
 
-fn extend_set<T: PartialEq + Copy>(set: &mut Vec<T>, more: &[T]) {
+fn extend_set<T: PartialEq + Clone>(set: &mut Vec<T>, more: &[T]) {
     for item in more {
         if !set.contains(item) {
-            set.push(*item);
+            set.push(item.clone());
         }
     }
 }
 
 impl<'w> Evaluator<'w> {
+    /// The value of a condition whose variable is a probe, if that is the same in any file.
+    pub fn probe(&mut self, condition: &'w Node) -> Option<(Logical, Premises)> {
+        let frame = self.stack.len();
+        self.steps = STEPS_OF_A_PROBE;
+        let truth = self.test(condition);
+        self.stack.truncate(frame);
+        if self.extents_read().next().is_some() {
+            // What it has remembered may rest on the file too.
+            *self = Evaluator::new(self.evaluation);
+            return None;
+        }
+        truth.ok().zip(Some(std::mem::take(&mut self.premises)))
+    }
+
     #[cold]
     pub(super) fn assume_unused(&mut self, role: Role) -> Eval<()> {
         match role {
@@ -87,7 +109,7 @@ impl<'w> Evaluator<'w> {
             _ => return Err(abort),
         };
         let text = |literal: &'w Node| {
-            if let Op::Text(text) = &literal.op { Ok(text.as_bytes()) } else { Err(abort) }
+            if let Op::Text(text) = &literal.op { Ok(text.as_bytes().into()) } else { Err(abort) }
         };
         self.premises.exclude(slot as usize, &literals.iter().map(text).collect::<Eval<Vec<_>>>()?);
         Ok(truth)

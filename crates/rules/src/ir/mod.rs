@@ -415,7 +415,7 @@ pub(crate) struct GlobalRule {
     pub conditions: Vec<Rule>,
     /// Its queries that read no variable, inner ones first.
     pub selections: Vec<Node>,
-    /// For each selection that needs no other, the entity from whose instances it selects.
+    /// For each selection that needs no other, the entity from whose instances it selects, if the rule lists that.
     pub sources: Vec<Option<EntityId>>,
     /// Its conditions ask only that selections be empty, and these all select from those that need no other.
     pub holds_if_none_is_selected: bool,

@@ -1,14 +1,15 @@
 //! Global rules (9.6). Their queries over whole populations are answered first, in parallel.
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
+use foldhash::HashMap;
 use rayon::prelude::*;
 use stepcheck_express::EntityId;
 use stepcheck_model::internal::blocks;
 
-use super::plan::{Purpose, Test};
 use super::tally::{Sink, Tally};
+use super::test::{QueryId, Test};
 use super::{Scope, run_blocks};
 use crate::eval::{Eval, Evaluation, Evaluator, Selected, Value};
 use crate::ir::{GlobalRule, Logical, Node, Op};
@@ -28,24 +29,18 @@ struct Evaluated<'w> {
 /// pass over the instances.
 pub(super) struct ExtentQuery<'w> {
     pub entity: EntityId,
-    pub test: Test<'w>,
+    pub rule: &'w Arc<GlobalRule>,
+    pub id: QueryId,
 }
+
+/// Of the queries that have met an instance, or failed on one.
+pub(super) type Answers = HashMap<QueryId, Selected>;
 
 /// The entities from whose instances a rule selects.
 fn sources(rule: &GlobalRule) -> impl Iterator<Item = EntityId> {
     let source =
         |selection: &Node| if let Op::Extent(entity) = selection.args[0].op { Some(entity) } else { None };
     rule.selections.iter().filter_map(source)
-}
-
-fn test_of<'w>(rule: &GlobalRule, selection: &'w Node, number: usize) -> Test<'w> {
-    let variable = if let Op::Query(query) = &selection.op { query.variable } else { 0 };
-    Test {
-        condition: &selection.args[1],
-        variable,
-        frame: rule.setup.frame,
-        purpose: Purpose::ExtentQuery(number),
-    }
 }
 
 /// The global rules that a file needs, and their queries over extents.
@@ -58,14 +53,27 @@ pub(super) struct Globals<'w> {
 
 struct Job<'w> {
     rule: &'w GlobalRule,
-    /// For each of its selections, the number of the query that answers it, if any.
-    queries: Vec<Option<usize>>,
+    /// Its place in the schema.
+    index: usize,
     /// The entities after its FOR, if the file has no instance of them.
     absent: Option<&'w [EntityId]>,
     evaluated: OnceLock<Evaluated<'w>>,
 }
 
 impl<'w> Job<'w> {
+    /// For each selection, its answer if the pass over the instances gives that.
+    fn take(
+        &self,
+        evaluation: &Evaluation<'_>,
+        answers: &mut Answers,
+    ) -> impl Iterator<Item = Option<Selected>> {
+        self.rule.sources.iter().enumerate().map(|(place, source)| {
+            let may_lack_some = evaluation.population.is_doubtful((*source)?);
+            let answer = answers.remove(&(self.index, place)).unwrap_or_default();
+            Some(Selected { partial: answer.partial || may_lack_some, ..answer })
+        })
+    }
+
     fn evaluate(&self, evaluation: &'w Evaluation<'w>, known: Vec<Option<Selected>>) {
         _ = self.evaluated.set(with_stack_for_a_block(|| Evaluated::new(evaluation, self, known)));
     }
@@ -85,15 +93,13 @@ impl<'w> Globals<'w> {
                 globals.settled += declared.where_rules.len() as u64;
                 continue;
             };
-            let all = &mut globals.extent_queries;
-            let query = |(selection, source): (&'w Node, &Option<EntityId>)| {
-                all.push(ExtentQuery { entity: (*source)?, test: test_of(rule, selection, all.len()) });
-                Some(all.len() - 1)
+            let query = |(place, source): (usize, &Option<EntityId>)| {
+                Some(ExtentQuery { entity: (*source)?, rule, id: (index, place) })
             };
-            let queries = rule.selections.iter().zip(&rule.sources).map(query).collect();
+            globals.extent_queries.extend(rule.sources.iter().enumerate().filter_map(query));
             globals.rules.push(Job {
                 rule,
-                queries,
+                index,
                 absent: absent.then_some(&declared.entities),
                 evaluated: OnceLock::new(),
             });
@@ -105,23 +111,24 @@ impl<'w> Globals<'w> {
     /// is one long loop has only one thread, and would otherwise keep all waiting at the end.
     pub fn start<'s>(&'s self, evaluation: &'w Evaluation<'w>, threads: &rayon::Scope<'s>) {
         if evaluation.population.typing.is_large() {
-            for job in self.rules.iter().filter(|job| job.queries.is_empty()) {
+            for job in self.rules.iter().filter(|job| job.rule.selections.is_empty()) {
                 threads.spawn(move |_| job.evaluate(evaluation, Vec::new()));
             }
         }
     }
 
     /// Evaluates and reports the rules, given the answers to their queries over extents.
-    pub fn check(&self, evaluation: &'w Evaluation<'w>, mut answers: Vec<Selected>, sink: &mut Sink<'_>) {
-        let selects_none =
-            |job: &Job<'_>| job.queries.iter().flatten().all(|&query| answers[query].is_empty());
-        let jobs = self.rules.iter().filter(|job| job.evaluated.get().is_none());
-        let (held, jobs): (Vec<_>, Vec<_>) =
-            jobs.partition(|job| job.rule.holds_if_none_is_selected && selects_none(job));
-        sink.counts.evaluated += held.iter().map(|job| job.rule.conditions.len() as u64).sum::<u64>();
-        let mut answer = |query: &Option<usize>| query.map(|query| std::mem::take(&mut answers[query]));
-        let jobs: Vec<_> =
-            jobs.into_iter().map(|job| (job, job.queries.iter().map(&mut answer).collect())).collect();
+    pub fn check(&self, evaluation: &'w Evaluation<'w>, mut answers: Answers, sink: &mut Sink<'_>) {
+        let (mut jobs, mut known) = (Vec::new(), Vec::new());
+        for job in self.rules.iter().filter(|job| job.evaluated.get().is_none()) {
+            known.extend(job.take(evaluation, &mut answers));
+            if job.rule.holds_if_none_is_selected && known.iter().flatten().all(Selected::is_empty) {
+                sink.counts.evaluated += job.rule.conditions.len() as u64;
+                known.clear();
+            } else {
+                jobs.push((job, std::mem::take(&mut known)));
+            }
+        }
         let one = |(job, known): (&Job<'w>, _)| job.evaluate(evaluation, known);
         match evaluation.population.typing.is_large() {
             false => jobs.into_iter().for_each(one),
@@ -153,8 +160,8 @@ impl<'w> Evaluated<'w> {
     fn new(evaluation: &'w Evaluation<'w>, job: &Job<'w>, known: Vec<Option<Selected>>) -> Evaluated<'w> {
         let rule = job.rule;
         let mut selections = Vec::with_capacity(known.len());
-        for (node, known) in rule.selections.iter().zip(known) {
-            selections.push(known.unwrap_or_else(|| select(evaluation, rule, node, &selections)));
+        for known in known {
+            selections.push(known.unwrap_or_else(|| select(evaluation, job, &selections)));
         }
         let operands = with_setup(evaluation, rule, &selections, |evaluator, setup| {
             let mut operand = |node: &'w Node| {
@@ -230,10 +237,9 @@ impl<'w> Evaluated<'w> {
         with_stack_for_a_block(|| match cause {
             Ok((row, index)) => {
                 let node = &rule.selections[index];
-                let (mut evaluator, test) = (Evaluator::new(evaluation), test_of(rule, node, 0));
+                let mut evaluator = Evaluator::new(evaluation);
                 evaluator.selections = &self.selections;
-                evaluator.reserve(test.frame);
-                evaluator.set(test.variable, Value::Instance(row));
+                Test::of_query(rule, (0, index)).start(&mut evaluator, Value::Instance(row));
                 Cause::new(&mut evaluator, &rule.selections, &node.args[1], Logical::True)
             }
             Err(node) => {
@@ -249,13 +255,9 @@ impl<'w> Evaluated<'w> {
     }
 }
 
-/// Answers a selection that needs earlier ones.
-fn select<'w>(
-    evaluation: &'w Evaluation<'w>,
-    rule: &GlobalRule,
-    selection: &'w Node,
-    earlier: &'w [Selected],
-) -> Selected {
+/// Answers the selection after the `earlier` ones, which it may need.
+fn select<'w>(evaluation: &'w Evaluation<'w>, job: &'w Job<'_>, earlier: &'w [Selected]) -> Selected {
+    let selection = &job.rule.selections[earlier.len()];
     let mut answer = Selected::default();
     let source = match selection.args[0].op {
         Op::Extent(entity) => {
@@ -268,7 +270,7 @@ fn select<'w>(
         }
         _ => &[],
     };
-    let test = test_of(rule, selection, 0);
+    let test = Test::of_query(job.rule, (job.index, earlier.len()));
     let work = |evaluator: &mut Evaluator<'w>, places: Range<usize>| {
         evaluator.selections = earlier;
         let note = |&row: &u32| match test.run(evaluator, Value::Instance(row)) {

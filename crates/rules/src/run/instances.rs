@@ -3,78 +3,78 @@
 
 use std::ops::Range;
 
+use elsa::sync::FrozenMap;
 use rayon::prelude::*;
 use stepcheck_model::internal::{Plan, blocks};
 
-use super::global::ExtentQuery;
-use super::plan::{EvaluationPlan, Planner, Purpose, Test};
-use super::sieve::Passed;
+use super::global::{Answers, ExtentQuery};
+use super::plan::{EvaluationPlan, Probed};
+use super::sieve::{Passed, Sieve};
 use super::tally::{Sink, Tally};
+use super::test::{Purpose, QueryId, SharedTest, Test};
 use super::{Rules, Scope, run_blocks, type_rules};
-use crate::eval::{Abort, Eval, Evaluation, Evaluator, Machine, Selected, Value};
+use crate::eval::{Abort, Eval, Evaluation, Evaluator, Machine, Value};
 use crate::ir::{Logical, Rule};
 use crate::outcome::{Outcome, OutcomeKind, Subject};
+use crate::prove::Prover;
 use crate::stack::with_stack_for_a_block;
 use crate::trace::Cause;
 
-/// Returns the answer to each query.
 pub(super) fn check<'w>(
     evaluation: &'w Evaluation<'w>,
-    rules: &'w Rules,
+    rules: &Rules,
     scope: Scope<'_>,
-    extent_queries: &[ExtentQuery<'w>],
+    queries: &[ExtentQuery<'w>],
     sink: &mut Sink<'_>,
-) -> Vec<Selected> {
+) -> Answers {
     let population = evaluation.population;
-    let mut planner = Planner::new(evaluation, scope, extent_queries);
-    let of_kind = |(kind, plan): (usize, &Option<&'w Plan>)| match plan {
-        Some(plan) if !population.rows_of_kind(kind).is_empty() => {
-            planner.plan(kind as u32, plan, rules.of_kind(population.schema, plan))
-        }
-        _ => EvaluationPlan::default(),
+    // The plans of a narrower scope last only for this file.
+    let own = FrozenMap::new();
+    let known = if let Scope::All = scope { &rules.plans } else { &own };
+    let mut prover = (!evaluation.program.as_written).then(|| Prover::new(evaluation));
+    let sieve = |(plan, kind): (&Option<&'w Plan>, u32)| {
+        let plan = plan.filter(|_| !population.rows_of_kind(kind as usize).is_empty())?;
+        let key = std::ptr::from_ref(plan).addr();
+        let new =
+            || known.insert(key, Box::new(EvaluationPlan::new(evaluation, scope, queries, (kind, plan))));
+        let work = Some(known.get(&key).unwrap_or_else(new)).filter(|work| !work.is_empty())?;
+        Some(Sieve::new(population, (kind, plan), work, prover.as_mut()))
     };
-    let work: Vec<EvaluationPlan<'_>> = population.typing.plans.iter().enumerate().map(of_kind).collect();
+    let sieves: Vec<Option<Sieve<'_>>> = population.typing.plans.iter().zip(0..).map(sieve).collect();
     if population.typing.is_large() {
-        index_holders(evaluation, &work);
+        index_holders(evaluation, &sieves);
     }
-    let start = |query: &ExtentQuery<'_>| Selected {
-        partial: population.is_doubtful(query.entity),
-        ..Selected::default()
-    };
-    let mut answers: Vec<Selected> = extent_queries.iter().map(start).collect();
     let on_block = |evaluator: &mut _, rows: Range<usize>| {
-        let mut pass =
-            Pass { evaluator, tally: Tally::default(), notes: Vec::new(), passed: Passed::new(&rows) };
-        let mut machine = Machine::new(pass.evaluator);
-        let mut left: Vec<u32> = Vec::new();
-        for (kind, work) in work.iter().enumerate().filter(|(_, work)| !work.is_empty()) {
-            let all = population.rows_of_kind(kind);
-            let [start, end] =
-                [rows.start, rows.end].map(|limit| all.partition_point(|&row| (row as usize) < limit));
-            let rows = &all[start..end];
-            pass.passed.sift(&mut machine, work, rows);
-            pass.tally.counts.evaluated += pass.passed.settle(population, work, rows, &mut left);
+        let mut pass = Pass { evaluator, tally: Tally::default(), notes: Vec::new() };
+        let (mut machine, mut passed, mut left) =
+            (Machine::new(pass.evaluator), Passed::new(rows), Vec::new());
+        for sieve in sieves.iter().flatten() {
+            pass.tally.counts.evaluated += sieve.sift(&mut machine, &mut passed, &mut left);
         }
         drop(machine);
         left.sort();
-        left.into_iter().for_each(|row| pass.instance(&work[population.kind(row)], row));
+        for row in left {
+            sieves[population.kind(row)]
+                .iter()
+                .for_each(|sieve| pass.instance(sieve, row, *passed.bits(row)));
+        }
         (pass.tally, pass.notes)
     };
-    run_blocks(
-        evaluation,
-        &blocks::split(population.exchange, &population.typing.rows),
-        on_block,
-        |(tally, notes)| {
-            tally.hand_to(sink);
-            notes.into_iter().for_each(|(query, row, outcome)| answers[query].note(row, outcome));
-        },
-    );
+    let mut answers = Answers::default();
+    let blocks = blocks::split(population.exchange, &population.typing.rows);
+    run_blocks(evaluation, &blocks, on_block, |(tally, notes)| {
+        tally.hand_to(sink);
+        notes
+            .into_iter()
+            .for_each(|(query, row, outcome)| answers.entry(query).or_default().note(row, outcome));
+    });
     answers
 }
 
 /// Left to the first block that needs it, each search would keep all other threads waiting.
-fn index_holders(evaluation: &Evaluation<'_>, work: &[EvaluationPlan<'_>]) {
-    let mut searches: Vec<_> = work.iter().flat_map(|work| work.reads.searches).flatten().collect();
+fn index_holders(evaluation: &Evaluation<'_>, sieves: &[Option<Sieve<'_>>]) {
+    let searches = sieves.iter().flatten().flat_map(|sieve| &sieve.work.reads.searches);
+    let mut searches: Vec<_> = searches.flatten().collect();
     searches.sort_unstable_by_key(|search| search.id);
     searches.dedup_by_key(|search| search.id);
     searches.into_par_iter().for_each(|search| _ = evaluation.holder_index(search));
@@ -83,37 +83,40 @@ fn index_holders(evaluation: &Evaluation<'_>, work: &[EvaluationPlan<'_>]) {
 struct Pass<'a, 'w> {
     evaluator: &'a mut Evaluator<'w>,
     tally: Tally<'w>,
-    /// For [`Selected::note`].
-    notes: Vec<(usize, u32, Result<(), Option<String>>)>,
-    passed: Passed,
+    /// For [`Selected::note`](crate::eval::Selected::note).
+    notes: Vec<(QueryId, u32, Result<(), Option<String>>)>,
 }
 
 impl<'w> Pass<'_, 'w> {
+    /// `passed` has the bits of the specific tests that need not be tried.
     #[inline(always)]
-    fn instance(&mut self, work: &'w EvaluationPlan<'w>, row: u32) {
-        let population = self.evaluator.population;
-        let Some(plan) = population.plan(row) else {
-            let general = work.general.iter().map(|(test, _)| test);
-            work.specific.iter().chain(general).for_each(|test| self.record(test, row, Err(Abort::Skip)));
+    fn instance(&mut self, sieve: &Sieve<'w>, row: u32, passed: u64) {
+        let (population, work) = (self.evaluator.population, sieve.work);
+        if !population.row(row).has_cells() {
+            work.tests.iter().for_each(|(test, _)| self.record(test.get(), row, Err(Abort::Skip)));
             self.tally.counts.skipped += work.inverses.len() as u64;
             return;
-        };
-        for &index in work.slots {
-            type_rules::check(self.evaluator, row, plan, index, &mut self.tally);
         }
-        self.tally.counts.evaluated += self.passed.rules(work, row);
-        self.passed.left(work, row).for_each(|test| self.test(test, row));
-        let unsure = population.is_unsure(row);
-        if unsure || !work.premises.hold_for(population, row) {
-            for (test, premises) in &work.general {
-                if unsure || !premises.hold_for(population, row) {
-                    self.test(test, row);
-                } else {
-                    self.count(test);
-                }
+        for &index in &work.slots {
+            type_rules::check(self.evaluator, row, sieve.plan, index, &mut self.tally);
+        }
+        let is_sure = !population.is_unsure(row);
+        let mut settle = |(test, probed): &'w (SharedTest, Probed)| {
+            let holds = match probed {
+                Probed::Specific(bit) => passed & bit != 0,
+                Probed::General(premises) => is_sure && premises.hold_for(population, row),
+            };
+            if holds {
+                self.tally.counts.evaluated += u64::from(test.is_rule())
+            } else {
+                self.test(test.get(), row)
             }
-        } else {
+        };
+        if is_sure && sieve.premises.hold_for(population, row) {
+            work.specific.iter().for_each(|&place| settle(&work.tests[place]));
             self.tally.counts.evaluated += work.general_rules;
+        } else {
+            work.tests.iter().for_each(settle);
         }
         let mut broken = None;
         for inverse in &work.inverses {
@@ -127,26 +130,21 @@ impl<'w> Pass<'_, 'w> {
     }
 
     #[inline(never)]
-    fn test(&mut self, test: &Test<'w>, row: u32) {
+    fn test(&mut self, test: Test<'w>, row: u32) {
         let outcome = test.run(self.evaluator, Value::Instance(row));
         if outcome.is_ok_and(|truth| truth != test.notable()) {
-            self.count(test);
+            self.tally.counts.evaluated += u64::from(matches!(test.purpose, Purpose::Where(_)));
         } else {
             self.record(test, row, outcome.map(drop));
         }
     }
 
-    #[inline(always)]
-    fn count(&mut self, test: &Test<'w>) {
-        self.tally.counts.evaluated += u64::from(matches!(test.purpose, Purpose::Where(_)));
-    }
-
     /// Records a test that was notable, or has no value.
     #[cold]
-    fn record(&mut self, test: &Test<'w>, row: u32, outcome: Eval<()>) {
+    fn record(&mut self, test: Test<'w>, row: u32, outcome: Eval<()>) {
         let evaluation = self.evaluator.evaluation;
         match test.purpose {
-            Purpose::ExtentQuery(query) => {
+            Purpose::Query(query) => {
                 self.notes.push((query, row, outcome.map_err(|abort| self.evaluator.failure(abort))))
             }
             Purpose::Where(rule) => {

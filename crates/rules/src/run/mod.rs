@@ -3,12 +3,12 @@
 mod global;
 mod instances;
 mod inverse;
-mod kind_rules;
 mod plan;
 mod scope;
 mod sieve;
 mod signature;
 mod tally;
+mod test;
 mod type_rules;
 mod unique;
 
@@ -18,9 +18,9 @@ use std::sync::RwLock;
 use elsa::sync::FrozenMap;
 use foldhash::HashMap;
 use stepcheck_express::Schema;
-use stepcheck_model::internal::{Plan, Population, Typing, blocks};
+use stepcheck_model::internal::{Population, Typing, blocks};
 
-use self::kind_rules::KindRules;
+use self::plan::EvaluationPlan;
 pub use self::scope::Scope;
 use self::tally::Sink;
 use crate::compile::{Audit, Program};
@@ -33,8 +33,8 @@ use crate::stack::with_stack_for_a_block;
 pub struct Rules {
     program: Program,
     closures: Closures,
-    /// By the address of a plan.
-    kinds: FrozenMap<usize, Box<KindRules>>,
+    /// By the address of the keywords' own plan.
+    plans: FrozenMap<usize, Box<EvaluationPlan>>,
 }
 
 impl Rules {
@@ -54,12 +54,6 @@ impl Rules {
     /// Compiles every rule and function.
     pub fn audit(&self, schema: &Schema) -> Audit {
         self.program.audit(schema)
-    }
-
-    fn of_kind(&self, schema: &Schema, plan: &Plan) -> &KindRules {
-        let key = std::ptr::from_ref(plan).addr();
-        let new = || self.kinds.insert(key, Box::new(KindRules::new(schema, &self.program, plan)));
-        self.kinds.get(&key).unwrap_or_else(new)
     }
 }
 

@@ -1,174 +1,115 @@
-//! What to evaluate on the instances of one keyword set.
+//! What to evaluate on the instances of one keyword set, in any file.
 //!
 //! Most rules give the same answer for all of them, unless one is used in some rare role or has
 //! some special name. Each rule is therefore tried once on a probe, and then only on the exceptions.
-//! Others can be [proved](crate::prove) for all.
 
-use stepcheck_model::internal::{Plan, Population};
+use std::sync::Arc;
+
+use stepcheck_express::{AttributeId, AttributeKind, Bound, Schema, Type};
+use stepcheck_model::internal::Plan;
 
 use super::Scope;
 use super::global::ExtentQuery;
 use super::inverse::Inverse;
-use super::kind_rules::KindRules;
 use super::signature::Reads;
-use crate::eval::{Eval, Evaluation, Evaluator, Premises, Value};
-use crate::ir::{Logical, Node, Rule, Slot};
-use crate::prove::Prover;
-
-/// From this many instances with the same keywords on, probing saves more than it costs.
-const WORTH_PROBING: usize = 8;
-const WORTH_PROVING: usize = 24;
-
-/// A condition on one instance.
-#[derive(Clone, Copy)]
-pub(super) struct Test<'w> {
-    pub condition: &'w Node,
-    pub variable: Slot,
-    pub frame: usize,
-    pub purpose: Purpose<'w>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Purpose<'w> {
-    /// It must not be FALSE.
-    Where(&'w Rule),
-    /// Where it is TRUE, the instance belongs to the answer of the query with this number.
-    ExtentQuery(usize),
-}
-
-impl<'w> Test<'w> {
-    pub fn of_rule(rule: &'w Rule) -> Test<'w> {
-        Test { condition: &rule.condition, variable: 0, frame: rule.frame, purpose: Purpose::Where(rule) }
-    }
-
-    #[inline(always)]
-    pub fn run(&self, evaluator: &mut Evaluator<'w>, value: Value<'w>) -> Eval<Logical> {
-        evaluator.reserve(self.frame);
-        evaluator.set(self.variable, value);
-        evaluator.attempt(self.condition, |evaluator| evaluator.test(self.condition))
-    }
-
-    /// The value of the condition that calls for something.
-    #[inline(always)]
-    pub fn notable(&self) -> Logical {
-        matches!(self.purpose, Purpose::ExtentQuery(_)).into()
-    }
-}
+use super::test::SharedTest;
+use crate::eval::{Evaluation, Evaluator, Premises, Value};
 
 #[derive(Default)]
-pub(super) struct EvaluationPlan<'w> {
-    /// The tests that tell these instances apart.
-    pub specific: Vec<Test<'w>>,
-    /// A bit for each of the first 64 of them that is a WHERE rule.
+pub(super) struct EvaluationPlan {
+    /// The WHERE rules of its entities, then the queries of global rules.
+    pub tests: Vec<(SharedTest, Probed)>,
+    /// The places of those that tell instances apart.
+    pub specific: Vec<usize>,
+    /// A bit for each of the first 64 of these that is a WHERE rule.
     pub specific_rules: u64,
     /// Likewise for those that read no more than `reads`.
     pub by_signature: u64,
-    pub reads: Reads<'w>,
-    /// The others, each with what its probe took for granted.
-    pub general: Vec<(Test<'w>, Premises<'w>)>,
-    /// How many of the general tests are WHERE rules.
+    pub reads: Reads,
+    /// How many of the other tests are WHERE rules, and all their premises together.
     pub general_rules: u64,
-    /// The premises of all general tests together.
-    pub premises: Premises<'w>,
-    /// These two are those of the [`KindRules`] that are in the scope.
-    pub slots: &'w [usize],
-    pub inverses: Vec<&'w Inverse>,
+    pub premises: Premises,
+    /// The slots whose types have rules, or bounds that are expressions.
+    pub slots: Vec<usize>,
+    /// The inverse attributes that have bounds. The redeclarations of one attribute follow one another,
+    /// the most specific first.
+    pub inverses: Vec<Inverse>,
 }
 
-impl<'w> EvaluationPlan<'w> {
-    pub fn is_empty(&self) -> bool {
-        self.specific.is_empty()
-            && self.general.is_empty()
-            && self.slots.is_empty()
-            && self.inverses.is_empty()
-    }
-
-    /// Whether the probes and the inverse attributes leave nothing to do for an instance.
-    #[inline(always)]
-    pub fn is_settled(&self, population: &Population<'_>, row: u32) -> bool {
-        population.row(row).has_cells()
-            && !population.is_unsure(row)
-            && self.premises.hold_for(population, row)
-            && self.inverses.iter().all(|inverse| inverse.is_plainly_met(population, row))
-    }
-
-    fn add_general(&mut self, test: Test<'w>, premises: Premises<'w>) {
-        self.premises.add(&premises);
-        self.general.push((test, premises));
-        self.general_rules += u64::from(matches!(test.purpose, Purpose::Where(_)));
-    }
-
-    /// With the `reads` of this test and of the earlier ones, if it needs no more than a signature.
-    fn add_specific(&mut self, test: Test<'w>, reads: Option<Reads<'w>>) {
-        let bit = 1_u64.unbounded_shl(self.specific.len() as u32);
-        if let Some(reads) = reads {
-            (self.reads, self.by_signature) = (reads, self.by_signature | bit);
-        }
-        self.specific_rules |= if matches!(test.purpose, Purpose::Where(_)) { bit } else { 0 };
-        self.specific.push(test);
-    }
+pub(super) enum Probed {
+    /// With its bit, if it is among the first 64.
+    Specific(u64),
+    /// It calls for nothing where what its probe took for granted holds.
+    General(Premises),
 }
 
-/// Makes the plans for the kinds of one file.
-pub(super) struct Planner<'a, 'w> {
-    scope: Scope<'a>,
-    extent_queries: &'a [ExtentQuery<'w>],
-    evaluator: Evaluator<'w>,
-    prover: Prover<'w>,
-}
-
-impl<'a, 'w> Planner<'a, 'w> {
-    pub fn new(
+impl EvaluationPlan {
+    /// With [`Scope::All`] it is the same for any file.
+    pub fn new<'w>(
         evaluation: &'w Evaluation<'w>,
-        scope: Scope<'a>,
-        extent_queries: &'a [ExtentQuery<'w>],
-    ) -> Self {
-        Planner {
-            scope,
-            extent_queries,
-            evaluator: Evaluator::new(evaluation),
-            prover: Prover::new(evaluation),
-        }
-    }
+        scope: Scope<'_>,
+        queries: &[ExtentQuery<'w>],
+        (kind, plan): (u32, &Plan),
+    ) -> EvaluationPlan {
+        let (schema, program) = (evaluation.population.schema, evaluation.program);
+        let entities =
+            || plan.layout.entities.iter().copied().filter(|&it| scope.has_owner(&schema[it].name));
+        let rules = entities().flat_map(|entity| program.entity_rules(schema, entity));
+        let rules =
+            rules.filter(|rule| scope.has_rule(&rule.name)).map(|rule| SharedTest::Where(Arc::clone(rule)));
+        let queries = queries.iter().filter(|query| plan.layout.is_a(query.entity));
+        let tests: Vec<_> =
+            rules.chain(queries.map(|it| SharedTest::Query(Arc::clone(it.rule), it.id))).collect();
 
-    pub fn plan(&mut self, kind: u32, plan: &'w Plan, asked: &'w KindRules) -> EvaluationPlan<'w> {
-        let Planner { scope, extent_queries, evaluator: Evaluator { schema, program, .. }, .. } = *self;
         let mut work = EvaluationPlan::default();
-        let owners = asked.owners.iter().filter(|&&entity| scope.has_owner(&schema[entity].name));
-        let rules = owners.flat_map(|&entity| program.entity_rules(schema, entity));
-        let rules = rules.filter(|rule| scope.has_rule(&rule.name)).map(Test::of_rule);
-        let queries = extent_queries.iter().filter(|query| plan.layout.is_a(query.entity));
-        for test in rules.chain(queries.map(|query| query.test)) {
-            self.add(&mut work, test, kind, plan);
+        let mut evaluator = Evaluator::new(evaluation);
+        let outcomes: Vec<Probed> = (tests.iter().enumerate())
+            .map(|(place, shared)| {
+                let test = shared.get();
+                test.start(&mut evaluator, Value::Probe(kind));
+                let probed = (!program.as_written).then(|| evaluator.probe(test.condition)).flatten();
+                if let Some((_, premises)) = probed.filter(|&(truth, _)| truth != test.notable()) {
+                    work.premises.add(&premises);
+                    work.general_rules += u64::from(shared.is_rule());
+                    return Probed::General(premises);
+                }
+                let bit = 1_u64.unbounded_shl(work.specific.len() as u32);
+                if !program.as_written && work.reads.extend(evaluation, plan, test.condition, test.variable) {
+                    work.by_signature |= bit;
+                }
+                work.specific_rules |= if shared.is_rule() { bit } else { 0 };
+                work.specific.push(place);
+                Probed::Specific(bit)
+            })
+            .collect();
+        drop(evaluator);
+        work.tests = tests.into_iter().zip(outcomes).collect();
+
+        let constrained = |&index: &usize| {
+            let (slot, constraints) = (&plan.slots[index], program.constrained_types(schema));
+            slot.derived.is_none() && slot.forms().any(|(_, form)| constraints.apply_to(form))
+        };
+        if scope.has_type_rules(schema) {
+            work.slots = (0..plan.slots.len()).filter(constrained).collect();
         }
-        if !asked.slots.is_empty() && scope.has_type_rules(schema) {
-            work.slots = &asked.slots;
-        }
-        let is_in_scope = |inverse: &&Inverse| scope.has_owner(&schema[schema[inverse.id].entity].name);
-        work.inverses = asked.inverses.iter().filter(is_in_scope).collect();
+        let attributes = entities().flat_map(|entity| &schema[entity].attributes).copied();
+        let bounded = attributes.filter(|&id| is_bounded_inverse(schema, id));
+        work.inverses = bounded.rev().map(|id| Inverse::new(schema, id)).collect();
+        work.inverses.sort_by_key(|inverse| schema[inverse.id].original);
         work
     }
 
-    fn add(&mut self, work: &mut EvaluationPlan<'w>, test: Test<'w>, kind: u32, plan: &'w Plan) {
-        let Evaluator { evaluation, population, program, .. } = self.evaluator;
-        let Test { condition, variable, frame, .. } = test;
-        let instances = if program.as_written { 0 } else { population.rows_of_kind(kind as usize).len() };
-        if instances < WORTH_PROBING {
-            return work.add_specific(test, None);
-        }
-        let probed = test.run(&mut self.evaluator, Value::Probe(kind));
-        let mut premises = std::mem::take(&mut self.evaluator.premises);
-        if probed.is_ok_and(|truth| truth != test.notable()) {
-            premises.narrow(population);
-            return work.add_general(test, premises);
-        }
-        let reads = work.reads.with(evaluation, plan, condition, variable);
-        if reads.is_none()
-            && instances >= WORTH_PROVING
-            && self.prover.is_never(test.notable(), condition, (variable, frame), kind)
-        {
-            return work.add_general(test, Premises::default());
-        }
-        work.add_specific(test, reads);
+    pub fn is_empty(&self) -> bool {
+        self.tests.is_empty() && self.slots.is_empty() && self.inverses.is_empty()
     }
+
+    /// Each with its bit.
+    pub fn first_specific(&self) -> impl Iterator<Item = (&SharedTest, u64)> {
+        self.specific.iter().zip(0..u64::BITS).map(|(&place, number)| (&self.tests[place].0, 1 << number))
+    }
+}
+
+fn is_bounded_inverse(schema: &Schema, id: AttributeId) -> bool {
+    matches!(schema[id].kind, AttributeKind::Inverse(_))
+        && !matches!(&schema[id].ty, Type::Aggregate(any) if (any.lower, any.upper) == (Bound::Constant(0), Bound::Unbounded))
 }

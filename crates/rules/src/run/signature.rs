@@ -12,10 +12,10 @@ use crate::ir::{Builtin, HolderSearch, Native, Node, OTHER_VARIABLES, Op, Slot, 
 const SIGNATURES: usize = 64;
 
 /// Besides the keywords, which all instances under one condition share.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Reads<'w> {
+#[derive(Clone, Default)]
+pub(super) struct Reads {
     /// The holders that these reach.
-    pub searches: [Option<&'w HolderSearch>; 2],
+    pub searches: [Option<HolderSearch>; 2],
     /// The size of the aggregate in this slot.
     size_of: Option<u32>,
 }
@@ -32,26 +32,31 @@ pub(super) struct Classes {
     pub example_of: Vec<u32>,
 }
 
-impl<'w> Reads<'w> {
-    /// These and what a condition reads. `None` if that is more of its variable than a signature holds.
-    pub fn with(
-        self,
-        evaluation: &Evaluation<'w>,
-        plan: &'w Plan,
+impl Reads {
+    /// Adds what a condition reads. False if that is more of its variable than a signature holds.
+    pub fn extend(
+        &mut self,
+        evaluation: &Evaluation<'_>,
+        plan: &Plan,
         condition: &Node,
         variable: Slot,
-    ) -> Option<Reads<'w>> {
-        let mut search = Search { evaluation, plan, variable, reads: self };
-        (condition.free & OTHER_VARIABLES == 0).then_some(())?;
-        search.visit(condition, 0)?;
-        Some(search.reads)
+    ) -> bool {
+        let mut search = Search { evaluation, plan, variable, reads: self.clone() };
+        let fits = condition.free & OTHER_VARIABLES == 0 && search.visit(condition, 0).is_some();
+        if fits {
+            *self = search.reads;
+        }
+        fits
     }
 
     /// An instance of which something is faulty or in doubt has a class of its own.
     #[inline(never)]
-    pub fn classes(&self, evaluator: &mut Evaluator<'w>, rows: &[u32]) -> Classes {
+    pub fn classes(&self, evaluator: &mut Evaluator<'_>, rows: &[u32]) -> Classes {
         let population = evaluator.population;
-        let indexes = self.searches.map(|search| search.map(|search| evaluator.holder_index(search)));
+        let indexes = self
+            .searches
+            .each_ref()
+            .map(|search| search.as_ref().map(|search| evaluator.holder_index(search)));
         let signature = |row: u32| -> Option<Signature> {
             let set = |index: Option<&HolderIndex>| index.map_or(Some(0), |index| index.set_number(row));
             let entry = population.row(row);
@@ -80,9 +85,9 @@ impl<'w> Reads<'w> {
 
 struct Search<'a, 'w> {
     evaluation: &'a Evaluation<'w>,
-    plan: &'w Plan,
+    plan: &'a Plan,
     variable: Slot,
-    reads: Reads<'w>,
+    reads: Reads,
 }
 
 impl Search<'_, '_> {
@@ -109,7 +114,7 @@ impl Search<'_, '_> {
                     _ => return None,
                 };
                 let mut places = self.reads.searches.iter_mut();
-                places.any(|place| place.get_or_insert(search).id == search.id).then_some(())
+                places.any(|place| place.get_or_insert_with(|| search.clone()).id == search.id).then_some(())
             }
             (Op::Query(query) | Op::Count(query, _), [source, condition]) => {
                 self.visit(source, instances)?;

@@ -8,8 +8,8 @@ use stepcheck_express::{Named, TypeId, TypeKind, Width};
 use stepcheck_model::internal::{Form, Plan, Size, Sort, ValuePlace};
 
 use super::instances::broken;
-use super::plan::Test;
 use super::tally::Tally;
+use super::test::Test;
 use crate::compile::{ConstrainedTypes, is_expression};
 use crate::eval::{Abort, Eval, Evaluator, Value};
 use crate::ir::{Logical, Rule};

@@ -8,8 +8,6 @@ use super::{Code, Compiled, Compiler, Finish, Machine};
 use crate::eval::{Evaluator, Value};
 use crate::ir::{Node, Op, TypeName};
 
-const PLACES: usize = 512;
-
 /// More than there are edges in a block.
 const DERIVED_PLACES: usize = 2048;
 
@@ -18,15 +16,15 @@ const DERIVED_PLACES: usize = 2048;
 struct Question(u64);
 
 /// Each key has one place, and takes that from any other.
-struct Table<T>([(u64, T); PLACES]);
+struct Table<T, const PLACES: usize>([(u64, T); PLACES]);
 
-impl<T: Copy + Default> Default for Table<T> {
+impl<T: Copy + Default, const PLACES: usize> Default for Table<T, PLACES> {
     fn default() -> Self {
-        Table([(u64::MAX, T::default()); PLACES])
+        Table([(0, T::default()); PLACES])
     }
 }
 
-impl<T: Copy> Table<T> {
+impl<T: Copy, const PLACES: usize> Table<T, PLACES> {
     #[inline(always)]
     fn get(&self, question: Question, subject: u32) -> Option<T> {
         let key = question.0 + u64::from(subject);
@@ -43,11 +41,11 @@ impl<T: Copy> Table<T> {
 #[derive(Default)]
 pub(super) struct Answers<'w> {
     /// Each with the place of its form.
-    slots: Table<(u32, u32)>,
+    slots: Table<(u32, u32), 256>,
     /// `None` for what is left to the evaluator.
-    derived: Table<Option<&'w Derived>>,
+    derived: Table<Option<&'w Derived>, 128>,
     /// How many of the types it is of.
-    counts: Table<u32>,
+    counts: Table<u32, 256>,
 }
 
 /// A derived attribute, compiled for one plan.
@@ -105,7 +103,7 @@ impl Compiler<'_> {
     /// The upper bits tell it from others, and the lower spread its answers over a table.
     fn question(&self) -> Question {
         let id = u64::from(self.program.ids.next());
-        Question(id << 33 | (id * 37 % PLACES as u64))
+        Question((id + 1) << 33 | (id * 37 % 256))
     }
 
     pub(super) fn attribute_key(&self, key: AttributeRef) -> Attribute {

@@ -36,7 +36,7 @@ const MOST_LEVELS: usize = 64;
 const LARGEST_FRAME: usize = 63;
 
 /// Of all frames together.
-const VARIABLES: usize = 256;
+const VARIABLES: usize = 128;
 
 /// The closures of one [`Program`], which files and threads share. They are kept by the address of a plan,
 /// so those must last as long.
