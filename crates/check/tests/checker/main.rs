@@ -2,10 +2,12 @@
 
 mod certainty;
 mod corpus;
+mod editions;
 mod expressions;
 mod impact;
 mod letter;
 mod places;
+mod proofs;
 mod random_rules;
 mod rules;
 mod short_cuts;

@@ -4,8 +4,10 @@ use fastrand::Rng;
 
 use crate::short_cuts::{BRANCHING, agreed, nodes};
 
-/// A grammar. `$B` is a truth, `$N` a number, `$I` an instance, `$L` a list of instances and `$S` a statement.
-/// The forms that end it come first, and are counted.
+/// The forms of each sort: `$B` is a truth, `$N` a number, `$I` an instance, `$L` a list of instances and
+/// `$S` a statement. Those that end it come first, and are counted.
+pub type Grammar = fn(char) -> (usize, &'static [&'static str]);
+
 fn forms(sort: char) -> (usize, &'static [&'static str]) {
     match sort {
         'B' => (
@@ -81,13 +83,13 @@ fn forms(sort: char) -> (usize, &'static [&'static str]) {
     }
 }
 
-fn expand(random: &mut Rng, text: &str, depth: u32) -> String {
+pub fn expand(forms: Grammar, random: &mut Rng, text: &str, depth: u32) -> String {
     let mut parts = text.split('$');
     let start = parts.next().unwrap().to_owned();
     parts.fold(start, |text, part| {
         let (ends, all) = forms(part.chars().next().unwrap());
         let form = all[random.usize(..if depth == 0 { ends } else { all.len() })];
-        text + &expand(random, form, depth.saturating_sub(1)) + &part[1..]
+        text + &expand(forms, random, form, depth.saturating_sub(1)) + &part[1..]
     })
 }
 
@@ -96,16 +98,16 @@ fn no_short_cut_changes_a_verdict() {
     let mut broken = 0;
     for seed in 0..60 {
         let random = &mut Rng::with_seed(seed);
-        let body =
-            expand(random, "$S $S $S RETURN (sum);", 3).replace("made(", "total([1], 1) * choose(TRUE, ");
+        let body = expand(forms, random, "$S $S $S RETURN (sum);", 3)
+            .replace("made(", "total([1], 1) * choose(TRUE, ");
         // A closure can only pass an instance, so each value is asked for in both ways.
         let rule = |number| {
-            let condition = expand(random, ["$B", "made($I, $N) > 2"][usize::from(number < 2)], 4);
+            let condition = expand(forms, random, ["$B", "made($I, $N) > 2"][usize::from(number < 2)], 4);
             let condition = format!("SIZEOF(QUERY(it <* [SELF] | {condition})) = 1");
             format!("yes{number}: {condition}; no{number}: NOT ({condition});")
         };
         let rules: String = (0..10).map(rule).collect();
-        let own = expand(random, "$N", 3).replace("made(", "choose(TRUE, ");
+        let own = expand(forms, random, "$N", 3).replace("made(", "choose(TRUE, ");
         let (declarations, rest) = BRANCHING.split_once("WHERE").unwrap();
         let schema = format!(
             "{declarations} own : NUMBER := apply(SELF); WHERE {rules} near: own > next.own; END_ENTITY{}

@@ -17,7 +17,7 @@ pub fn agreed(declarations: &str, data: &str) -> Report {
     fast
 }
 
-fn broken(report: &Report) -> Vec<String> {
+pub fn broken(report: &Report) -> Vec<String> {
     let rules = report.findings.iter().filter_map(|it| Some((it.instance?, it.rule.as_deref()?)));
     rules.map(|(instance, rule)| format!("#{instance} {rule}")).collect()
 }
@@ -198,4 +198,31 @@ fn a_global_rule_that_only_forbids_is_told_from_one_that_looks_like_it() {
         |data| agreed(schema, data).findings.into_iter().filter_map(|it| it.rule).collect::<Vec<_>>();
     assert_eq!(broken("#1=B();"), ["one.it", "hidden.it"]);
     assert_eq!(broken("#1=A();").len(), 2);
+}
+
+#[test]
+fn what_is_learnt_from_one_file_holds_for_the_next() {
+    let schema = "
+        ENTITY a; name : STRING; WHERE
+          alone: SIZEOF(USEDIN(SELF, 'DEMO.B.OF_A')) = 0;
+          named: name <> 'odd';
+        END_ENTITY;
+        ENTITY b; of_a : OPTIONAL a; END_ENTITY;
+        RULE listed FOR (a, b); WHERE it: SIZEOF(QUERY(x <* a | SIZEOF(b) > 1)) = 0; END_RULE;
+        RULE unlisted FOR (b); WHERE it: SIZEOF(QUERY(x <* a | x.name = 'odd')) = 0; END_RULE;";
+    let files = [
+        ("#1=A('');", ""),
+        ("#1=A('odd');", "#1 a.named #1 unlisted.it"),
+        ("#1=B($);#2=B($);#3=A('');", "#3 listed.it"),
+        ("#1=A('');#2=B(#1);", "#1 a.alone"),
+        ("#1=B($);", ""),
+    ];
+    for first in 0..files.len() {
+        let checker = crate::checker(schema);
+        for (data, expected) in files.iter().cycle().skip(first).take(files.len()) {
+            let report = report(&checker, data, Level::Rules);
+            assert_eq!(broken(&report).join(" "), *expected, "{data} after file {first}");
+            assert_eq!(report.rules, agreed(schema, data).rules, "{data} after file {first}");
+        }
+    }
 }
