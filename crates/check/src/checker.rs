@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use stepcheck_express::Schema;
-use stepcheck_model::internal::{CompiledSchema, MAX_CELLS, Population, Typing, Values, blocks};
+use stepcheck_model::internal::{CompiledSchema, MAX_CELLS, Population, Typing, blocks};
 use stepcheck_p21::Exchange;
 use stepcheck_rules::{Audit, Rules, Scope};
 use stepcheck_schemas::mapping_readings::Readings;
@@ -22,7 +22,7 @@ use crate::{Code, DefaultPolicy, Level, Options, Policy, Report, rules, run_chec
 /// each schema and share it between files and threads.
 pub struct Checker {
     schema: Arc<Schema>,
-    compiled: Arc<CompiledSchema>,
+    compiled: CompiledSchema,
     rules: Rules,
     readings: OnceLock<Option<Readings>>,
 }
@@ -32,7 +32,7 @@ impl Checker {
     pub fn new(schema: impl Into<Arc<Schema>>) -> Checker {
         let schema = schema.into();
         Checker {
-            compiled: Arc::new(CompiledSchema::new(&schema)),
+            compiled: CompiledSchema::new(&schema),
             rules: Rules::default(),
             readings: OnceLock::new(),
             schema,
@@ -92,22 +92,6 @@ impl<'a> Binding<'a> {
     }
 }
 
-/// Up to this size, the values of a file may be in memory twice.
-const MAX_BYTES_FOR_READING: usize = 2 << 20;
-
-/// Not part of the stable interface: the values of one file under the first schema that it was checked against
-/// in full. Another edition then need not read most of the file.
-#[doc(hidden)]
-#[derive(Default)]
-pub struct Reading(OnceLock<(Arc<Schema>, Arc<CompiledSchema>, Values)>);
-
-impl Reading {
-    /// Whether the next whole check will fill it.
-    pub fn is_empty(&self) -> bool {
-        self.0.get().is_none()
-    }
-}
-
 /// Checks a file, on all threads of the current rayon pool. The report is the same on any number.
 ///
 /// `bindings` has an entry for each DATA section; the last one serves any further sections. A
@@ -118,17 +102,17 @@ pub fn check(
     options: &Options,
     policy: &mut dyn Policy,
 ) -> Report {
-    check_within(exchange, bindings, options, (Scope::All, None), policy)
+    check_within(exchange, bindings, options, Scope::All, policy)
 }
 
 /// Not part of the stable interface: like [`check`], with only some rules. The policy then sees some of
-/// the findings of a whole check, with no true impacts. A `reading` that is not empty raises budgets a little.
+/// the findings of a whole check, with no true impacts.
 #[doc(hidden)]
 pub fn check_within(
     exchange: &Exchange,
     bindings: &[Option<Binding<'_>>],
     options: &Options,
-    (scope, reading): (Scope<'_>, Option<&Reading>),
+    scope: Scope<'_>,
     policy: &mut dyn Policy,
 ) -> Report {
     let mut collector = Collector::new(exchange, options, policy);
@@ -144,9 +128,7 @@ pub fn check_within(
     let mut level = options.level;
     for (binding, rows) in by_schema(exchange, if level == Level::Syntax { &[] } else { bindings }) {
         match binding {
-            Some(binding) => {
-                check_against(exchange, binding, rows, options.level, (scope, reading), &mut collector)
-            }
+            Some(binding) => check_against(exchange, binding, rows, options.level, scope, &mut collector),
             None => {
                 check_syntax(exchange, &rows, &mut collector);
                 level = Level::Syntax;
@@ -205,7 +187,7 @@ fn check_against(
     binding: &Binding<'_>,
     rows: Vec<Range<usize>>,
     level: Level,
-    (scope, reading): (Scope<'_>, Option<&Reading>),
+    scope: Scope<'_>,
     collector: &mut Collector<'_>,
 ) {
     let Checker { schema, compiled, rules, .. } = binding.checker;
@@ -218,22 +200,12 @@ fn check_against(
     }
     let is_whole_check = matches!(scope, Scope::All);
     let mut judge = if is_whole_check { Judge::new(&typing) } else { Judge::hasty(&typing) };
-    let reading = reading.filter(|_| {
-        level >= Level::Rules && typing.has_all_rows() && exchange.text().len() <= MAX_BYTES_FOR_READING
-    });
-    let earlier = reading.and_then(|reading| reading.0.get()).map(|(schema, compiled, values)| {
-        (Typing::new(exchange, schema, compiled, typing.rows.clone(), false), values)
-    });
     rayon::in_place_scope(|threads| {
         if level >= Level::Rules && is_whole_check {
             rules.prepare(&typing, threads);
         }
-        let earlier = earlier.as_ref().map(|(typing, values)| (typing, *values));
-        let population = structure::check(&typing, level >= Level::Rules, earlier, &mut judge, collector);
-        let Some(population) = population else { return };
-        check_population(&population, binding.checker, scope, &mut judge, collector);
-        if let Some((reading, values)) = reading.zip(population.into_values()) {
-            _ = reading.0.set((Arc::clone(schema), Arc::clone(compiled), values));
+        if let Some(population) = structure::check(&typing, level >= Level::Rules, &mut judge, collector) {
+            check_population(&population, binding.checker, scope, &mut judge, collector);
         }
     });
 }

@@ -56,6 +56,6 @@ pub use options::{Candidate, DefaultPolicy, Level, Options, Policy};
 pub use report::{Group, Report, RuleCounts, Status};
 #[doc(hidden)]
 pub use {
-    checker::{Reading, check_within},
+    checker::check_within,
     stepcheck_rules::{Audit, Scope},
 };

@@ -36,11 +36,6 @@ impl<T: Copy + Default> Groups<T> {
         }
     }
 
-    /// The number of all items.
-    pub fn len(&self) -> usize {
-        self.items.len()
-    }
-
     /// The items of `key`.
     #[inline(always)]
     pub fn get(&self, key: usize) -> &[T] {

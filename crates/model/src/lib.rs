@@ -73,8 +73,7 @@ pub mod internal {
     pub use crate::plan::{Plan, SlotPlan};
     pub use crate::population::{Population, Role};
     pub use crate::read::{
-        Comma, Defect, DefectKind, Evidence, SplitNumber, ValuePlace, Values, find_defects, read_values,
-        read_values_again,
+        Comma, Defect, DefectKind, Evidence, SplitNumber, ValuePlace, find_defects, read_values,
     };
     pub use crate::tape::{Cell, MAX_CELLS, Row, Stored, Tape, Use};
     pub use crate::typing::Typing;

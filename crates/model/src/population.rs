@@ -12,7 +12,6 @@ use stepcheck_p21::Exchange;
 use crate::groups::Groups;
 use crate::layout::Untyped;
 use crate::plan::Plan;
-use crate::read::Values;
 use crate::tape::{Cell, Row, Stored, Tape, Use};
 use crate::typing::Typing;
 
@@ -46,7 +45,6 @@ pub struct Population<'a> {
     unsure: FixedBitSet,
     /// Those of them whose users are in doubt in every role.
     unread: FixedBitSet,
-    diagnosed: Vec<u32>,
     /// The instances with a defect, in file order.
     faulty: Vec<u32>,
     attributes: OnceLock<FixedBitSet>,
@@ -101,7 +99,6 @@ impl<'a> Population<'a> {
             schema,
             text: exchange.text(),
             is_whole: !tape.overflowed,
-            diagnosed: tape.diagnosed,
             faulty: tape.faulty,
             attributes: OnceLock::new(),
             unknown_attributes: OnceLock::new(),
@@ -121,12 +118,6 @@ impl<'a> Population<'a> {
         population.doubt_left_out();
         population.unsure.union_with(&population.unread);
         population
-    }
-
-    /// For [reading the file again](crate::read::read_values_again). `None` unless all of it was read.
-    pub fn into_values(self) -> Option<Values> {
-        let Population { cells, rows, uses, diagnosed, .. } = self;
-        (self.is_whole && self.typing.has_all_rows()).then_some(Values { cells, rows, uses, diagnosed })
     }
 
     fn mark_unread(&mut self) {

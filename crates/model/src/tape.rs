@@ -191,9 +191,7 @@ pub(crate) struct Block {
     first: Vec<u32>,
     /// Each reference, after the instance that it points to.
     pub uses: Vec<(u32, Use)>,
-    /// The instances that the fast walk did not take.
-    pub diagnosed: Vec<u32>,
-    /// Those of them with a defect.
+    /// The instances with a defect.
     pub faulty: Vec<u32>,
     /// Instances that repeat the name of an earlier one, and may be mere copies of it.
     pub redefinitions: Vec<u32>,
@@ -282,7 +280,6 @@ pub struct Tape {
     pub(crate) cells: Vec<Cell>,
     pub(crate) rows: Vec<Row>,
     pub(crate) uses: Vec<(u32, Use)>,
-    pub(crate) diagnosed: Vec<u32>,
     pub(crate) faulty: Vec<u32>,
     pub(crate) redefinitions: Vec<u32>,
     /// The size of the file.
@@ -297,7 +294,6 @@ impl Tape {
         Tape { rows: rows.collect(), bytes: exchange.text().len(), ..Tape::default() }
     }
 
-    /// An instance that the block has skipped keeps the cells that it has.
     pub(crate) fn append(&mut self, first_row: usize, mut block: Block) {
         let base = self.cells.len();
         self.overflowed |= base + block.cells.len() > MAX_CELLS;
@@ -314,10 +310,9 @@ impl Tape {
             self.cells.extend(block.cells.iter().map(|cell| cell.moved(base)));
         }
         for (row, own) in self.rows[first_row..].iter_mut().zip(block.first) {
-            row.first = row.first.min(own.saturating_add(base as u32));
+            row.first = own.saturating_add(base as u32);
         }
         self.uses.append(&mut block.uses);
-        self.diagnosed.append(&mut block.diagnosed);
         self.faulty.append(&mut block.faulty);
         self.redefinitions.append(&mut block.redefinitions);
     }

@@ -98,11 +98,6 @@ impl<'a> Typing<'a> {
         !self.left_out.is_empty() && self.left_out[self.exchange.at(row).keywords_index()]
     }
 
-    /// Whether it is of the whole file, with nothing left out.
-    pub fn has_all_rows(&self) -> bool {
-        self.left_out.is_empty() && matches!(&*self.rows, [only] if only.len() == self.exchange.len())
-    }
-
     /// Whether a value of this form may refer to a kind of instance, without a warning.
     #[inline(always)]
     pub(crate) fn admits(&self, form: &Form, kind: usize) -> bool {

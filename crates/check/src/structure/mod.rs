@@ -12,9 +12,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use stepcheck_express::AttributeId;
-use stepcheck_model::internal::{
-    Defect, DefectKind, Population, Sort, Typing, Values, find_defects, read_values, read_values_again,
-};
+use stepcheck_model::internal::{Defect, DefectKind, Population, Sort, Typing, find_defects, read_values};
 use stepcheck_p21::limits::MAX_FAULTS_AT_ONCE;
 use stepcheck_p21::memory;
 use stepcheck_p21::quick::quote;
@@ -35,12 +33,10 @@ use crate::{Code, Impact};
 /// Past so many defects, reading the file a second time costs less than keeping them.
 const MOST_WAITING: usize = 1 << 16;
 
-/// Checks the syntax and the structure of the typing's instances. With `keep_values` it returns them, and
-/// takes what it can from the `earlier` ones.
+/// Checks the syntax and the structure of the typing's instances. With `keep_values` it returns them.
 pub(crate) fn check<'a>(
     typing: &Arc<Typing<'a>>,
     keep_values: bool,
-    earlier: Option<(&Typing<'_>, &Values)>,
     judge: &mut Judge<'_>,
     collector: &mut Collector<'_>,
 ) -> Option<Population<'a>> {
@@ -70,10 +66,7 @@ pub(crate) fn check<'a>(
         }
     };
     if keep_values {
-        let tape = match earlier {
-            Some(earlier) => read_values_again(typing, earlier, found),
-            None => read_values(typing, found),
-        };
+        let tape = read_values(typing, found);
         population.get_or_init(|| Population::new(Arc::clone(typing), tape));
     } else {
         find_defects(typing, found);

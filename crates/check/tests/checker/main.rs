@@ -2,7 +2,6 @@
 
 mod certainty;
 mod corpus;
-mod editions;
 mod expressions;
 mod impact;
 mod letter;

@@ -4,7 +4,6 @@
 //! well. The few that it does not accept are parsed and go to [`diagnose`], which has the last word.
 
 mod accept;
-mod again;
 mod alignment;
 mod constants;
 mod defect;
@@ -15,9 +14,6 @@ mod values;
 
 use std::ops::Range;
 
-use fixedbitset::FixedBitSet;
-
-pub use self::again::{Values, read_values_again};
 pub use self::defect::{Defect, DefectKind, ValuePlace};
 pub use self::split_numbers::{Comma, Evidence, SplitNumber};
 use crate::blocks;
@@ -32,44 +28,34 @@ pub fn find_defects<'a>(typing: &'a Typing<'a>, mut found: impl FnMut(Defect<'a>
     let blocks = blocks::split(typing.exchange, &typing.rows);
     blocks::run(
         &blocks,
-        |rows| read_block::<false>(typing, rows, None).0,
+        |rows| read_block::<false>(typing, rows).0,
         |_, defects| defects.into_iter().for_each(&mut found),
     );
 }
 
 /// Like [`find_defects`], and keeps the values.
-pub fn read_values<'a>(typing: &'a Typing<'a>, found: impl FnMut(Defect<'a>)) -> Tape {
-    read_into(Tape::new(typing.exchange), typing, None, found)
-}
-
-/// Adds all instances to a tape, or `only` some.
-fn read_into<'a>(
-    mut tape: Tape,
-    typing: &'a Typing<'a>,
-    only: Option<&FixedBitSet>,
-    mut found: impl FnMut(Defect<'a>),
-) -> Tape {
+pub fn read_values<'a>(typing: &'a Typing<'a>, mut found: impl FnMut(Defect<'a>)) -> Tape {
+    let mut tape = Tape::new(typing.exchange);
     let take = |rows: &Range<usize>, (defects, block): (Vec<Defect<'a>>, Block)| {
         defects.into_iter().for_each(&mut found);
         tape.append(rows.start, block);
     };
     let is_small = typing.exchange.text().len() <= MAX_BYTES_IN_ONE_PIECE;
     let blocks = if is_small { typing.rows.clone() } else { blocks::split(typing.exchange, &typing.rows) };
-    blocks::run(&blocks, |rows| read_block::<true>(typing, rows, only), take);
+    blocks::run(&blocks, |rows| read_block::<true>(typing, rows), take);
     tape
 }
 
 fn read_block<'a, const RECORD: bool>(
     typing: &'a Typing<'a>,
     rows: Range<usize>,
-    only: Option<&FixedBitSet>,
 ) -> (Vec<Defect<'a>>, Block) {
     let mut defects = Vec::new();
-    let is_whole = only.is_none() && typing.left_out.is_empty();
+    let is_whole = typing.left_out.is_empty();
     let block = if RECORD && is_whole { Block::with_room(rows.len()) } else { Block::default() };
     let mut acceptor = accept::Acceptor::<RECORD>::new(typing, block);
     for row in rows {
-        if !is_whole && (typing.is_left_out(row) || only.is_some_and(|only| !only.contains(row))) {
+        if !is_whole && typing.is_left_out(row) {
             if RECORD {
                 acceptor.block.skip_instance();
             }
@@ -82,9 +68,8 @@ fn read_block<'a, const RECORD: bool>(
             diagnose::instance(typing, row, &mut acceptor.block, &mut defects);
             if !RECORD {
                 acceptor.block.restore(mark);
-            } else {
-                acceptor.block.diagnosed.push(row as u32);
-                acceptor.block.faulty.extend((defects.len() > before).then_some(row as u32));
+            } else if defects.len() > before {
+                acceptor.block.faulty.push(row as u32);
             }
         }
     }

@@ -4,7 +4,7 @@ mod best;
 
 use std::collections::HashMap;
 
-use stepcheck_check::{Binding, Code, Level, Options, Policy, Reading, Report, Scope};
+use stepcheck_check::{Binding, Code, Level, Options, Policy, Report, Scope};
 use stepcheck_p21::{Exchange, SchemaName};
 
 use super::chosen::{ChosenSchema, CompiledSchema};
@@ -36,7 +36,6 @@ pub struct FileSchemas<'a> {
     choices: Vec<Result<ChosenSchema, MissingSchema>>,
     /// For each section, its place in `choices`.
     sections: Vec<usize>,
-    reading: Reading,
 }
 
 impl<'a> FileSchemas<'a> {
@@ -62,7 +61,6 @@ impl<'a> FileSchemas<'a> {
             level,
             choices: Vec::new(),
             sections: Vec::new(),
-            reading: Reading::default(),
         };
         let mut places: HashMap<&[SchemaName], usize> = HashMap::new();
         for names in lists {
@@ -87,9 +85,9 @@ impl<'a> FileSchemas<'a> {
             let policy = Some(&mut *policy).filter(|policy| policy.keeps_no_state());
             settled = self.settle_edition(place, options, policy).or(settled);
         }
-        let mut fit = settled.filter(|fit| fit.report.is_some()).unwrap_or_else(|| {
-            Fit::of(self.exchange, &self.bindings(), options, (Scope::All, &self.reading), Some(policy))
-        });
+        let mut fit = settled
+            .filter(|fit| fit.report.is_some())
+            .unwrap_or_else(|| Fit::of(self.exchange, &self.bindings(), options, Scope::All, Some(policy)));
         let mut report = fit.report.take().unwrap_or_default();
 
         // What the policy has suppressed needs no remark.

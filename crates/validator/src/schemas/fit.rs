@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use stepcheck_check::{Binding, Candidate, Code, Level, Options, Policy, Reading, Report, Scope, Severity};
+use stepcheck_check::{Binding, Candidate, Code, Level, Options, Policy, Report, Scope, Severity};
 use stepcheck_p21::Exchange;
 
 /// Structure counts first, since a fault there hides rules.
@@ -55,12 +55,10 @@ impl Fit {
         exchange: &Exchange,
         bindings: &[Option<Binding<'_>>],
         options: &Options,
-        (scope, reading): (Scope<'_>, &Reading),
+        scope: Scope<'_>,
         mut policy: Option<&mut (dyn Policy + '_)>,
     ) -> Fit {
         let (mut fit, mut last, mut is_clean) = (Fit::default(), String::new(), true);
-        // A report that is shown must not depend on which editions were tried before.
-        let reading = Some(reading).filter(|reading| policy.is_none() || reading.is_empty());
         let mut count = |finding: &Candidate<'_>| {
             is_clean = false;
             if fit.errors.count(finding.code)
@@ -72,7 +70,7 @@ impl Fit {
             }
             policy.as_mut()?.severity(finding)
         };
-        let report = stepcheck_check::check_within(exchange, bindings, options, (scope, reading), &mut count);
+        let report = stepcheck_check::check_within(exchange, bindings, options, scope, &mut count);
         Fit { report: (policy.is_some() || is_clean).then_some(report), ..fit }
     }
 }

@@ -157,8 +157,8 @@ impl FileSchemas<'_> {
         scope: Scope<'_>,
         policy: Option<&mut (dyn Policy + '_)>,
     ) -> Fit {
-        let bindings = self.bindings_with(Some((place, edition)));
-        let mut fit = Fit::of(self.exchange, &bindings, options, (scope, &self.reading), policy);
+        let mut fit =
+            Fit::of(self.exchange, &self.bindings_with(Some((place, edition))), options, scope, policy);
         if self.choices[place].as_ref().is_ok_and(|choice| choice.approximation(&edition.candidate).is_some())
         {
             let names = self.exchange.keywords().iter().flat_map(|keywords| &keywords.names);
