@@ -282,8 +282,6 @@ pub struct Tape {
     pub(crate) uses: Vec<(u32, Use)>,
     pub(crate) faulty: Vec<u32>,
     pub(crate) redefinitions: Vec<u32>,
-    /// The size of the file.
-    pub(crate) bytes: usize,
     /// The file has more than [`MAX_CELLS`] values.
     pub overflowed: bool,
 }
@@ -291,7 +289,10 @@ pub struct Tape {
 impl Tape {
     pub(crate) fn new(exchange: &Exchange) -> Tape {
         let rows = exchange.instances().map(|it| Row { first: NO_CELLS, kind: it.keywords_index() as u32 });
-        Tape { rows: rows.collect(), bytes: exchange.text().len(), ..Tape::default() }
+        // Room that is never touched costs nothing, while growing would hold two copies.
+        let bytes = exchange.text().len();
+        let (cells, uses) = (Vec::with_capacity(bytes / 8), Vec::with_capacity(bytes / 32));
+        Tape { cells, uses, rows: rows.collect(), ..Tape::default() }
     }
 
     pub(crate) fn append(&mut self, first_row: usize, mut block: Block) {
@@ -300,15 +301,7 @@ impl Tape {
         if self.overflowed {
             return;
         }
-        if base == 0 && self.uses.is_empty() {
-            std::mem::swap(&mut self.cells, &mut block.cells);
-            std::mem::swap(&mut self.uses, &mut block.uses);
-        } else {
-            // Room that is never touched costs nothing, while growing would hold two copies.
-            self.cells.reserve((self.bytes / 8).saturating_sub(base));
-            self.uses.reserve((self.bytes / 32).saturating_sub(self.uses.len()));
-            self.cells.extend(block.cells.iter().map(|cell| cell.moved(base)));
-        }
+        self.cells.extend(block.cells.iter().map(|cell| cell.moved(base)));
         for (row, own) in self.rows[first_row..].iter_mut().zip(block.first) {
             row.first = own.saturating_add(base as u32);
         }

@@ -20,9 +20,6 @@ use crate::blocks;
 use crate::tape::{Block, Tape};
 use crate::typing::Typing;
 
-/// The block of so small a file becomes its tape, without a copy.
-const MAX_BYTES_IN_ONE_PIECE: usize = 512 << 10;
-
 /// Hands the defects to `found` in file order, and keeps no value.
 pub fn find_defects<'a>(typing: &'a Typing<'a>, mut found: impl FnMut(Defect<'a>)) {
     let blocks = blocks::split(typing.exchange, &typing.rows);
@@ -40,9 +37,7 @@ pub fn read_values<'a>(typing: &'a Typing<'a>, mut found: impl FnMut(Defect<'a>)
         defects.into_iter().for_each(&mut found);
         tape.append(rows.start, block);
     };
-    let is_small = typing.exchange.text().len() <= MAX_BYTES_IN_ONE_PIECE;
-    let blocks = if is_small { typing.rows.clone() } else { blocks::split(typing.exchange, &typing.rows) };
-    blocks::run(&blocks, |rows| read_block::<true>(typing, rows), take);
+    blocks::run(&blocks::split(typing.exchange, &typing.rows), |rows| read_block::<true>(typing, rows), take);
     tape
 }
 

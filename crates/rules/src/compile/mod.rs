@@ -154,25 +154,16 @@ impl<'a> Compiler<'a> {
     pub fn global_rule(mut self, rule: &'a express::GlobalRule) -> GlobalRule {
         self.selecting = Some(self.owner);
         let mut setup = self.algorithm(&rule.algorithm);
-        let conditions: Vec<Rule> =
-            rule.where_rules.iter().map(|condition| self.rule(&rule.name, condition)).collect();
+        let conditions = rule.where_rules.iter().map(|condition| self.rule(&rule.name, condition)).collect();
         setup.frame = self.slots as usize;
         let listed =
             |selection| independent_source(selection).filter(|entity| rule.entities.contains(entity));
-        let sources: Vec<_> = self.selections.iter().map(listed).collect();
-        let is_empty_with_those = |(selection, source): (&Node, &Option<EntityId>)| {
-            source.is_some() || matches!(selection.args[0].op, Op::Selection(_))
-        };
-        let mut operands = conditions.iter().flat_map(|rule| rule.condition.conjuncts());
-        let holds_if_none_is_selected = !self.program.as_written
-            && operands.all(|operand| operand.must_be_empty().is_some())
-            && self.selections.iter().zip(&sources).all(is_empty_with_those);
+        let sources = self.selections.iter().map(listed).collect();
         GlobalRule {
             setup,
             conditions,
             selections: self.selections,
             sources,
-            holds_if_none_is_selected,
             holds_without_instances: OnceLock::new(),
         }
     }

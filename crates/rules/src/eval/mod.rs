@@ -73,11 +73,6 @@ pub(crate) struct Selected {
 }
 
 impl Selected {
-    /// Whether it is certain that no instance meets the condition.
-    pub fn is_empty(&self) -> bool {
-        self.rows.is_empty() && !self.partial && self.failure.is_none()
-    }
-
     /// Takes an instance that meets the condition, or that has no value: for a [`Evaluator::failure`].
     pub fn note(&mut self, row: u32, outcome: Result<(), Option<String>>) {
         match outcome {

@@ -253,24 +253,6 @@ impl Node {
         if matches!(self.op, Op::Cached(_) | Op::Once(_)) { self.args[0].bare() } else { self }
     }
 
-    /// The selection that `SIZEOF(QUERY(x <* … | …)) = 0`, in any spelling, wants to be empty.
-    pub fn must_be_empty(&self) -> Option<usize> {
-        let (node, negated) = if let Op::Not = self.op { (&self.args[0], true) } else { (self, false) };
-        let (Op::Compare(comparison), [left, right]) = (&node.op, &*node.args) else { return None };
-        let (size, bound) = if *comparison == Comparison::Equal && matches!(left.op, Op::Integer(_)) {
-            (right, left)
-        } else {
-            (left, right)
-        };
-        let (Op::Builtin(Builtin::SizeOf), [Node { op: Op::Selection(index), .. }], Op::Integer(bound)) =
-            (&size.op, &*size.args, &bound.op)
-        else {
-            return None;
-        };
-        let holds = |size: i64| comparison.holds(size.cmp(bound)) != negated;
-        (*bound <= 1 && holds(0) && !holds(1) && !holds(2)).then_some(*index)
-    }
-
     /// The operands of an AND, or else the node itself.
     pub fn conjuncts(&self) -> &[Node] {
         if matches!(self.op, Op::And) { &self.args } else { std::slice::from_ref(self) }
@@ -417,8 +399,6 @@ pub(crate) struct GlobalRule {
     pub selections: Vec<Node>,
     /// For each selection that needs no other, the entity from whose instances it selects, if the rule lists that.
     pub sources: Vec<Option<EntityId>>,
-    /// Its conditions ask only that selections be empty, and these all select from those that need no other.
-    pub holds_if_none_is_selected: bool,
     /// Set once it is known to hold in every file that has none of its entities.
     pub holds_without_instances: OnceLock<()>,
 }

@@ -12,7 +12,7 @@ use super::tally::{Sink, Tally};
 use super::test::{QueryId, Test};
 use super::{Scope, run_blocks};
 use crate::eval::{Eval, Evaluation, Evaluator, Selected, Value};
-use crate::ir::{GlobalRule, Logical, Node, Op};
+use crate::ir::{Builtin, Comparison, GlobalRule, Logical, Node, Op};
 use crate::outcome::{Outcome, OutcomeKind, Subject};
 use crate::stack::with_stack_for_a_block;
 use crate::trace::Cause;
@@ -62,16 +62,13 @@ struct Job<'w> {
 
 impl<'w> Job<'w> {
     /// For each selection, its answer if the pass over the instances gives that.
-    fn take(
-        &self,
-        evaluation: &Evaluation<'_>,
-        answers: &mut Answers,
-    ) -> impl Iterator<Item = Option<Selected>> {
-        self.rule.sources.iter().enumerate().map(|(place, source)| {
+    fn take(&self, evaluation: &Evaluation<'_>, answers: &mut Answers) -> Vec<Option<Selected>> {
+        let answer = |(place, source): (usize, &Option<EntityId>)| {
             let may_lack_some = evaluation.population.is_doubtful((*source)?);
             let answer = answers.remove(&(self.index, place)).unwrap_or_default();
             Some(Selected { partial: answer.partial || may_lack_some, ..answer })
-        })
+        };
+        self.rule.sources.iter().enumerate().map(answer).collect()
     }
 
     fn evaluate(&self, evaluation: &'w Evaluation<'w>, known: Vec<Option<Selected>>) {
@@ -119,16 +116,8 @@ impl<'w> Globals<'w> {
 
     /// Evaluates and reports the rules, given the answers to their queries over extents.
     pub fn check(&self, evaluation: &'w Evaluation<'w>, mut answers: Answers, sink: &mut Sink<'_>) {
-        let (mut jobs, mut known) = (Vec::new(), Vec::new());
-        for job in self.rules.iter().filter(|job| job.evaluated.get().is_none()) {
-            known.extend(job.take(evaluation, &mut answers));
-            if job.rule.holds_if_none_is_selected && known.iter().flatten().all(Selected::is_empty) {
-                sink.counts.evaluated += job.rule.conditions.len() as u64;
-                known.clear();
-            } else {
-                jobs.push((job, std::mem::take(&mut known)));
-            }
-        }
+        let jobs = self.rules.iter().filter(|job| job.evaluated.get().is_none());
+        let jobs: Vec<_> = jobs.map(|job| (job, job.take(evaluation, &mut answers))).collect();
         let one = |(job, known): (&Job<'w>, _)| job.evaluate(evaluation, known);
         match evaluation.population.typing.is_large() {
             false => jobs.into_iter().for_each(one),
@@ -140,6 +129,24 @@ impl<'w> Globals<'w> {
             .for_each(|rule| rule.report(evaluation, sink));
         sink.counts.evaluated += self.settled;
     }
+}
+
+/// The selection that `SIZEOF(QUERY(x <* … | …)) = 0`, in any spelling, wants to be empty.
+fn must_be_empty(node: &Node) -> Option<usize> {
+    let (node, negated) = if let Op::Not = node.op { (&node.args[0], true) } else { (node, false) };
+    let (Op::Compare(comparison), [left, right]) = (&node.op, &*node.args) else { return None };
+    let (size, bound) = if *comparison == Comparison::Equal && matches!(left.op, Op::Integer(_)) {
+        (right, left)
+    } else {
+        (left, right)
+    };
+    let (Op::Builtin(Builtin::SizeOf), [Node { op: Op::Selection(index), .. }], Op::Integer(bound)) =
+        (&size.op, &*size.args, &bound.op)
+    else {
+        return None;
+    };
+    let holds = |size: i64| comparison.holds(size.cmp(bound)) != negated;
+    (*bound <= 1 && holds(0) && !holds(1) && !holds(2)).then_some(*index)
 }
 
 /// Runs the rule's statements, then `work` in the frame that they leave.
@@ -166,7 +173,7 @@ impl<'w> Evaluated<'w> {
         let operands = with_setup(evaluation, rule, &selections, |evaluator, setup| {
             let mut operand = |node: &'w Node| {
                 // A query that reads no variable does not depend on the statements.
-                let setup = if node.must_be_empty().is_some() { Ok(()) } else { setup };
+                let setup = if must_be_empty(node).is_some() { Ok(()) } else { setup };
                 let outcome = setup.and_then(|()| evaluator.attempt(node, |evaluator| evaluator.test(node)));
                 outcome.map_err(|abort| evaluator.failure(abort))
             };
@@ -199,14 +206,14 @@ impl<'w> Evaluated<'w> {
                 continue;
             }
             let selected =
-                || nodes.iter().filter_map(Node::must_be_empty).map(|index| (index, &self.selections[index]));
+                || nodes.iter().filter_map(must_be_empty).map(|index| (index, &self.selections[index]));
             let mut culprits: Vec<(u32, usize)> = selected()
                 .flat_map(|(index, selected)| selected.rows.iter().map(move |&row| (row, index)))
                 .collect();
             culprits.sort_unstable();
             culprits.dedup_by_key(|(row, _)| *row);
             let is_false = |(node, value): &(&Node, &Result<_, _>)| {
-                **value == Ok(Logical::False) && node.must_be_empty().is_none()
+                **value == Ok(Logical::False) && must_be_empty(node).is_none()
             };
             let false_part = nodes.iter().zip(operands).find(is_false).map(|(node, _)| node);
 
