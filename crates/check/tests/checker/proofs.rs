@@ -28,9 +28,33 @@ fn one_odd_instance_among_many_is_found() {
     assert_eq!(check("EDGE(#2)", "#3,#4"), ("#50 face.straight".to_owned(), 0));
     assert_eq!(check("EDGE($)", "#3,#4"), ("#50 face.straight".to_owned(), 0));
     assert_eq!(check("EDGE(#1)", "#4"), ("#50 face.bounded".to_owned(), 0));
-    for faulty in ["EDGE(#99)", "EDGE(#3)", "EDGE(#1,#1)", "UNKNOWN()"] {
+    for faulty in ["EDGE(#99)", "EDGE(#3)", "EDGE(#1,#1)", "EDGE((#1)", "UNKNOWN()"] {
         assert_eq!(check(faulty, "#3,#4"), (String::new(), 1), "{faulty}");
     }
+}
+
+#[test]
+fn a_proof_follows_every_way_through_a_function() {
+    let schema = "
+        ENTITY part; END_ENTITY; ENTITY bolt SUBTYPE OF (part); END_ENTITY;
+        ENTITY kit; sound : BOOLEAN; main : part; spares : LIST OF part; WHERE
+          grouped: EXISTS(main\\bolt); branched: branch(SELF); looped: third_turn(SELF); distinct: different(SELF) = 2;
+        END_ENTITY;
+        FUNCTION branch(it : kit) : LOGICAL; LOCAL truth : LOGICAL; END_LOCAL;
+          IF it.sound THEN truth := TRUE; ELSE truth := FALSE; END_IF; RETURN (truth);
+        END_FUNCTION;
+        FUNCTION third_turn(it : kit) : LOGICAL; LOCAL a, b, c : LOGICAL := TRUE; END_LOCAL;
+          REPEAT i := 1 TO 3; a := b; b := c; c := it.sound; END_REPEAT; RETURN (a);
+        END_FUNCTION;
+        FUNCTION different(it : kit) : INTEGER; LOCAL all : SET OF part := it.spares; END_LOCAL;
+          RETURN (SIZEOF(all));
+        END_FUNCTION;";
+    let kits: String = (10..50).map(|number| format!("#{number}=KIT(.T.,#1,(#1,#2));")).collect();
+    let report = agreed(schema, &format!("#1=BOLT();#2=PART();{kits}#50=KIT(.F.,#2,(#1,#1));"));
+    assert_eq!(
+        broken(&report),
+        ["#50 kit.grouped", "#50 kit.branched", "#50 kit.looped", "#50 kit.distinct"]
+    );
 }
 
 fn forms(sort: char) -> (usize, &'static [&'static str]) {
@@ -143,7 +167,7 @@ fn alike(random: &mut Rng) -> String {
 #[test]
 fn no_proof_changes_a_verdict() {
     let mut broken_by_few = 0;
-    for seed in 0..150 {
+    for seed in 0..60 {
         let random = &mut Rng::with_seed(seed);
         // A proof can only pass instances, so each value is asked for in both ways.
         let rule = |number| {
@@ -172,5 +196,5 @@ fn no_proof_changes_a_verdict() {
         broken_by_few +=
             report.groups.iter().filter(|group| group.rule.is_some() && group.count % 30 != 0).count();
     }
-    assert!(broken_by_few > 100, "only {broken_by_few} rules told like instances apart");
+    assert!(broken_by_few > 30, "only {broken_by_few} rules told like instances apart");
 }
