@@ -41,23 +41,8 @@ pub(super) fn shortened(schema: &Schema, span: Span, longest: usize) -> String {
 
 /// `'POINT'` for `'SCHEMA.POINT'` and for `'SCHEMA.' + 'POINT'`.
 pub(super) fn unqualified(schema: &Schema, line: &str) -> String {
-    let name = schema.name().to_ascii_uppercase();
-    let mut parts = line.split('\'');
-    let mut plain = parts.next().unwrap_or_default().to_owned();
-    while let Some(part) = parts.next() {
-        plain.push('\'');
-        match part.strip_prefix(&name).and_then(|rest| rest.strip_prefix('.')) {
-            Some("")
-                if let mut ahead = parts.clone()
-                    && let (Some(" + "), Some(next)) = (ahead.next(), ahead.next()) =>
-            {
-                plain.push_str(next);
-                parts = ahead;
-            }
-            rest => plain.push_str(rest.unwrap_or(part)),
-        }
-    }
-    plain
+    let prefix = format!("'{}.", schema.name().to_ascii_uppercase());
+    line.replace(&format!("{prefix}' + '"), "'").replace(&prefix, "'")
 }
 
 #[cfg(test)]
