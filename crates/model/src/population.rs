@@ -79,13 +79,8 @@ impl<'a> Population<'a> {
             (uses, repeated, unsure)
         };
         let index_kinds = || {
-            let own =
-                typing.rows.iter().flat_map(|rows| tape.rows[rows.clone()].iter().zip(rows.start as u32..));
-            let own = own.map(|(entry, row)| (entry.kind as usize, row));
-            match typing.left_out.as_slice() {
-                [] => Groups::new(typing.plans.len(), own),
-                left_out => Groups::new(typing.plans.len(), own.filter(|&(kind, _)| !left_out[kind])),
-            }
+            let own = typing.rows.iter().cloned().flatten().filter(|&row| !typing.is_left_out(row));
+            Groups::new(typing.plans.len(), own.map(|row| (tape.rows[row].kind as usize, row as u32)))
         };
         let ((uses, repeated, unsure), by_kind) = if !typing.is_large() {
             (index_uses(), index_kinds())

@@ -46,11 +46,11 @@ fn read_block<'a, const RECORD: bool>(
     rows: Range<usize>,
 ) -> (Vec<Defect<'a>>, Block) {
     let mut defects = Vec::new();
-    let is_whole = typing.left_out.is_empty();
-    let block = if RECORD && is_whole { Block::with_room(rows.len()) } else { Block::default() };
+    let block =
+        if RECORD && typing.left_out.is_empty() { Block::with_room(rows.len()) } else { Block::default() };
     let mut acceptor = accept::Acceptor::<RECORD>::new(typing, block);
     for row in rows {
-        if !is_whole && typing.is_left_out(row) {
+        if typing.is_left_out(row) {
             if RECORD {
                 acceptor.block.skip_instance();
             }
