@@ -39,7 +39,7 @@ const MONTHS: [&str; 12] = [
 
 fn run(input: Input<'_>) -> Option<Vec<Problem<'_>>> {
     let schema = input.population.schema;
-    let rules = &schema[schema.find_entity("calendar_date")?].where_rules;
+    let rules = &schema[input.population.entity("calendar_date")?].where_rules;
     let mut texts = rules.iter().map(|rule| schema.rule_text(rule).to_ascii_lowercase());
     if texts.any(|text| OF_THE_SCHEMA.iter().any(|name| text.contains(name))) {
         return None;

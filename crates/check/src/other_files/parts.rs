@@ -189,8 +189,7 @@ impl<'p> Reader<'p> {
 
     /// Each with the definition of such a product.
     fn documents_of_empty_products(&mut self) -> HashMap<u32, Instance<'p>> {
-        let schema = self.population.schema;
-        let (filled, definition) = (self.filled_products(), schema.find_entity("product_definition"));
+        let (filled, definition) = (self.filled_products(), self.population.entity("product_definition"));
         let is_empty = |product: Instance<'p>| product.is(definition) && !filled.contains(&product.row());
         let mut documents = HashMap::default();
         for (reference, product) in self.links("applied_document_reference.items") {
@@ -225,10 +224,9 @@ impl<'p> Reader<'p> {
 
     /// The product definitions that have components, or a shape that is more than placements.
     fn filled_products(&self) -> HashSet<u32> {
-        let schema = self.population.schema;
         let [placement, placing, shape] =
             ["placement", "representation_relationship_with_transformation", "product_definition_shape"]
-                .map(|name| schema.find_entity(name));
+                .map(|name| self.population.entity(name));
         let items = self.links("shape_representation.items").filter(|(_, item)| !item.is(placement));
         let own: HashSet<u32> = items.map(|(representation, _)| representation.row()).collect();
         let mut shapes = own.clone();
