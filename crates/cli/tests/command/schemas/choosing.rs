@@ -95,6 +95,56 @@ fn rules_decide_between_builds_whose_structure_fits() {
     assert_eq!(verdict(&project, "a.stp --schema-dir lib"), "valid Shop");
 }
 
+/// Most builds are ruled out by a part of their checks. That must never rule out the best.
+#[test]
+fn the_build_with_the_fewest_errors_is_taken_whatever_the_mix_of_faults() {
+    // Its name, the tools that its WHERE rule and its global rule refuse, and the size that a gauge has.
+    let builds = [("shop", "a", "x", "INTEGER"), ("Shop", "b", "y", "STRING"), ("SHOP", "a", "z", "STRING")];
+    let records = [
+        "TOOL('a')",
+        "TOOL('b')",
+        "TOOL('x')",
+        "TOOL('y')",
+        "TOOL('z')",
+        "GAUGE(1)",
+        "GAUGE('m')",
+        "PAINT()",
+    ];
+    let project = Project::new();
+    for (rank, (name, local, global, size)) in builds.into_iter().enumerate() {
+        let paint = if rank == 0 { "" } else { PAINT };
+        let declarations = format!(
+            "ENTITY tool; name : STRING; WHERE wr1 : name <> '{local}'; END_ENTITY; {paint}
+             ENTITY gauge; size : {size}; END_ENTITY; ENTITY nail; END_ENTITY;
+             RULE no_{global} FOR (tool); WHERE wr1 : SIZEOF(QUERY(t <* tool | t.name = '{global}')) = 0; END_RULE;"
+        );
+        project.write(&format!("lib/{rank}.exp"), schema(name, &declarations));
+    }
+    // Among these the others are rare, and the file is large enough to be screened.
+    let nails: String = (100..500).map(|name| format!("#{name}=NAIL();{:160}", "")).collect();
+    let mut expected = Vec::new();
+    for (mix, variant) in (0..1 << records.len()).zip((0..3).cycle()) {
+        let own: Vec<_> = records.iter().zip(0..).filter(|(_, bit)| mix >> bit & 1 == 1).collect();
+        let count = |record: &str| own.iter().filter(|(it, _)| **it == record).count();
+        let is_approximate = variant == 2;
+        let errors = |&rank: &usize| {
+            let (_, local, global, size) = builds[rank];
+            let unknown = if rank == 0 { count("PAINT()") } else { 0 };
+            let mistyped = count(if size == "STRING" { "GAUGE(1)" } else { "GAUGE('m')" });
+            let broken = count(&format!("TOOL('{local}')")) + count(&format!("TOOL('{global}')"));
+            if is_approximate { (unknown, mistyped, broken) } else { (0, unknown + mistyped, broken) }
+        };
+        expected.push(builds[(0..builds.len()).min_by_key(errors).unwrap()].0);
+        let data: String = own.iter().map(|(record, bit)| format!("#{}={record};", bit + 1)).collect();
+        let names = if is_approximate { "'COLOURS','SHOP'" } else { "'SHOP'" };
+        let more = if variant == 0 { "#100=NAIL();" } else { &nails };
+        project.write(&format!("files/{mix:03}.stp"), model_of(names, &(data + more)));
+    }
+    let reports = run(&project, "files --schema-dir lib --format json").reports();
+    let chosen: Vec<_> = reports.iter().map(|report| report["schema"].as_str().unwrap()).collect();
+    assert_eq!(chosen, expected);
+}
+
 #[test]
 fn a_draft_or_a_second_name_gives_one_warning_and_no_errors() {
     let project = Project::new();

@@ -3,6 +3,8 @@
 //! The errors that some of an edition's rules find are a lower bound on all. Editions share most of their
 //! text, so a rival usually breaks the rules that the best so far breaks, and is ruled out by these alone.
 
+use std::collections::BTreeSet;
+
 use stepcheck_check::{Level, Options, Policy, Scope};
 use stepcheck_express::words::{counted, grouped};
 
@@ -20,13 +22,20 @@ struct Rival {
     candidate: SchemaCandidate,
     /// It finds at least these errors.
     least: ErrorCounts,
+    /// The rules among them.
+    broken: BTreeSet<String>,
     /// Its place in the order of preference, which decides between editions that find as many.
     rank: usize,
 }
 
 impl Rival {
     fn new(candidate: SchemaCandidate, rank: usize) -> Rival {
-        Rival { candidate, least: ErrorCounts::default(), rank }
+        Rival { candidate, least: ErrorCounts::default(), broken: BTreeSet::new(), rank }
+    }
+
+    fn learn(&mut self, part: Fit) {
+        self.least = self.least.with(part.errors);
+        self.broken.extend(part.broken);
     }
 
     fn may_beat(&self, errors_and_rank: (ErrorCounts, usize)) -> bool {
@@ -50,16 +59,18 @@ impl FileSchemas<'_> {
         let mut first = Rival::new(choice.current.candidate.clone(), 0);
         let (mut others, mut screened) = (rivals(choice), Vec::new());
         if options.level >= Level::Rules && self.exchange.text().len() >= MIN_BYTES_FOR_SCREENING {
-            let screen = |rival: &Rival| {
-                Some(self.part_of_fit(place, &self.compiled(&rival.candidate)?, Scope::RareEntities).errors)
-            };
-            first.least = screen(&first)?;
+            first.learn(self.part_of_fit(place, &choice.current, Scope::RareEntities));
             while first.least.is_some()
                 && let Some(mut rival) = others.next()
             {
-                let Some(least) = screen(&rival) else { continue };
-                rival.least = least;
-                screened.push(if least < first.least { std::mem::replace(&mut first, rival) } else { rival });
+                let to_beat = (first.least, first.rank);
+                if let Some(edition) = self.contender(place, &mut rival, to_beat) {
+                    rival.learn(self.part_of_fit(place, &edition, Scope::RareEntities));
+                    if rival.may_beat(to_beat) {
+                        std::mem::swap(&mut first, &mut rival);
+                    }
+                }
+                screened.push(rival);
             }
         }
         let start = self.compiled(&first.candidate)?;
@@ -115,18 +126,17 @@ impl FileSchemas<'_> {
     ) -> Option<(CompiledSchema, Fit)> {
         let (mut broken, mut faulty, mut best) = (fit.broken.clone(), fit.faulty.clone(), None);
         for rival in rivals {
-            if !rival.may_beat(to_beat) {
-                continue;
-            }
-            let Some(other) = self.compiled(&rival.candidate) else { continue };
-            if rival.least.structure < to_beat.0.structure {
-                let fit = self.part_of_fit(place, &other, Scope::StructureOf(&faulty));
-                rival.least = rival.least.with(fit.errors);
+            let Some(other) = self.contender(place, rival, to_beat) else { continue };
+            if rival.least.lacking == to_beat.0.lacking && rival.least.structure < to_beat.0.structure {
+                rival.learn(self.part_of_fit(place, &other, Scope::StructureOf(&faulty)));
             }
             // No rule can make up for a structure that fits better.
-            if rival.least < to_beat.0 && (ErrorCounts { rules: to_beat.0.rules, ..rival.least }) == to_beat.0
+            if rival.may_beat(to_beat) && (ErrorCounts { rules: to_beat.0.rules, ..rival.least }) == to_beat.0
             {
-                rival.least = rival.least.with(self.part_of_fit(place, &other, Scope::Named(&broken)).errors);
+                let rules = &broken | &rival.broken;
+                if !rules.is_empty() {
+                    rival.learn(self.part_of_fit(place, &other, Scope::Named(&rules)));
+                }
             }
             if !rival.may_beat(to_beat) {
                 continue;
@@ -141,6 +151,18 @@ impl FileSchemas<'_> {
             }
         }
         best
+    }
+
+    /// The edition of a rival, unless that is known to lose without a look at any instance.
+    fn contender(
+        &self,
+        place: usize,
+        rival: &mut Rival,
+        to_beat: (ErrorCounts, usize),
+    ) -> Option<CompiledSchema> {
+        let edition = rival.may_beat(to_beat).then(|| self.compiled(&rival.candidate))??;
+        rival.least.lacking = self.lacking(place, &edition);
+        rival.may_beat(to_beat).then_some(edition)
     }
 
     fn part_of_fit(&self, place: usize, edition: &CompiledSchema, scope: Scope<'_>) -> Fit {
@@ -159,13 +181,18 @@ impl FileSchemas<'_> {
     ) -> Fit {
         let mut fit =
             Fit::of(self.exchange, &self.bindings_with(Some((place, edition))), options, scope, policy);
-        if self.choices[place].as_ref().is_ok_and(|choice| choice.approximation(&edition.candidate).is_some())
-        {
-            let names = self.exchange.keywords().iter().flat_map(|keywords| &keywords.names);
-            fit.errors.lacking =
-                names.filter(|name| edition.checker.schema().find_entity(name).is_none()).count() as u64;
-        }
+        fit.errors.lacking = self.lacking(place, edition);
         fit
+    }
+
+    /// For [`ErrorCounts::lacking`].
+    fn lacking(&self, place: usize, edition: &CompiledSchema) -> u64 {
+        let is_stand_in = |choice: &ChosenSchema| choice.approximation(&edition.candidate).is_some();
+        if !self.choices[place].as_ref().is_ok_and(is_stand_in) {
+            return 0;
+        }
+        let names = self.exchange.keywords().iter().flat_map(|keywords| &keywords.names);
+        names.filter(|name| edition.checker.schema().find_entity(name).is_none()).count() as u64
     }
 
     fn compiled(&self, candidate: &SchemaCandidate) -> Option<CompiledSchema> {
