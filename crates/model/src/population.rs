@@ -35,8 +35,6 @@ pub struct Population<'a> {
     pub is_whole: bool,
     cells: Vec<Cell>,
     rows: Vec<Row>,
-    /// Those of the typing, one step nearer.
-    plans: Vec<Option<&'a Plan>>,
     /// For each instance, its uses by attribute and then by user.
     uses: Groups<Use>,
     /// The instances that some user refers to twice through one attribute.
@@ -88,7 +86,6 @@ impl<'a> Population<'a> {
             rayon::join(index_uses, index_kinds)
         };
         let mut population = Population {
-            plans: typing.plans.clone(),
             typing,
             exchange,
             schema,
@@ -213,7 +210,7 @@ impl<'a> Population<'a> {
     /// The plan of an instance that was read, in one of this schema's sections.
     #[inline(always)]
     pub fn plan(&self, row: u32) -> Option<&'a Plan> {
-        self.plans[Some(self.row(row)).filter(|row| row.has_cells())?.kind as usize]
+        self.typing.plans[Some(self.row(row)).filter(|row| row.has_cells())?.kind as usize]
     }
 
     pub fn is_faulty(&self, row: u32) -> bool {

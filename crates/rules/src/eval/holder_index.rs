@@ -42,13 +42,7 @@ impl HolderIndex {
         let holding =
             if let Role::Of(_, attribute) = search.role { Some(attribute.index() as u32) } else { None };
         let mut path: Vec<(u32, usize)> = Vec::new();
-        // Most exporters write an instance either before all its users or after them.
-        let samples = (0..rows as u32).step_by(rows / 64 + 1);
-        let later =
-            samples.filter_map(|row| Some(if population.uses_of(row).first()?.user > row { 1 } else { -1 }));
-        let has_users_last = later.sum::<i32>() > 0;
-        for step in 0..rows as u32 {
-            let root = if has_users_last { rows as u32 - 1 - step } else { step };
+        for root in 0..rows as u32 {
             if holder_index.set_of[root as usize] != UNSEEN {
                 continue;
             }

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 use stepcheck_express::TypeId;
 
 use super::word::{Word, sound};
-use super::{Closure, Code, Compared, Compiler, LARGEST_FRAME, Machine, Scope};
+use super::{Code, Compared, Compiler, LARGEST_FRAME, Machine, Scope};
 use crate::eval::Value;
 use crate::eval::holder_index::Holders;
 use crate::eval::value::Ty;
@@ -106,8 +106,10 @@ impl Compiler<'_> {
             Coercion::None | Coercion::Instance => code,
             &Coercion::Named(id) => match code {
                 Code::Literal(word) => Code::Literal(word.named(Ty::new(Some(id)))),
-                Code::Closure(ref closure) if closure.is_named() => code,
-                _ => Code::Closure(Box::new(Named(code, id))),
+                _ => Code::new(code, move |code, machine| match code.run(machine) {
+                    word if word.as_held().is_some() => machine.named(word, id),
+                    word => word.named(Ty::new(Some(id))),
+                }),
             },
             Coercion::Aggregate(_) => Code::new((code, coercion.clone()), |(code, coercion), machine| {
                 let word = sound!(code.run(machine));
@@ -119,20 +121,6 @@ impl Compiler<'_> {
                 machine.outcome(value)
             }),
         }
-    }
-}
-
-/// Gives a simple value that has no defined type this one.
-struct Named(Code, TypeId);
-
-impl Closure for Named {
-    fn run<'w>(&'w self, machine: &mut Machine<'_, 'w>) -> Word {
-        let word = self.0.run(machine);
-        if word.as_held().is_some() { machine.named(word, self.1) } else { word.named(Ty::new(Some(self.1))) }
-    }
-
-    fn is_named(&self) -> bool {
-        true
     }
 }
 

@@ -34,8 +34,6 @@ pub(crate) struct Machine<'e, 'w> {
     forms: Vec<&'w Form>,
     /// By their addresses.
     form_places: HashMap<usize, u32>,
-    /// The last value that a select held by its type. `valid_units` reads the same one thirty times.
-    last_typed: Option<(Cell, Word)>,
     pub(super) answers: Answers<'w>,
     pub(super) derived: DerivedValues<'w>,
 }
@@ -54,7 +52,6 @@ impl<'e, 'w> Machine<'e, 'w> {
             held,
             forms,
             form_places,
-            last_typed: None,
             answers: Answers::default(),
             derived,
         }
@@ -197,14 +194,6 @@ impl<'e, 'w> Machine<'e, 'w> {
             (Stored::Integer(span), _) if let Some(value) = parse_integer(&text[span.clone()]) => {
                 Word::integer(value, ty)
             }
-            (Stored::Typed(..), _) => match self.last_typed {
-                Some((last, word)) if last == cell => word,
-                _ => {
-                    let word = self.outcome(self.evaluator.unpacked(cell, form));
-                    self.last_typed = word.as_held().is_none().then_some((cell, word));
-                    word
-                }
-            },
             _ => self.outcome(self.evaluator.unpacked(cell, form)),
         }
     }

@@ -94,11 +94,6 @@ enum Code {
 
 trait Closure: Send + Sync {
     fn run<'w>(&'w self, machine: &mut Machine<'_, 'w>) -> Word;
-
-    /// Whether each simple value that it gives has a defined type already.
-    fn is_named(&self) -> bool {
-        false
-    }
 }
 
 /// The operands stand beside the function, so that values can borrow from them.
