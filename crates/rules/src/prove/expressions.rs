@@ -47,6 +47,7 @@ impl<'w> Prover<'w> {
     }
 
     fn unary(&mut self, op: &Op, operand: Possible) -> Option<Possible> {
+        self.steps += operand.kinds().map_or(0, Kinds::count);
         Some(match op {
             Op::Cached(_) | Op::Once(_) => operand,
             Op::Attribute(key) => self.attribute(operand, key)?,

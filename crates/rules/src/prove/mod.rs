@@ -18,8 +18,9 @@ use self::possible::{Kinds, Possible};
 use crate::eval::{Evaluation, Evaluator};
 use crate::ir::{Logical, Node, Slot};
 
-/// Nodes and statements that one proof may visit, in all and inside one another.
-const MOST_STEPS: usize = 2000;
+/// Nodes, statements and kinds of operand that one proof may visit.
+const MOST_STEPS: usize = 4000;
+/// Nodes and statements inside one another.
 const MOST_LEVELS: usize = 64;
 
 pub(crate) struct Prover<'w> {

@@ -21,6 +21,10 @@ impl Kinds {
         Kinds(std::array::from_fn(|at| self.0[at] | other.0[at]))
     }
 
+    pub fn count(self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
     pub fn iter(mut self) -> impl Iterator<Item = u32> {
         std::iter::from_fn(move || {
             let (word, first) = self.0.iter_mut().zip((0..).step_by(64)).find(|(word, _)| **word != 0)?;
