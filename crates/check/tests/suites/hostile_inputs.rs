@@ -44,6 +44,17 @@ ENTITY representation_relationship; rep_1, rep_2 : representation; END_ENTITY;
 /// Diamonds on top of each other, of entities and of selects: 2^60 paths lead through each stack.
 const TIERS: usize = 60;
 
+/// Subtypes of `bead`, of which an instance may have any.
+const COLOURS: u64 = 8;
+
+/// A rule of 1,500 attributes, each of which may lead to an instance of any of 256 kinds.
+fn beads() -> String {
+    let chains = vec![format!("EXISTS(SELF{})", ".next".repeat(50)); 30].join(" AND ");
+    let colour = |number| format!("ENTITY colour_{number} SUBTYPE OF (bead); END_ENTITY;");
+    let colours: String = (0..COLOURS).map(colour).collect();
+    format!("ENTITY bead; next : bead; WHERE endless: {chains}; END_ENTITY;{colours}")
+}
+
 /// The schema of all the inputs.
 pub fn schema() -> String {
     let tier = |below: usize| {
@@ -59,7 +70,7 @@ pub fn schema() -> String {
     };
     let tiers: String = (0..TIERS).map(tier).collect();
     let last = format!("TYPE choice_{TIERS} = SELECT (tier_0); WHERE there: EXISTS(SELF); END_TYPE;");
-    format!("SCHEMA hostile;{DECLARATIONS}{tiers}{last}\nEND_SCHEMA;\n")
+    format!("SCHEMA hostile;{DECLARATIONS}{tiers}{last}{}\nEND_SCHEMA;\n", beads())
 }
 
 pub struct Hostile {
@@ -226,6 +237,14 @@ pub const ALL: &[Hostile] = &[
     hostile("deep-diamonds", MILLION / 10, [&[], &[]], |out, count| {
         let pair = |at| format!("#{0}=TIER_{TIERS}(1.);\n#{1}=HOLDER(#{0});\n", 2 * at, 2 * at + 1);
         data(out, "", count, pair, "")
+    }),
+    hostile("many-kinds", MILLION / 100, [&[], &[]], |out, count| {
+        let bead = |at: u64| {
+            let colours = (0..COLOURS).filter(|bit| at >> bit & 1 == 1).map(|bit| format!("COLOUR_{bit}()"));
+            let next = fastrand::Rng::with_seed(at).u64(1..=count);
+            format!("#{at}=(BEAD(#{next}){});\n", colours.collect::<String>())
+        };
+        data(out, "", count, bead, "")
     }),
     hostile("huge-shell", MILLION, [&[], &["broken-shell"]], huge_shell),
     hostile("shared-face", MILLION, [&[], &["broken-shell"]], |out, count| shared_face(out, count, 0)),
