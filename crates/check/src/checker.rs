@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use stepcheck_express::Schema;
 use stepcheck_model::internal::{CompiledSchema, MAX_CELLS, Population, Typing, blocks};
 use stepcheck_p21::Exchange;
-use stepcheck_rules::{Audit, Rules, Scope};
+use stepcheck_rules::{Audit, MAX_RULE_KINDS, Rules, Scope};
 use stepcheck_schemas::mapping_readings::Readings;
 
 use crate::checks::Input;
@@ -218,9 +218,13 @@ fn check_population(
     collector: &mut Collector<'_>,
 ) {
     let Checker { schema, rules, readings, .. } = checker;
-    if population.is_whole && !matches!(scope, Scope::All) {
+    if let Some(limit) = limit_passed(population) {
+        collector.report.rules.get_or_insert_default();
+        let words = || Wording::new(format!("the rules were not run: the file is past the limit of {limit}"));
+        collector.add(PendingFinding::new(Code::LimitExceeded, Subject::default()), words);
+    } else if !matches!(scope, Scope::All) {
         rules::count(population, rules, scope, collector);
-    } else if population.is_whole {
+    } else {
         let shapes = Shapes::of(population);
         let readings = readings.get_or_init(|| Readings::of(schema)).as_ref();
         let mapped = readings.map(|readings| Mapped::new(population, readings));
@@ -234,11 +238,14 @@ fn check_population(
         });
         run_checks::run(input, judge, collector);
         collector.report.needs.add(population, schema);
-    } else {
-        collector.report.rules.get_or_insert_default();
-        let words = || {
-            Wording::new(format!("the rules were not run: the file is past the limit of {MAX_CELLS} values"))
-        };
-        collector.add(PendingFinding::new(Code::LimitExceeded, Subject::default()), words);
     }
+}
+
+/// A limit of the `rules` level that the file is past.
+fn limit_passed(population: &Population<'_>) -> Option<String> {
+    if !population.is_whole {
+        return Some(format!("{MAX_CELLS} values"));
+    }
+    let kinds = population.typing.plans.iter().flatten().count();
+    (kinds > MAX_RULE_KINDS).then(|| format!("{MAX_RULE_KINDS} different entities and combinations of them"))
 }

@@ -30,6 +30,7 @@ mod trace;
 
 pub use compile::Audit;
 pub use ir::Logical;
+pub use limits::MAX_RULE_KINDS;
 pub use outcome::{Counts, Outcome, OutcomeKind, Subject, Unit};
 pub use run::{Rules, Scope, evaluate, evaluate_within};
 pub use trace::{Cause, Fact, Operand, Seen};

@@ -1,6 +1,6 @@
 //! What the evaluator does to save work must change no verdict.
 
-use stepcheck_check::{Checker, Level, Report};
+use stepcheck_check::{Checker, Code, Level, Report};
 use stepcheck_express::{Schema, Source};
 
 use crate::{codes, report};
@@ -225,4 +225,37 @@ fn what_is_learnt_from_one_file_holds_for_the_next() {
             assert_eq!(report.rules, agreed(schema, data).rules, "{data} after file {first}");
         }
     }
+}
+
+/// `copies` beads of each of so many mixes of colours. Only the last has a size that its rules refuse.
+fn beads(mixes: u32, copies: u32) -> Report {
+    const COLOURS: u32 = 14;
+    let rules: String = (0..12).map(|rule| format!("not_{rule}: size <> {rule};")).collect();
+    let colour = |number| format!("ENTITY colour_{number:02} SUBTYPE OF (bead); END_ENTITY;");
+    let colours: String = (0..COLOURS).map(colour).collect();
+    let bead = |name: u32| {
+        let own = (0..COLOURS).filter(|bit| name.div_ceil(copies) >> bit & 1 == 1);
+        let own: String = own.map(|bit| format!("COLOUR_{bit:02}()")).collect();
+        format!("#{name}=(BEAD({}){own});\n", if name == mixes * copies { 11 } else { 20 })
+    };
+    let data: String = (1..=mixes * copies).map(bead).collect();
+    agreed(&format!("ENTITY bead; size : INTEGER; WHERE {rules} END_ENTITY; {colours}"), &data)
+}
+
+#[test]
+fn rules_hold_for_more_kinds_than_a_checker_keeps_code_for() {
+    let report = beads(3000, 8);
+    assert_eq!(broken(&report), ["#24000 bead.not_11"]);
+    assert_eq!(report.rules.unwrap().evaluated, 12 * 24_000);
+}
+
+#[test]
+fn a_file_of_too_many_kinds_for_the_rules_is_past_a_limit() {
+    assert_eq!(broken(&beads(10_000, 1)), ["#10000 bead.not_11"]);
+    let [finding] = &beads(10_001, 1).findings[..] else { panic!("not one finding") };
+    assert_eq!(finding.code, Code::LimitExceeded);
+    assert_eq!(
+        finding.message,
+        "the rules were not run: the file is past the limit of 10000 different entities and combinations of them"
+    );
 }

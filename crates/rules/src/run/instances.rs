@@ -20,6 +20,9 @@ use crate::prove::Prover;
 use crate::stack::with_stack_for_a_block;
 use crate::trace::Cause;
 
+/// For one schema, each of about 20 kB. The public corpus needs a few hundred.
+const MOST_PLANS_KEPT: usize = 2048;
+
 pub(super) fn check<'w>(
     evaluation: &'w Evaluation<'w>,
     rules: &Rules,
@@ -28,16 +31,19 @@ pub(super) fn check<'w>(
     sink: &mut Sink<'_>,
 ) -> Answers {
     let population = evaluation.population;
-    // The plans of a narrower scope last only for this file.
+    // The plans of a narrower scope last only for this file, as do those for which there is no room.
     let own = FrozenMap::new();
-    let known = if let Scope::All = scope { &rules.plans } else { &own };
+    let is_whole = matches!(scope, Scope::All);
     let mut prover = (!evaluation.program.as_written).then(|| Prover::new(evaluation));
     let sieve = |(plan, kind): (&Option<&'w Plan>, u32)| {
         let plan = plan.filter(|_| !population.rows_of_kind(kind as usize).is_empty())?;
         let key = std::ptr::from_ref(plan).addr();
-        let new =
-            || known.insert(key, Box::new(EvaluationPlan::new(evaluation, scope, queries, (kind, plan))));
-        let work = Some(known.get(&key).unwrap_or_else(new)).filter(|work| !work.is_empty())?;
+        let new = || {
+            let known = if is_whole && rules.plans.len() < MOST_PLANS_KEPT { &rules.plans } else { &own };
+            known.insert(key, Box::new(EvaluationPlan::new(evaluation, scope, queries, (kind, plan))))
+        };
+        let kept = is_whole.then(|| rules.plans.get(&key)).flatten();
+        let work = Some(kept.unwrap_or_else(new)).filter(|work| !work.is_empty())?;
         Some(Sieve::new(population, (kind, plan), work, prover.as_mut()))
     };
     let sieves: Vec<Option<Sieve<'_>>> = population.typing.plans.iter().zip(0..).map(sieve).collect();

@@ -38,6 +38,11 @@ const LARGEST_FRAME: usize = 63;
 /// Of all frames together.
 const VARIABLES: usize = 128;
 
+/// Conditions of about 4 kB that one schema keeps. Any more are left to the evaluator.
+const MOST_CONDITIONS: usize = 1 << 15;
+
+static NO_ROOM: Compiled = Compiled { body: Code::FAILED, variables: 1 };
+
 /// The closures of one [`Program`], which files and threads share. They are kept by the address of a plan,
 /// so those must last as long.
 #[derive(Default)]
@@ -65,6 +70,9 @@ impl Closures {
     ) -> &Compiled {
         let key = (std::ptr::from_ref(condition).addr(), std::ptr::from_ref(plan).addr());
         self.conditions.get(&key).unwrap_or_else(|| {
+            if self.conditions.len() >= MOST_CONDITIONS {
+                return &NO_ROOM;
+            }
             let mut compiler = Compiler::new(schema, program, plan);
             compiler.scope = Scope::new(frame);
             compiler.scope.variables[variable as usize] = Some(0);
