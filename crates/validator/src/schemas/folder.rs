@@ -77,10 +77,8 @@ impl Folder {
     /// The rows of all its tables.
     pub fn short_names(&self) -> &ShortNames {
         self.short_names.get_or_init(|| {
-            let mut names = ShortNames::default();
             let tables = self.files().iter().filter(|file| file.is_table());
-            tables.filter_map(|file| file.source().ok()).for_each(|source| names.add_table(source.text()));
-            names
+            ShortNames::of_tables(tables.filter_map(|file| file.source().ok()))
         })
     }
 

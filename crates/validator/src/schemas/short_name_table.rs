@@ -1,6 +1,8 @@
 //! Tables of short entity names: lines such as `CARTESIAN_POINT,CRTPNT`, and remarks after `#`.
 
-use std::collections::HashMap;
+use std::ops::Range;
+
+use stepcheck_express::Source;
 
 /// The standard gives no longer ones.
 pub const MAX_SHORT_NAME_BYTES: usize = 6;
@@ -10,19 +12,39 @@ const MAX_LONG_NAME_BYTES: usize = 128;
 
 /// The long name for each short one, both in upper case.
 #[derive(Default)]
-pub struct ShortNames(HashMap<String, String>);
+pub struct ShortNames {
+    /// End to end.
+    long_names: String,
+    /// Sorted by the [`key`] of the short name, and then as they were read.
+    rows: Vec<(u64, Range<usize>)>,
+}
 
 impl ShortNames {
     /// The first row for a short name counts. Other lines are passed over.
-    pub fn add_table(&mut self, text: &str) {
-        for (long, short) in lines(text).filter_map(row) {
-            self.0.entry(short.to_ascii_uppercase()).or_insert_with(|| long.to_ascii_uppercase());
+    pub fn of_tables(tables: impl Iterator<Item = Source>) -> ShortNames {
+        let mut names = ShortNames::default();
+        for table in tables {
+            for (long, short) in lines(table.text()).filter_map(row) {
+                let start = names.long_names.len();
+                names.long_names.push_str(long);
+                names.rows.push((key(short), start..names.long_names.len()));
+            }
         }
+        names.long_names.make_ascii_uppercase();
+        names.rows.sort_by_key(|(key, _)| *key);
+        names
     }
 
     pub fn long_name(&self, short: &str) -> Option<&str> {
-        self.0.get(short).map(String::as_str)
+        let wanted = (short.len() <= MAX_SHORT_NAME_BYTES).then(|| key(short))?;
+        let (key, long) = self.rows.get(self.rows.partition_point(|(key, _)| *key < wanted))?;
+        (*key == wanted).then(|| &self.long_names[long.clone()])
     }
+}
+
+/// A short name in upper case, as a number.
+fn key(short: &str) -> u64 {
+    short.bytes().fold(0, |key, byte| key << 8 | u64::from(byte.to_ascii_uppercase()))
 }
 
 /// Whether a file that starts like this is a table. The last line may be cut.
@@ -44,4 +66,17 @@ fn row(line: &str) -> Option<(&str, &str)> {
             && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
     };
     (is_name(long, MAX_LONG_NAME_BYTES) && is_name(short, MAX_SHORT_NAME_BYTES)).then_some((long, short))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_row_of_a_short_name_counts_in_any_table() {
+        let tables = ["rod,rd\nPOINT,PNT\nno row\nROUND,RD", "PRINT,PNT\nAXIS_2,AXS2PL"];
+        let names = ShortNames::of_tables(tables.into_iter().map(|text| Source::new("", text)));
+        let found = ["RD", "PNT", "AXS2PL", "R", "ZZ", "XXXAXS2PL"].map(|short| names.long_name(short));
+        assert_eq!(found, [Some("ROD"), Some("POINT"), Some("AXIS_2"), None, None, None]);
+    }
 }
