@@ -20,7 +20,7 @@ use crate::prove::Prover;
 use crate::stack::with_stack_for_a_block;
 use crate::trace::Cause;
 
-/// For one schema, each of about 20 kB. The public corpus needs a few hundred.
+/// For one schema, at about 20 kB each. Any more are made anew for each file.
 const MOST_PLANS_KEPT: usize = 2048;
 
 pub(super) fn check<'w>(

@@ -38,7 +38,7 @@ const LARGEST_FRAME: usize = 63;
 /// Of all frames together.
 const VARIABLES: usize = 128;
 
-/// Conditions of about 4 kB that one schema keeps. Any more are left to the evaluator.
+/// For one schema, at a few kilobytes each. Any more are left to the evaluator.
 const MOST_CONDITIONS: usize = 1 << 15;
 
 static NO_ROOM: Compiled = Compiled { body: Code::FAILED, variables: 1 };
