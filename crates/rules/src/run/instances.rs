@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use elsa::sync::FrozenMap;
+use elsa::FrozenVec;
 use rayon::prelude::*;
 use stepcheck_model::internal::{Plan, blocks};
 
@@ -32,18 +32,21 @@ pub(super) fn check<'w>(
 ) -> Answers {
     let population = evaluation.population;
     // The plans of a narrower scope last only for this file, as do those for which there is no room.
-    let own = FrozenMap::new();
-    let is_whole = matches!(scope, Scope::All);
+    let own = FrozenVec::new();
+    let kept = matches!(scope, Scope::All).then_some(&rules.plans);
     let mut prover = (!evaluation.program.as_written).then(|| Prover::new(evaluation));
     let sieve = |(plan, kind): (&Option<&'w Plan>, u32)| {
         let plan = plan.filter(|_| !population.rows_of_kind(kind as usize).is_empty())?;
         let key = std::ptr::from_ref(plan).addr();
         let new = || {
-            let known = if is_whole && rules.plans.len() < MOST_PLANS_KEPT { &rules.plans } else { &own };
-            known.insert(key, Box::new(EvaluationPlan::new(evaluation, scope, queries, (kind, plan))))
+            let work = Box::new(EvaluationPlan::new(evaluation, scope, queries, (kind, plan)));
+            match kept.filter(|kept| kept.len() < MOST_PLANS_KEPT) {
+                Some(kept) => kept.insert(key, work),
+                None => own.push_get(work),
+            }
         };
-        let kept = is_whole.then(|| rules.plans.get(&key)).flatten();
-        let work = Some(kept.unwrap_or_else(new)).filter(|work| !work.is_empty())?;
+        let work = kept.and_then(|kept| kept.get(&key)).unwrap_or_else(new);
+        let work = Some(work).filter(|work| !work.is_empty())?;
         Some(Sieve::new(population, (kind, plan), work, prover.as_mut()))
     };
     let sieves: Vec<Option<Sieve<'_>>> = population.typing.plans.iter().zip(0..).map(sieve).collect();
