@@ -167,7 +167,7 @@ fn alike(random: &mut Rng) -> String {
 #[test]
 fn no_proof_changes_a_verdict() {
     let mut broken_by_few = 0;
-    for seed in 0..60 {
+    for seed in 0..150 {
         let random = &mut Rng::with_seed(seed);
         // A proof can only pass instances, so each value is asked for in both ways.
         let rule = |number| {
@@ -196,5 +196,5 @@ fn no_proof_changes_a_verdict() {
         broken_by_few +=
             report.groups.iter().filter(|group| group.rule.is_some() && group.count % 30 != 0).count();
     }
-    assert!(broken_by_few > 30, "only {broken_by_few} rules told like instances apart");
+    assert!(broken_by_few > 100, "only {broken_by_few} rules told like instances apart");
 }
