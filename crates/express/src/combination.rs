@@ -178,14 +178,20 @@ fn judge(part: &Subtypes<EntityId>, case: &Case<'_>) -> Verdict {
         }
         Subtypes::OneOf(operands) | Subtypes::And(operands) | Subtypes::AndOr(operands) => operands,
     };
-    let verdicts: Vec<Verdict> = operands.iter().map(|o| judge(o, case)).collect();
+    let (mut verdicts, mut first_absent) = (Vec::new(), None);
+    for operand in operands {
+        match judge(operand, case) {
+            verdict if verdict.present.is_empty() => first_absent = first_absent.or(Some(operand)),
+            verdict => verdicts.push(verdict),
+        }
+    }
     let present: BTreeSet<_> = verdicts.iter().flat_map(|v| &v.present).copied().collect();
     let error = present.first().and_then(|&first| match part {
         Subtypes::OneOf(_) => one_of(&verdicts, &present, case),
-        Subtypes::And(_) => match verdicts.iter().position(|v| v.present.is_empty()) {
+        Subtypes::And(_) => match first_absent {
             Some(absent) => {
                 let mut wanted = Vec::new();
-                operands[absent].collect_entities(&mut wanted);
+                absent.collect_entities(&mut wanted);
                 Some(CombinationError::Incomplete { supertype, present: first, wanted })
             }
             None => unexcused_error(&verdicts),
