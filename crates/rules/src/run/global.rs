@@ -61,6 +61,18 @@ struct Job<'w> {
 }
 
 impl<'w> Job<'w> {
+    /// Whether it only forbids instances, and the pass over the instances has shown that there are none.
+    fn plainly_holds(&self, evaluation: &Evaluation<'_>, answers: &Answers) -> bool {
+        let population = evaluation.population;
+        let is_empty = |(place, source): (usize, &Option<EntityId>)| match *source {
+            Some(entity) => !answers.contains_key(&(self.index, place)) && !population.is_doubtful(entity),
+            None => matches!(self.rule.selections[place].args[0].op, Op::Selection(_)),
+        };
+        population.schema.global_rules()[self.index].only_forbids
+            && !evaluation.program.as_written
+            && self.rule.sources.iter().enumerate().all(is_empty)
+    }
+
     /// For each selection, its answer if the pass over the instances gives that.
     fn take(&self, evaluation: &Evaluation<'_>, answers: &mut Answers) -> Vec<Option<Selected>> {
         let answer = |(place, source): (usize, &Option<EntityId>)| {
@@ -117,7 +129,9 @@ impl<'w> Globals<'w> {
     /// Evaluates and reports the rules, given the answers to their queries over extents.
     pub fn check(&self, evaluation: &'w Evaluation<'w>, mut answers: Answers, sink: &mut Sink<'_>) {
         let jobs = self.rules.iter().filter(|job| job.evaluated.get().is_none());
-        let jobs: Vec<_> = jobs.map(|job| (job, job.take(evaluation, &mut answers))).collect();
+        let (settled, jobs): (Vec<_>, Vec<_>) = jobs.partition(|job| job.plainly_holds(evaluation, &answers));
+        sink.counts.evaluated += settled.iter().map(|job| job.rule.conditions.len() as u64).sum::<u64>();
+        let jobs: Vec<_> = jobs.into_iter().map(|job| (job, job.take(evaluation, &mut answers))).collect();
         let one = |(job, known): (&Job<'w>, _)| job.evaluate(evaluation, known);
         match evaluation.population.typing.is_large() {
             false => jobs.into_iter().for_each(one),
