@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use stepcheck_express::Schema;
 use stepcheck_model::internal::{CompiledSchema, MAX_CELLS, Population, Typing, blocks};
 use stepcheck_p21::Exchange;
-use stepcheck_rules::{Audit, MAX_RULE_KINDS, Rules, Scope};
+use stepcheck_rules::{Audit, CodeStore, MAX_RULE_KINDS, Rules, Scope};
 use stepcheck_schemas::mapping_readings::Readings;
 
 use crate::checks::Input;
@@ -54,6 +54,12 @@ impl Checker {
     #[doc(hidden)]
     pub fn as_written(schema: impl Into<Arc<Schema>>) -> Checker {
         Checker { rules: Rules::as_written(), ..Checker::new(schema) }
+    }
+
+    /// Not part of the stable interface: a checker that takes compiled rules from a cache.
+    #[doc(hidden)]
+    pub fn with_store(schema: impl Into<Arc<Schema>>, store: Box<dyn CodeStore>) -> Checker {
+        Checker { rules: Rules::with_store(store), ..Checker::new(schema) }
     }
 
     /// Not part of the stable interface: compiles every rule and function.

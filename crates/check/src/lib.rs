@@ -57,5 +57,5 @@ pub use report::{Group, Report, RuleCounts, Status};
 #[doc(hidden)]
 pub use {
     checker::check_within,
-    stepcheck_rules::{Audit, Scope},
+    stepcheck_rules::{Audit, CODE_FORMAT, CodeStore, Scope},
 };

@@ -39,6 +39,7 @@ mod listings;
 #[doc(hidden)]
 pub mod own_rules;
 mod parser;
+mod references;
 mod resolve;
 mod schema;
 mod slots;
@@ -63,3 +64,8 @@ pub use library::Library;
 pub use schema::{Schema, qualified};
 pub use slots::Slot;
 pub use source::{Opening, Source};
+#[doc(hidden)]
+pub use {
+    references::{AttributeRef, Role},
+    stored::encoding,
+};

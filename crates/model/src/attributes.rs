@@ -2,20 +2,10 @@
 
 use foldhash::HashSet;
 use stepcheck_express::ast::Symbol;
-use stepcheck_express::{AttributeId, AttributeKind, Bound, EntityId, Named, Schema, qualified};
+use stepcheck_express::{AttributeId, AttributeKind, AttributeRef, Bound, Named, Schema, qualified};
 
 use crate::form::Sort;
 use crate::plan::Plan;
-
-/// An attribute as an expression names it.
-#[derive(Debug, Clone, Copy)]
-pub struct AttributeRef {
-    pub symbol: Symbol,
-    /// Its first declaration, where the operand's entity is known.
-    pub original: Option<AttributeId>,
-    /// The entity in `x\entity.attribute`.
-    pub group: Option<EntityId>,
-}
 
 /// Where the value of an attribute comes from.
 #[derive(Debug, Clone, Copy)]

@@ -66,19 +66,19 @@ pub use value::Value;
 /// Not part of the stable interface: the population under a [`Model`], for rules and checks.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::attributes::{AttributeRef, AttributeSource, TypeNames};
+    pub use crate::attributes::{AttributeSource, TypeNames};
     pub use crate::compiled::CompiledSchema;
     pub use crate::form::{AggregateForm, Form, Size, Sort, Tables, constant, empty_cells, items};
     pub use crate::layout::{Layout, Untyped};
     pub use crate::plan::{Plan, SlotPlan};
-    pub use crate::population::{Population, Role};
+    pub use crate::population::Population;
     pub use crate::read::{
         Comma, Defect, DefectKind, Evidence, SplitNumber, ValuePlace, find_defects, read_values,
     };
     pub use crate::tape::{Cell, MAX_CELLS, Row, Stored, Tape, Use};
     pub use crate::typing::Typing;
     pub use crate::value_ref::ValueRef;
-    pub use stepcheck_express::qualified;
+    pub use stepcheck_express::{AttributeRef, Role, qualified};
 
     /// Shares work out among threads.
     pub mod blocks {

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use elsa::sync::FrozenMap;
 use fixedbitset::FixedBitSet;
 use foldhash::HashSet;
-use stepcheck_express::{AttributeId, EntityId, Schema};
+use stepcheck_express::{AttributeId, EntityId, Role, Schema};
 use stepcheck_p21::Exchange;
 
 use crate::groups::Groups;
@@ -14,16 +14,6 @@ use crate::layout::Untyped;
 use crate::plan::Plan;
 use crate::tape::{Cell, Row, Stored, Tape, Use};
 use crate::typing::Typing;
-
-/// A way to use an instance, as the second argument of USEDIN names one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Role {
-    Any,
-    /// The entity of the users, and the first declaration of the attribute.
-    Of(EntityId, AttributeId),
-    /// The string names no explicit attribute.
-    Never,
-}
 
 /// An instance is known by its *row*, its place in the file from 0, and a set of keywords by its *kind*.
 pub struct Population<'a> {

@@ -6,12 +6,12 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use stepcheck_express::{AttributeId, EntityId, TypeId};
+use stepcheck_express::{AttributeId, EntityId, Role, TypeId};
 use stepcheck_p21::quick::{decode_string, parse_integer, parse_real};
 
 use crate::Instance;
 use crate::form::{Form, Sort, items};
-use crate::population::{Population, Role};
+use crate::population::Population;
 use crate::tape::Stored;
 
 #[derive(Clone)]

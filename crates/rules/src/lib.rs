@@ -28,7 +28,7 @@ mod run;
 mod stack;
 mod trace;
 
-pub use compile::Audit;
+pub use compile::{Audit, CODE_FORMAT, CodeStore};
 pub use ir::Logical;
 pub use limits::MAX_RULE_KINDS;
 pub use outcome::{Counts, Outcome, OutcomeKind, Subject, Unit};

@@ -11,6 +11,7 @@ mod random_rules;
 mod rules;
 mod short_cuts;
 mod split_numbers;
+mod stored_code;
 mod structure;
 mod wording;
 

@@ -3,15 +3,18 @@
 use stepcheck_check::{Checker, Code, Level, Report};
 use stepcheck_express::{Schema, Source};
 
-use crate::{codes, report};
+use crate::stored_code::from_a_store;
+use crate::{codes, listing, report};
 
-/// The report, once the interpreter is seen to agree with it.
+/// The report, once the interpreter and stored code are seen to agree with it.
 #[track_caller]
 pub fn agreed(declarations: &str, data: &str) -> Report {
     let text = format!("SCHEMA demo; {declarations} END_SCHEMA;");
     let schema = || Schema::compile([Source::new("demo.exp", text.as_str())]).unwrap();
-    let [fast, plain] =
-        [Checker::new(schema()), Checker::as_written(schema())].map(|it| report(&it, data, Level::Rules));
+    let [fast, plain, stored] =
+        [Checker::new(schema()), Checker::as_written(schema()), from_a_store(schema())]
+            .map(|it| report(&it, data, Level::Rules));
+    assert_eq!((listing(&stored), stored.rules), (listing(&fast), fast.rules), "{declarations}");
     assert_eq!((codes(&fast), fast.rules), (codes(&plain), plain.rules), "{declarations}");
     assert_eq!(fast.groups, plain.groups, "{declarations}");
     fast

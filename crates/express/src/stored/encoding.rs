@@ -1,5 +1,6 @@
 //! Values as bytes, in the order of their fields. A derived encoding would become a part of the public
-//! interface of each type.
+//! interface of each type. For sibling crates: no API.
+#![allow(missing_docs)]
 
 use std::hash::Hash;
 use std::sync::Arc;
@@ -10,22 +11,38 @@ use crate::ast::Ast;
 
 /// All strings stand together at the start, so that they are checked for UTF-8 at once.
 #[derive(Default)]
-pub(crate) struct Writer {
+pub struct Writer {
     text: String,
     pub bytes: Vec<u8>,
 }
 
 impl Writer {
-    pub fn finish(self) -> Vec<u8> {
+    pub fn bytes_of(value: &impl Encoded) -> Vec<u8> {
+        let mut writer = Writer::default();
+        value.write(&mut writer);
+        writer.finish()
+    }
+
+    fn string(&mut self, text: &str) {
+        (text.len() as u32).write(self);
+        self.text.push_str(text);
+    }
+
+    fn list(&mut self, members: &[impl Encoded]) {
+        (members.len() as u32).write(self);
+        members.iter().for_each(|member| member.write(self));
+    }
+
+    pub(crate) fn finish(self) -> Vec<u8> {
         [&(self.text.len() as u32).to_le_bytes(), self.text.as_bytes(), &self.bytes].concat()
     }
 }
 
-pub(crate) struct Reader<'a> {
+pub struct Reader<'a> {
     text: &'a str,
-    pub rest: &'a [u8],
+    pub(crate) rest: &'a [u8],
     /// Set once it has been read, for the trees that lie in it.
-    pub ast: Option<Arc<Ast>>,
+    pub(crate) ast: Option<Arc<Ast>>,
 }
 
 impl Reader<'_> {
@@ -41,7 +58,7 @@ impl Reader<'_> {
     }
 }
 
-pub(crate) trait Encoded: Sized {
+pub trait Encoded: Sized {
     fn write(&self, out: &mut Writer);
     fn read(from: &mut Reader<'_>) -> Option<Self>;
 }
@@ -63,10 +80,12 @@ macro_rules! numbers {
     )*};
 }
 
-numbers!(u8 u32 i64);
+numbers!(u8 u32 u64 usize i64 f64);
 
 /// Each list names all fields, or the code does not compile.
-macro_rules! structs {
+#[doc(hidden)]
+#[macro_export]
+macro_rules! encode_structs {
     ($($name:ident $(<$inner:ty>)? { $($field:tt)* })*) => {$(
         impl Encoded for $name $(<$inner>)? {
             fn write(&self, out: &mut Writer) {
@@ -82,7 +101,9 @@ macro_rules! structs {
 }
 
 /// Each variant has its tag, and a name for each of its fields.
-macro_rules! enums {
+#[doc(hidden)]
+#[macro_export]
+macro_rules! encode_enums {
     ($($name:ident $(<$inner:ty>)? { $($tag:literal $variant:ident $(($($field:ident)*))?)* })*) => {$(
         impl Encoded for $name $(<$inner>)? {
             fn write(&self, out: &mut Writer) {
@@ -108,7 +129,29 @@ macro_rules! enums {
     )*};
 }
 
-pub(crate) use {enums, structs};
+/// Each is written by its function, and read as the type that it is made from.
+macro_rules! conversions {
+    ($([$($parameter:ident)?] $this:ty = $source:ty, $write:expr;)*) => {$(
+        impl$(<$parameter: Encoded>)? Encoded for $this {
+            fn write(&self, out: &mut Writer) {
+                let write: fn(&Self, &mut Writer) = $write;
+                write(self, out);
+            }
+
+            #[inline]
+            fn read(from: &mut Reader<'_>) -> Option<Self> {
+                <$source>::read(from).map(Self::from)
+            }
+        }
+    )*};
+}
+
+conversions! {
+    [T] Box<T> = T, |value, out| T::write(value, out);
+    [T] Arc<T> = T, |value, out| T::write(value, out);
+    [T] Box<[T]> = Vec<T>, |members, out| out.list(members);
+    [] Box<str> = String, |text, out| out.string(text);
+}
 
 impl Encoded for bool {
     fn write(&self, out: &mut Writer) {
@@ -123,8 +166,7 @@ impl Encoded for bool {
 
 impl Encoded for String {
     fn write(&self, out: &mut Writer) {
-        (self.len() as u32).write(out);
-        out.text.push_str(self);
+        out.string(self);
     }
 
     fn read(from: &mut Reader<'_>) -> Option<String> {
@@ -146,20 +188,30 @@ impl<T: Encoded> Encoded for Option<T> {
     }
 }
 
-impl<T: Encoded> Encoded for Box<T> {
+impl<A: Encoded, B: Encoded> Encoded for (A, B) {
     fn write(&self, out: &mut Writer) {
-        (**self).write(out);
+        self.0.write(out);
+        self.1.write(out);
     }
 
-    fn read(from: &mut Reader<'_>) -> Option<Box<T>> {
-        T::read(from).map(Box::new)
+    fn read(from: &mut Reader<'_>) -> Option<(A, B)> {
+        Some((A::read(from)?, B::read(from)?))
+    }
+}
+
+impl<T: Encoded, const N: usize> Encoded for [T; N] {
+    fn write(&self, out: &mut Writer) {
+        out.list(self);
+    }
+
+    fn read(from: &mut Reader<'_>) -> Option<[T; N]> {
+        Vec::read(from)?.try_into().ok()
     }
 }
 
 impl<T: Encoded> Encoded for Vec<T> {
     fn write(&self, out: &mut Writer) {
-        (self.len() as u32).write(out);
-        self.iter().for_each(|member| member.write(out));
+        out.list(self);
     }
 
     #[inline]

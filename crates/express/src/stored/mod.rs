@@ -1,17 +1,19 @@
 //! A resolved schema as bytes, for a cache. They hold its dictionary, but neither its text nor its syntax
 //! trees: see [`deferred`](crate::deferred).
 
-mod encoding;
+pub mod encoding;
 
 use std::sync::{Arc, OnceLock};
 
-use self::encoding::{Encoded, Reader, Writer, enums, structs};
+use self::encoding::{Encoded, Reader, Writer};
 use crate::ast::{Algorithm, Ast, Constant, ExprId, Span, Subtypes, Symbol, Symbols};
 use crate::deferred::{Declaration, Part, Tree};
 use crate::dictionary::*;
+use crate::references::{AttributeRef, Role};
 use crate::resolve::Entry;
 use crate::schema::Schema;
 use crate::source::{Source, Text};
+use crate::{encode_enums, encode_structs};
 
 /// For the validator's cache: no API.
 #[doc(hidden)]
@@ -75,7 +77,8 @@ impl Schema {
     }
 }
 
-structs! {
+encode_structs! {
+    AttributeRef { symbol original group }
     ModuleId { 0 }
     EntityId { 0 }
     TypeId { 0 }
@@ -105,7 +108,8 @@ structs! {
     Declared<Constant> { module declaration }
 }
 
-enums! {
+encode_enums! {
+    Role { 0 Any 1 Of(entity attribute) 2 Never }
     AttributeKind { 0 Explicit 1 Derived(value) 2 Inverse(inverse) }
     Type {
         0 Integer 1 Real 2 Number 3 Boolean 4 Logical 5 String(width) 6 Binary(width) 7 Aggregate(aggregate)

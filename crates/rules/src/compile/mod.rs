@@ -9,6 +9,7 @@ mod expression;
 mod names;
 mod program;
 mod statement;
+mod stored;
 mod types;
 
 use std::sync::OnceLock;
@@ -22,6 +23,7 @@ use stepcheck_express::{
 pub use self::audit::Audit;
 pub(crate) use self::constrained::{ConstrainedTypes, is_expression};
 pub use self::program::Program;
+pub use self::stored::{CODE_FORMAT, CodeStore};
 use self::types::Static;
 use crate::ir::{Coercion, Function, GlobalRule, Node, Op, Place, Rule, Slot, Statement};
 use crate::optimize::{Rewriter, digest, is_simple, native};

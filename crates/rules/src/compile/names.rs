@@ -8,35 +8,35 @@ use stepcheck_model::internal::{AttributeRef, Role};
 
 use super::types::{self, Static};
 use super::{Compiler, Context, Meaning, broken};
-use crate::ir::{Builtin, Callee, Node, Op, parse_role};
+use crate::ir::{Builtin, Callee, Node, Op, RealFunction, parse_role};
 
 /// The built-in functions (clause 15), with their numbers of arguments.
 fn builtin(name: &str) -> Option<(Builtin, usize)> {
     Some(match name {
         "ABS" => (Builtin::Abs, 1),
-        "ACOS" => (Builtin::Real(f64::acos), 1),
-        "ASIN" => (Builtin::Real(f64::asin), 1),
+        "ACOS" => (Builtin::Real(RealFunction::Acos), 1),
+        "ASIN" => (Builtin::Real(RealFunction::Asin), 1),
         "ATAN" => (Builtin::Atan, 2),
         "BLENGTH" => (Builtin::Blength, 1),
-        "COS" => (Builtin::Real(f64::cos), 1),
+        "COS" => (Builtin::Real(RealFunction::Cos), 1),
         "EXISTS" => (Builtin::Exists, 1),
-        "EXP" => (Builtin::Real(f64::exp), 1),
+        "EXP" => (Builtin::Real(RealFunction::Exp), 1),
         "FORMAT" => (Builtin::Format, 2),
         "HIBOUND" => (Builtin::HiBound, 1),
         "HIINDEX" => (Builtin::HiIndex, 1),
         "LENGTH" => (Builtin::Length, 1),
         "LOBOUND" => (Builtin::LoBound, 1),
-        "LOG" => (Builtin::Real(f64::ln), 1),
-        "LOG2" => (Builtin::Real(f64::log2), 1),
-        "LOG10" => (Builtin::Real(f64::log10), 1),
+        "LOG" => (Builtin::Real(RealFunction::Log), 1),
+        "LOG2" => (Builtin::Real(RealFunction::Log2), 1),
+        "LOG10" => (Builtin::Real(RealFunction::Log10), 1),
         "LOINDEX" => (Builtin::LoIndex, 1),
         "NVL" => (Builtin::Nvl, 2),
         "ODD" => (Builtin::Odd, 1),
         "ROLESOF" => (Builtin::RolesOf, 1),
-        "SIN" => (Builtin::Real(f64::sin), 1),
+        "SIN" => (Builtin::Real(RealFunction::Sin), 1),
         "SIZEOF" => (Builtin::SizeOf, 1),
-        "SQRT" => (Builtin::Real(f64::sqrt), 1),
-        "TAN" => (Builtin::Real(f64::tan), 1),
+        "SQRT" => (Builtin::Real(RealFunction::Sqrt), 1),
+        "TAN" => (Builtin::Real(RealFunction::Tan), 1),
         "TYPEOF" => (Builtin::TypeOf, 1),
         "USEDIN" => (Builtin::UsedIn, 2),
         "VALUE" => (Builtin::Value, 1),

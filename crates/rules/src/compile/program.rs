@@ -5,11 +5,13 @@ use std::sync::{Arc, OnceLock};
 use elsa::sync::FrozenMap;
 use foldhash::{HashMap, HashSet};
 use stepcheck_express::ast::{ExprId, Symbol};
+use stepcheck_express::encoding::Encoded;
 use stepcheck_express::{
     AttributeId, ConstantId, EntityId, ModuleId, Named, Schema, TypeId, TypeKind, WhereRule,
 };
 use stepcheck_model::internal::{Typing, empty_cells};
 
+use super::stored::{CodeStore, Piece};
 use super::{Compiler, ConstrainedTypes, Context};
 use crate::ir::{Callee, Function, GlobalRule, Ids, Node, Op, Rule, TypeCheck};
 use crate::optimize::native;
@@ -21,6 +23,7 @@ type Lazy<T> = OnceLock<Vec<OnceLock<T>>>;
 #[derive(Default)]
 pub struct Program {
     pub(crate) as_written: bool,
+    store: Option<Box<dyn CodeStore>>,
     functions: Lazy<Box<Function>>,
     derived: Lazy<Box<Function>>,
     constants: Lazy<Box<Function>>,
@@ -46,6 +49,14 @@ impl Program {
     /// A program without rewrites and native functions: the oracle for both.
     pub(crate) fn as_written() -> Program {
         Program { as_written: true, ..Program::default() }
+    }
+
+    pub(crate) fn with_store(store: Box<dyn CodeStore>) -> Program {
+        Program { store: Some(store), ids: Ids::after_stored(), ..Program::default() }
+    }
+
+    fn stored_or<T: Encoded>(&self, schema: &Schema, piece: Piece, compile: impl FnOnce() -> T) -> T {
+        self.store.as_deref().and_then(|store| piece.fetch(schema, store)).unwrap_or_else(compile)
     }
 
     /// Compiles rules that a file will need, ahead of their use. It starts with those that are needed last.
@@ -86,7 +97,8 @@ impl Program {
                         Compiler::new(schema, self, schema[id].module, Context::Function).global_function(id),
                     )
                 };
-                Some(cell(&self.functions, schema.algorithms().len(), id.index()).get_or_init(compile))
+                let cell = cell(&self.functions, schema.algorithms().len(), id.index());
+                Some(cell.get_or_init(|| self.stored_or(schema, Piece::Function(id), compile)))
             }
         }
     }
@@ -112,10 +124,12 @@ impl Program {
 
     #[inline]
     pub(crate) fn derived(&self, schema: &Schema, id: AttributeId) -> &Function {
-        cell(&self.derived, schema.attribute_id_count(), id.index()).get_or_init(|| {
+        let compile = || {
             let entity = schema[id].entity;
             Box::new(Compiler::new(schema, self, schema[entity].module, Context::Entity(entity)).derived(id))
-        })
+        };
+        cell(&self.derived, schema.attribute_id_count(), id.index())
+            .get_or_init(|| self.stored_or(schema, Piece::Derived(id), compile))
     }
 
     pub(crate) fn constant(&self, schema: &Schema, id: ConstantId) -> &Function {
@@ -143,8 +157,14 @@ impl Program {
     }
 
     pub(crate) fn entity_rules(&self, schema: &Schema, id: EntityId) -> &[Arc<Rule>] {
-        cell(&self.entity_rules, schema.entity_id_count(), id.index())
-            .get_or_init(|| self.where_rules(schema, Named::Entity(id)))
+        let compile = || self.where_rules(schema, Named::Entity(id));
+        cell(&self.entity_rules, schema.entity_id_count(), id.index()).get_or_init(|| {
+            if schema[id].where_rules.is_empty() {
+                Vec::new()
+            } else {
+                self.stored_or(schema, Piece::EntityRules(id), compile)
+            }
+        })
     }
 
     pub(crate) fn type_rules(&self, schema: &Schema, id: TypeId) -> &[Arc<Rule>] {
@@ -172,7 +192,8 @@ impl Program {
                     .global_rule(&rules[index]),
             )
         };
-        cell(&self.global_rules, rules.len(), index).get_or_init(compile)
+        cell(&self.global_rules, rules.len(), index)
+            .get_or_init(|| self.stored_or(schema, Piece::GlobalRule(index), compile))
     }
 
     pub(crate) fn constrained_types(&self, schema: &Schema) -> &ConstrainedTypes {

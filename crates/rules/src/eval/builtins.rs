@@ -72,7 +72,7 @@ impl<'w> Evaluator<'w> {
                 let members = self.members(&first)?;
                 Some(self.are_unique(&members)?.into())
             }
-            Builtin::Real(function) => first.as_real().map(|value| Value::real(function(value))),
+            Builtin::Real(function) => first.as_real().map(|value| Value::real(function.of(value))),
             Builtin::Insert => {
                 let place = self.eval(&args[2])?.as_integer();
                 return self.edit_list(first, place, Some(second));

@@ -1,5 +1,6 @@
 //! Rules and functions as they are run: every name is a slot, an id or a constant.
 
+mod encoding;
 mod logical;
 mod native;
 mod type_name;
@@ -9,6 +10,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use stepcheck_express::ast::{Span, Symbol};
+use stepcheck_express::limits::MAX_TEXT_BYTES;
 use stepcheck_express::{AggregateKind, AlgorithmId, ConstantId, EntityId, TypeId};
 use stepcheck_model::internal::{AttributeRef, Role};
 
@@ -21,6 +23,11 @@ pub(crate) use self::type_name::{SIMPLE_TYPES, TypeName, parse_role, role_name};
 pub(crate) struct Ids(AtomicU32);
 
 impl Ids {
+    /// Beyond those in stored code, each of which takes at least two bytes of a schema's text.
+    pub fn after_stored() -> Ids {
+        Ids(AtomicU32::new(MAX_TEXT_BYTES as u32))
+    }
+
     pub fn next(&self) -> u32 {
         self.0.fetch_add(1, Relaxed)
     }
@@ -156,7 +163,7 @@ pub(crate) enum Arithmetic {
     Power,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Hash)]
 pub(crate) enum Builtin {
     Abs,
     Atan,
@@ -179,10 +186,41 @@ pub(crate) enum Builtin {
     Value,
     ValueIn,
     ValueUnique,
-    Real(fn(f64) -> f64),
+    Real(RealFunction),
     /// The two procedures, as functions that return the changed list.
     Insert,
     Remove,
+}
+
+#[derive(Debug, Clone, Copy, Hash)]
+pub(crate) enum RealFunction {
+    Acos,
+    Asin,
+    Cos,
+    Exp,
+    Log,
+    Log2,
+    Log10,
+    Sin,
+    Sqrt,
+    Tan,
+}
+
+impl RealFunction {
+    pub fn of(self, value: f64) -> f64 {
+        match self {
+            RealFunction::Acos => value.acos(),
+            RealFunction::Asin => value.asin(),
+            RealFunction::Cos => value.cos(),
+            RealFunction::Exp => value.exp(),
+            RealFunction::Log => value.ln(),
+            RealFunction::Log2 => value.log2(),
+            RealFunction::Log10 => value.log10(),
+            RealFunction::Sin => value.sin(),
+            RealFunction::Sqrt => value.sqrt(),
+            RealFunction::Tan => value.tan(),
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

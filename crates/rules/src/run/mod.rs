@@ -23,7 +23,7 @@ use stepcheck_model::internal::{Population, Typing, blocks};
 use self::plan::EvaluationPlan;
 pub use self::scope::Scope;
 use self::tally::Sink;
-use crate::compile::{Audit, Program};
+use crate::compile::{Audit, CodeStore, Program};
 use crate::eval::{Closures, Evaluation, Evaluator};
 use crate::outcome::{Counts, Outcome};
 use crate::stack::with_stack_for_a_block;
@@ -41,6 +41,11 @@ impl Rules {
     /// Without rewrites, closures and native functions: the oracle for them.
     pub fn as_written() -> Rules {
         Rules { program: Program::as_written(), ..Rules::default() }
+    }
+
+    /// Takes from `store` what it would otherwise compile.
+    pub fn with_store(store: Box<dyn CodeStore>) -> Rules {
+        Rules { program: Program::with_store(store), ..Rules::default() }
     }
 
     /// Has another thread compile rules while the caller reads the values of the file. That pays for a large

@@ -8,17 +8,19 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use stepcheck_check::{CODE_FORMAT, Checker};
 use stepcheck_express::limits::MAX_TEXT_BYTES;
 use stepcheck_express::{Library, Schema, Source};
 use stepcheck_schemas::Edition;
 use twox_hash::XxHash3_64;
 
+use super::code_cache::CachedCode;
 use super::declared_names::DeclaredNames;
 use super::file::SchemaError;
 use crate::paths;
 
 const OVERRIDE: &str = "STEPCHECK_CACHE_DIR";
-const HASH_BYTES: usize = 8;
+pub(super) const HASH_BYTES: usize = 8;
 
 /// Each build has a folder of its own, since a hook and a terminal often run different ones.
 const FOLDER_PREFIX: &str = "schemas-";
@@ -45,25 +47,31 @@ impl Cache {
 
     /// The cache that `STEPCHECK_CACHE_DIR` would give with this value. It is made when first written to.
     pub fn in_dir(folder: impl AsRef<Path>) -> Cache {
-        Cache { folder: folder.as_ref().join(format!("{FOLDER_PREFIX}{}", Schema::STORED_FORMAT)) }
+        Cache {
+            folder: folder.as_ref().join(format!("{FOLDER_PREFIX}{}-{CODE_FORMAT}", Schema::STORED_FORMAT)),
+        }
     }
 
-    /// The schema of `edition`, whose text `source` gives.
-    pub(super) fn schema(
+    /// The checker of `edition`, whose text `source` gives.
+    pub(super) fn checker(
         &self,
         edition: &Edition,
         as_published: bool,
         source: impl Fn() -> Result<Source, SchemaError>,
-    ) -> Result<Schema, SchemaError> {
-        let name = format!("{}{}.schema", edition.id, if as_published { "-as-published" } else { "" });
-        let text = source()?;
+    ) -> Result<Checker, SchemaError> {
+        let stem = format!("{}{}", edition.id, if as_published { "-as-published" } else { "" });
+        let (name, text) = (format!("{stem}.schema"), source()?);
         let origin = XxHash3_64::oneshot(text.text().as_bytes());
-        if let Some(bytes) = self.read(&name, origin) {
-            return Schema::from_stored(text, &bytes).map_or_else(|| compile(edition, source()?), Ok);
-        }
-        let schema = compile(edition, text)?;
-        _ = self.write(&name, origin, || schema.to_stored());
-        Ok(schema)
+        let schema = match self.read(&name, origin) {
+            Some(bytes) => {
+                Schema::from_stored(text, &bytes).map_or_else(|| compile(edition, source()?), Ok)?
+            }
+            None => compile(edition, text).inspect(|it| _ = self.write(&name, origin, || it.to_stored()))?,
+        };
+        Ok(Checker::with_store(
+            schema,
+            Box::new(CachedCode::new(self.clone(), format!("{stem}.rules"), origin)),
+        ))
     }
 
     /// The names that `edition` declares, which `find` gives if it is at hand.
@@ -79,17 +87,34 @@ impl Cache {
             .or_else(|| find().inspect(|names| _ = self.write(&name, origin, || names.0.clone())))
     }
 
-    fn read(&self, name: &str, origin: u64) -> Option<Vec<u8>> {
-        let path = self.folder.join(name);
+    pub(super) fn path(&self, name: &str) -> PathBuf {
+        self.folder.join(name)
+    }
+
+    /// An entry and its size.
+    pub(super) fn open(&self, name: &str) -> Option<(File, u64)> {
+        let path = self.path(name);
         // Opening a pipe would wait for ever.
         let size = path.metadata().ok().filter(|it| it.is_file() && it.len() <= MAX_TEXT_BYTES as u64)?.len();
-        let mut file = File::open(path).ok()?;
+        Some((File::open(path).ok()?, size))
+    }
+
+    fn read(&self, name: &str, origin: u64) -> Option<Vec<u8>> {
+        let (mut file, size) = self.open(name)?;
         let (mut hash, mut content) = ([0; HASH_BYTES], Vec::with_capacity(size as usize));
         file.read_exact(&mut hash).and_then(|()| file.read_to_end(&mut content)).ok()?;
         (hash == hash_of(origin, &content)).then_some(content)
     }
 
     fn write(&self, name: &str, origin: u64, content: impl FnOnce() -> Vec<u8>) -> io::Result<()> {
+        self.write_as_is(name, || {
+            let content = content();
+            [&hash_of(origin, &content)[..], &content].concat()
+        })
+    }
+
+    /// `content` is not asked for if the folder is closed.
+    pub(super) fn write_as_is(&self, name: &str, content: impl FnOnce() -> Vec<u8>) -> io::Result<()> {
         if !self.folder.is_dir() {
             fs::create_dir_all(&self.folder)?;
             fs::write(self.folder.join(TAG.0), TAG.1)?;
@@ -98,10 +123,8 @@ impl Cache {
         }
         // The hash finds what a power cut leaves half written, so there is no need to wait for the disk.
         let mut file = tempfile::Builder::new().make_in(&self.folder, |name| File::create_new(name))?;
-        let content = content();
-        file.write_all(&hash_of(origin, &content))?;
-        file.write_all(&content)?;
-        file.persist(self.folder.join(name))?;
+        file.write_all(&content())?;
+        file.persist(self.path(name))?;
         Ok(())
     }
 
@@ -122,7 +145,7 @@ pub(super) fn compile(edition: &Edition, source: Source) -> Result<Schema, Schem
     Ok(Library::parse([source])?.resolve(&edition.schema)?)
 }
 
-fn hash_of(origin: u64, content: &[u8]) -> [u8; HASH_BYTES] {
+pub(super) fn hash_of(origin: u64, content: &[u8]) -> [u8; HASH_BYTES] {
     XxHash3_64::oneshot_with_seed(origin, content).to_le_bytes()
 }
 

@@ -217,8 +217,9 @@ impl Resolver {
         let key = CheckerKey { schema: candidate.id(), as_published, rules: Vec::new() };
         self.checkers.get_or_work(key, || {
             if let (SchemaCandidate::Published(edition, file), Some(cache)) = (candidate, &self.cache) {
-                let schema = cache.schema(edition, as_published, || file.source_to_compile(as_published))?;
-                return Ok(Arc::new(Checker::new(schema)));
+                return cache
+                    .checker(edition, as_published, || file.source_to_compile(as_published))
+                    .map(Arc::new);
             }
             let mut search_path = search_path.clone();
             // A short form's modules are looked for beside it first.

@@ -24,7 +24,9 @@ fn all_editions() -> String {
 fn entries(project: &Project) -> Vec<PathBuf> {
     let folders = project.path("cache").read_dir().unwrap().map(|folder| folder.unwrap().path());
     let files = folders.flat_map(|folder| folder.read_dir().unwrap()).map(|file| file.unwrap().path());
-    files.filter(|path| path.extension().is_some_and(|it| it == "schema" || it == "names")).collect()
+    files
+        .filter(|path| path.extension().is_some_and(|it| it == "schema" || it == "rules" || it == "names"))
+        .collect()
 }
 
 #[test]
@@ -41,15 +43,26 @@ fn an_empty_a_full_a_damaged_and_a_closed_cache_give_the_report_of_none() {
     assert_eq!(check(&project, &options), expected);
     assert!(written.is_some() && times() == written, "a full cache was written again");
 
-    let damages: [fn(&mut Vec<u8>); 3] =
-        [|bytes| bytes.truncate(bytes.len() / 2), Vec::clear, |bytes| *bytes.last_mut().unwrap() ^= 1];
+    assert!(entries(&project).iter().any(|entry| entry.ends_with("ap242e1.rules")));
+
+    let damages: [fn(&mut Vec<u8>); 5] = [
+        |bytes| bytes.truncate(bytes.len() / 2),
+        Vec::clear,
+        |bytes| *bytes.last_mut().unwrap() ^= 1,
+        |bytes| bytes.iter_mut().skip(100).step_by(997).for_each(|byte| *byte ^= 4),
+        |bytes| bytes[12..].fill(0xff),
+    ];
     for damage in damages {
         for entry in entries(&project) {
             let mut bytes = fs::read(&entry).unwrap();
             damage(&mut bytes);
             fs::write(&entry, bytes).unwrap();
         }
-        assert_eq!(check(&project, &options), expected);
+        // The second run mends the cache.
+        for _ in 0..2 {
+            assert_eq!(check(&project, &options), expected);
+        }
+        assert!(entries(&project).iter().any(|entry| entry.ends_with("ap242e1.rules")));
     }
 
     fs::remove_dir_all(project.path("cache")).unwrap();
