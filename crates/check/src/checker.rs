@@ -62,6 +62,20 @@ impl Checker {
         Checker { rules: Rules::with_store(store), ..Checker::new(schema) }
     }
 
+    /// Not part of the stable interface: [`Rules::digest`] of each rule, for all sections of a file.
+    #[doc(hidden)]
+    pub fn digests<'r>(
+        &self,
+        exchange: &Exchange,
+        approximate: bool,
+        rules: impl Iterator<Item = &'r str>,
+    ) -> Vec<Option<u64>> {
+        let typing = Typing::new(exchange, &self.schema, &self.compiled, Vec::new(), approximate);
+        // An entity that a stand-in lacks is no fault, yet has rules skipped, and which depends on the schema.
+        let is_comparable = !approximate || typing.plans.iter().all(Option::is_some);
+        rules.map(|rule| is_comparable.then(|| self.rules.digest(&typing, rule))?).collect()
+    }
+
     /// Not part of the stable interface: compiles every rule and function.
     #[doc(hidden)]
     pub fn audit(&self) -> Audit {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
-use stepcheck_express::{CombinationError, EntityId, Schema, Slot};
+use stepcheck_express::{CombinationError, EntityId, Schema, Slot, TypeId};
 use stepcheck_p21::Keywords;
 
 /// The entities of some instances, and the attribute in each place of their records.
@@ -92,5 +92,11 @@ impl Layout {
     #[inline]
     pub fn is_a(&self, entity: EntityId) -> bool {
         self.entity_set.contains(entity.index())
+    }
+
+    /// Whether `ty` is a select that holds the instances.
+    #[inline]
+    pub fn is_in(&self, schema: &Schema, ty: TypeId) -> bool {
+        schema.domain(ty).is_some_and(|it| self.leaves.iter().any(|&leaf| it.admits(schema, leaf).is_some()))
     }
 }

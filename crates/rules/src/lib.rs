@@ -10,6 +10,7 @@
 //! | `ir` | Rules as trees in which every name is resolved |
 //! | `optimize` | Cheaper IR of the same meaning |
 //! | `compile` | From syntax trees to IR, when a file first needs a rule |
+//! | `digest` | Whether a rule means the same for a file in two editions |
 //! | `eval` | The value of an expression |
 //! | `prove` | The values that it can have for any instance of a kind |
 //! | `trace` | Why a rule is false |
@@ -18,6 +19,7 @@
 #![doc(hidden)]
 
 mod compile;
+mod digest;
 mod eval;
 mod ir;
 mod limits;

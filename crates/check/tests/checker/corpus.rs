@@ -1,5 +1,6 @@
 //! The rules of the published long forms.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -71,7 +72,7 @@ fn native_functions_and_rewrites_agree_with_the_interpreter() {
         assert!(!report.counts.contains_key(&Code::RuleNotEvaluated));
         report.findings.iter().map(|finding| (finding.code, finding.instance, finding.rule.clone())).collect()
     };
-    let mut rules = std::collections::BTreeSet::new();
+    let mut rules = BTreeSet::new();
     for (id, files) in [
         ("ap203e1", &["nx3-ap203.stp", "ug15-ap203.stp"][..]),
         ("ap214e1", &["occt78-mayo.stp", "proe-ap214-asm.stp"]),
@@ -119,7 +120,7 @@ fn the_files_of_many_exporters_get_the_same_findings_as_written() {
         let Some(edition) = edition.filter(|_| entry.metadata().unwrap().len() <= LARGEST) else { continue };
         let both = checkers.entry(&edition.id).or_insert_with(|| {
             let schema = schema(&edition.id);
-            [Checker::new(schema.clone()), Checker::as_written(schema)]
+            [crate::stored_code::from_a_store(schema.clone()), Checker::as_written(schema)]
         });
         let [mut fast, mut plain] = both.each_ref().map(|checker| {
             let findings = checker.check(&exchange, &Options::default()).findings.into_iter();
@@ -135,6 +136,46 @@ fn the_files_of_many_exporters_get_the_same_findings_as_written() {
         compared += 1;
     }
     assert!(compared > 50, "{compared}");
+}
+
+#[test]
+#[ignore = "needs STEPCHECK_CORPUS"]
+fn editions_that_give_a_rule_one_digest_find_it_broken_alike() {
+    let (mut checkers, mut compared) = (std::collections::HashMap::new(), 0);
+    for entry in ["wild", "files"].iter().flat_map(|folder| fs::read_dir(corpus().join(folder)).unwrap()) {
+        let path = entry.unwrap().path();
+        let Ok(text) = fs::read(&path) else { continue };
+        let exchange = Exchange::read(rewired(&text, 97));
+        let editions = exchange.header().schemas.first().map(|it| Catalogue::get().editions_of(&it.name));
+        let mut ids: Vec<&str> = editions.unwrap_or_default().iter().map(|it| it.id.as_str()).collect();
+        ids.retain(|id| corpus().join(format!("schemas/{id}.exp")).exists());
+        let mut options = Options::default();
+        options.max_findings = usize::MAX;
+        let check =
+            |&id| checkers.entry(id).or_insert_with(|| Checker::new(schema(id))).check(&exchange, &options);
+        let reports: Vec<Report> = ids.iter().map(check).collect();
+        let findings = || reports.iter().flat_map(|report| &report.findings);
+        let rules: BTreeSet<String> =
+            findings().filter_map(|it| Some(it.rule.as_ref()?.to_lowercase())).collect();
+        let mut outcomes = std::collections::HashMap::new();
+        for (id, report) in ids.iter().zip(&reports) {
+            let faults = report.findings.iter().filter(|it| it.code.level() == Level::Structure);
+            let faults: Vec<_> = faults.map(|it| (it.code, it.instance, it.attribute.clone())).collect();
+            let digests = checkers[id].digests(&exchange, false, rules.iter().map(String::as_str));
+            for (rule, digest) in rules.iter().zip(digests).filter(|(_, digest)| digest.is_some()) {
+                let of_rule = report
+                    .findings
+                    .iter()
+                    .filter(|it| it.rule.as_ref().is_some_and(|it| it.eq_ignore_ascii_case(rule)));
+                let broken: Vec<_> = of_rule.map(|it| it.instance).collect();
+                if let Some(other) = outcomes.insert((digest, faults.clone()), broken.clone()) {
+                    assert_eq!(broken, other, "{rule} of {id} in {path:?}");
+                    compared += 1;
+                }
+            }
+        }
+    }
+    assert!(compared > 300, "{compared}");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod certainty;
 mod corpus;
+mod digests;
 mod expressions;
 mod impact;
 mod letter;

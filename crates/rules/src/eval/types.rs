@@ -36,12 +36,10 @@ impl<'w> Evaluator<'w> {
     /// Whether a value is of a type that is or renames `ty`, or is held by the select `ty`.
     pub fn is_of_defined_type(&self, value: &Value<'w>, plan: Option<&Plan>, ty: TypeId) -> bool {
         let schema = self.schema;
-        let domain = schema.domain(ty);
         if let Some(plan) = plan {
-            return domain.is_some_and(|domain| {
-                plan.layout.leaves.iter().any(|&leaf| domain.admits(schema, leaf).is_some())
-            });
+            return plan.layout.is_in(schema, ty);
         }
+        let domain = schema.domain(ty);
         let is_listed =
             |own: TypeId| domain.is_some_and(|domain| domain.types.iter().any(|member| member.id == own));
         value.ty().is_some_and(|own| schema.renamed(own).any(|own| own == ty || is_listed(own)))

@@ -24,6 +24,7 @@ use self::plan::EvaluationPlan;
 pub use self::scope::Scope;
 use self::tally::Sink;
 use crate::compile::{Audit, CodeStore, Program};
+use crate::digest::Outlines;
 use crate::eval::{Closures, Evaluation, Evaluator};
 use crate::outcome::{Counts, Outcome};
 use crate::stack::with_stack_for_a_block;
@@ -33,6 +34,7 @@ use crate::stack::with_stack_for_a_block;
 pub struct Rules {
     program: Program,
     closures: Closures,
+    outlines: Outlines,
     /// By the address of the keywords' own plan.
     plans: FrozenMap<usize, Box<EvaluationPlan>>,
 }
@@ -54,6 +56,12 @@ impl Rules {
         if typing.is_large() || self.program.is_unused() {
             threads.spawn(|_| self.program.prepare(typing));
         }
+    }
+
+    /// Where two schemas give the rule `owner.label` the same digest, and find the same faults in the
+    /// structure of this file, the same instances break it.
+    pub fn digest(&self, typing: &Typing<'_>, rule: &str) -> Option<u64> {
+        with_stack_for_a_block(|| self.outlines.digest(&self.program, typing, rule))
     }
 
     /// Compiles every rule and function.

@@ -1,6 +1,7 @@
 //! Chooses the edition for each DATA section of one file, checks the file, and says what was chosen.
 
 mod best;
+mod trial;
 
 use std::collections::HashMap;
 

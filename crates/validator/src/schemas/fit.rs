@@ -1,6 +1,6 @@
 //! How well an edition fits a file: the errors that a check finds, whatever a policy makes of them.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use stepcheck_check::{Binding, Candidate, Code, Level, Options, Policy, Report, Scope, Severity};
 use stepcheck_p21::Exchange;
@@ -41,9 +41,9 @@ impl ErrorCounts {
 #[derive(Default)]
 pub struct Fit {
     pub errors: ErrorCounts,
-    /// The rules among the errors, in lower case.
-    pub broken: BTreeSet<String>,
-    /// Likewise the entities of the instances that have other errors.
+    /// The rules among the errors, in lower case, and how often each is broken.
+    pub broken: BTreeMap<String, u64>,
+    /// The entities of the instances that have other errors, in lower case.
     pub faulty: BTreeSet<String>,
     /// Unless the findings were kept from the policy.
     pub report: Option<Report>,
@@ -58,15 +58,20 @@ impl Fit {
         scope: Scope<'_>,
         mut policy: Option<&mut (dyn Policy + '_)>,
     ) -> Fit {
-        let (mut fit, mut last, mut is_clean) = (Fit::default(), String::new(), true);
+        let (mut fit, mut name, mut is_clean) = (Fit::default(), String::new(), true);
         let mut count = |finding: &Candidate<'_>| {
             is_clean = false;
             if fit.errors.count(finding.code)
-                && let Some(name) = finding.rule.or(finding.entity).filter(|&name| name != last)
+                && let Some(spelt) = finding.rule.or(finding.entity)
             {
-                name.clone_into(&mut last);
-                let names = if finding.rule.is_some() { &mut fit.broken } else { &mut fit.faulty };
-                names.insert(name.to_ascii_lowercase());
+                spelt.clone_into(&mut name);
+                name.make_ascii_lowercase();
+                match (finding.rule, fit.broken.get_mut(&name)) {
+                    (Some(_), Some(count)) => *count += 1,
+                    (Some(_), None) => _ = fit.broken.insert(name.clone(), 1),
+                    (None, _) if fit.faulty.contains(&name) => {}
+                    (None, _) => _ = fit.faulty.insert(name.clone()),
+                }
             }
             policy.as_mut()?.severity(finding)
         };

@@ -36,6 +36,8 @@ fn the_fewest_errors_win_and_then_the_first() {
     const ONE_SMALL: &str = "size : REAL; WHERE big: size > 2.0;";
     const TWO_SMALL: &str = "size : REAL; WHERE big: size > 3.0;";
     const THREE_ODD: &str = "size : REAL; WHERE odd: size > 4.0;";
+    const HALVED: &str = "size : REAL; DERIVE span : REAL := size / 2; WHERE big: span > 1.0;";
+    const DOUBLED: &str = "size : REAL; DERIVE span : REAL := size * 2; WHERE big: span > 1.0;";
     const WHOLE: &str = "size : INTEGER;";
     let (holds, fails) = ("l.size > 0", "l.size > 1");
     // A large file is screened by its label first.
@@ -45,6 +47,8 @@ fn the_fewest_errors_win_and_then_the_first() {
         assert_eq!(chosen([(TWO_SMALL, holds), (ONE_SMALL, holds), (THREE_ODD, holds)], rods), (1, 1));
         assert_eq!(chosen([(ANY, fails), (TWO_SMALL, holds), (ANY, fails)], rods), (0, 1));
         assert_eq!(chosen([(ANY, fails), (ONE_SMALL, holds), (WHOLE, holds)], rods), (0, 1));
+        // The same rule, which means something else.
+        assert_eq!(chosen([(HALVED, fails), (HALVED, fails), (DOUBLED, fails)], rods), (2, 1));
         assert_eq!(chosen([(WHOLE, holds), (WHOLE, holds), (THREE_ODD, fails)], rods), (2, 4));
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! The errors that some of an edition's rules find are a lower bound on all. Editions share most of their
 //! text, so a rival usually breaks the rules that the best so far breaks, and is ruled out by these alone.
+//! Those that mean the same in both are not even evaluated.
 
 use std::collections::BTreeSet;
 
@@ -9,6 +10,7 @@ use stepcheck_check::{Level, Options, Policy, Scope};
 use stepcheck_express::words::{counted, grouped};
 
 use super::FileSchemas;
+use super::trial::Trial;
 use crate::schemas::candidate::SchemaCandidate;
 use crate::schemas::chosen::{ChosenSchema, CompiledSchema};
 use crate::schemas::fit::{ErrorCounts, Fit};
@@ -33,9 +35,48 @@ impl Rival {
         Rival { candidate, least: ErrorCounts::default(), broken: BTreeSet::new(), rank }
     }
 
-    fn learn(&mut self, part: Fit) {
+    fn learn(&mut self, part: &Fit) {
         self.least = self.least.with(part.errors);
-        self.broken.extend(part.broken);
+        self.broken.extend(part.broken.keys().cloned());
+    }
+
+    /// Learns what is known of these rules, and then evaluates the others if it may still win.
+    fn try_rules(
+        &mut self,
+        trial: &mut Trial<'_>,
+        edition: &CompiledSchema,
+        mut rules: BTreeSet<String>,
+        to_beat: (ErrorCounts, usize),
+    ) {
+        let known = self.recall(trial, edition, &rules);
+        rules.retain(|rule| !known.broken.contains_key(rule));
+        // Only the instances of unknown entities are read for this.
+        if self.may_beat(to_beat) && to_beat.0.structure == 0 && trial.unknown_keywords(edition) > 0 {
+            self.learn(&trial.part_of_fit(edition, Scope::StructureOf(&BTreeSet::new())));
+        }
+        if self.may_beat(to_beat) && !rules.is_empty() {
+            let mut rest = trial.part_of_fit(edition, Scope::Named(&rules));
+            // Rules that were not asked for may come with the others.
+            let unknown = rest.broken.iter().filter(|(rule, _)| !known.broken.contains_key(*rule));
+            rest.errors.rules = known.errors.rules + unknown.map(|(_, count)| count).sum::<u64>();
+            self.learn(&rest);
+        }
+    }
+
+    /// Learns what other editions have shown of these rules, and gives that.
+    fn recall(&mut self, trial: &mut Trial<'_>, edition: &CompiledSchema, rules: &BTreeSet<String>) -> Fit {
+        let broken = trial.known_counts(edition, rules);
+        let errors = ErrorCounts { rules: broken.values().sum(), ..ErrorCounts::default() };
+        let known = Fit { errors, broken, ..Fit::default() };
+        self.learn(&known);
+        known
+    }
+
+    /// Its edition, unless that is known to lose without a look at any instance.
+    fn contender(&mut self, trial: &Trial<'_>, to_beat: (ErrorCounts, usize)) -> Option<CompiledSchema> {
+        let edition = self.may_beat(to_beat).then(|| trial.compiled(&self.candidate))??;
+        self.least.lacking = trial.lacking(&edition);
+        self.may_beat(to_beat).then_some(edition)
     }
 
     fn may_beat(&self, errors_and_rank: (ErrorCounts, usize)) -> bool {
@@ -56,16 +97,22 @@ impl FileSchemas<'_> {
         if choice.is_as_named() || choice.candidates.iter().nth(1).is_none() {
             return None;
         }
+        let mut trial = Trial::new(self, place);
         let mut first = Rival::new(choice.current.candidate.clone(), 0);
         let (mut others, mut screened) = (rivals(choice), Vec::new());
         if options.level >= Level::Rules && self.exchange.text().len() >= MIN_BYTES_FOR_SCREENING {
-            first.learn(self.part_of_fit(place, &choice.current, Scope::RareEntities));
+            first.learn(&trial.part_of_fit(&choice.current, Scope::RareEntities));
             while first.least.is_some()
                 && let Some(mut rival) = others.next()
             {
                 let to_beat = (first.least, first.rank);
-                if let Some(edition) = self.contender(place, &mut rival, to_beat) {
-                    rival.learn(self.part_of_fit(place, &edition, Scope::RareEntities));
+                if let Some(edition) = rival.contender(&trial, to_beat) {
+                    if first.least.structure == 0 {
+                        rival.recall(&mut trial, &edition, &first.broken);
+                    }
+                    if rival.may_beat(to_beat) {
+                        rival.learn(&trial.part_of_fit(&edition, Scope::RareEntities));
+                    }
                     if rival.may_beat(to_beat) {
                         std::mem::swap(&mut first, &mut rival);
                     }
@@ -73,8 +120,8 @@ impl FileSchemas<'_> {
                 screened.push(rival);
             }
         }
-        let start = self.compiled(&first.candidate)?;
-        let fit = self.fit(place, &start, options, Scope::All, policy.as_deref_mut());
+        let start = trial.compiled(&first.candidate)?;
+        let fit = trial.fit(&start, options, Scope::All, policy.as_deref_mut());
         let better = match (fit.errors.is_some(), first.rank) {
             (false, 0) => {
                 drop(others);
@@ -82,7 +129,7 @@ impl FileSchemas<'_> {
             }
             _ => {
                 screened.extend(others);
-                self.better_edition(place, &mut screened, &fit, (fit.errors, first.rank), options, policy)
+                better_edition(&mut trial, &mut screened, &fit, (fit.errors, first.rank), options, policy)
             }
         };
         let (best, fit) = better.unwrap_or((start, fit));
@@ -95,9 +142,11 @@ impl FileSchemas<'_> {
         let choice = self.choices[place].as_ref().ok().filter(|choice| choice.is_as_named())?;
         let (named, errors) = (&choice.current.candidate, fit.errors);
         let mut rivals: Vec<Rival> = rivals(choice).collect();
+        let mut trial = Trial::new(self, place);
+        trial.remember(&choice.current, fit);
         let mut better_at = |level, errors| {
             let options = Options::default().with_level(level);
-            self.better_edition(place, &mut rivals, fit, (errors, 0), &options, None)
+            better_edition(&mut trial, &mut rivals, fit, (errors, 0), &options, None)
         };
         let (CompiledSchema { candidate: better, .. }, Fit { errors: less, .. }) =
             better_at(Level::Structure, ErrorCounts { rules: 0, ..errors })
@@ -113,92 +162,44 @@ impl FileSchemas<'_> {
              exporter writes, pass `--schema {better}`"
         ))
     }
+}
 
-    /// The rival that fits best, if it beats these errors and this rank. It is first asked for what `fit` found.
-    fn better_edition(
-        &self,
-        place: usize,
-        rivals: &mut [Rival],
-        fit: &Fit,
-        mut to_beat: (ErrorCounts, usize),
-        options: &Options,
-        mut policy: Option<&mut (dyn Policy + '_)>,
-    ) -> Option<(CompiledSchema, Fit)> {
-        let (mut broken, mut faulty, mut best) = (fit.broken.clone(), fit.faulty.clone(), None);
-        for rival in rivals {
-            let Some(other) = self.contender(place, rival, to_beat) else { continue };
-            if rival.least.lacking == to_beat.0.lacking && rival.least.structure < to_beat.0.structure {
-                rival.learn(self.part_of_fit(place, &other, Scope::StructureOf(&faulty)));
-            }
-            // No rule can make up for a structure that fits better.
-            if rival.may_beat(to_beat) && (ErrorCounts { rules: to_beat.0.rules, ..rival.least }) == to_beat.0
-            {
-                let rules = &broken | &rival.broken;
-                if !rules.is_empty() {
-                    rival.learn(self.part_of_fit(place, &other, Scope::Named(&rules)));
-                }
-            }
-            if !rival.may_beat(to_beat) {
-                continue;
-            }
-            let fit = self.fit(place, &other, options, Scope::All, policy.as_deref_mut());
-            broken.extend(fit.broken.iter().cloned());
-            faulty.extend(fit.faulty.iter().cloned());
-            rival.least = fit.errors;
-            if rival.may_beat(to_beat) {
-                to_beat = (fit.errors, rival.rank);
-                best = Some((other, fit));
+/// The rival that fits best, if it beats these errors and this rank. It is first asked for what `fit` found.
+fn better_edition(
+    trial: &mut Trial<'_>,
+    rivals: &mut [Rival],
+    fit: &Fit,
+    mut to_beat: (ErrorCounts, usize),
+    options: &Options,
+    mut policy: Option<&mut (dyn Policy + '_)>,
+) -> Option<(CompiledSchema, Fit)> {
+    let mut broken: BTreeSet<String> = fit.broken.keys().cloned().collect();
+    let (mut faulty, mut best) = (fit.faulty.clone(), None);
+    for rival in rivals {
+        let Some(other) = rival.contender(trial, to_beat) else { continue };
+        if rival.least.lacking == to_beat.0.lacking && rival.least.structure < to_beat.0.structure {
+            rival.learn(&trial.part_of_fit(&other, Scope::StructureOf(&faulty)));
+        }
+        // No rule can make up for a structure that fits better.
+        if rival.may_beat(to_beat) && (ErrorCounts { rules: to_beat.0.rules, ..rival.least }) == to_beat.0 {
+            let rules = &broken | &rival.broken;
+            if !rules.is_empty() {
+                rival.try_rules(trial, &other, rules, to_beat);
             }
         }
-        best
-    }
-
-    /// The edition of a rival, unless that is known to lose without a look at any instance.
-    fn contender(
-        &self,
-        place: usize,
-        rival: &mut Rival,
-        to_beat: (ErrorCounts, usize),
-    ) -> Option<CompiledSchema> {
-        let edition = rival.may_beat(to_beat).then(|| self.compiled(&rival.candidate))??;
-        rival.least.lacking = self.lacking(place, &edition);
-        rival.may_beat(to_beat).then_some(edition)
-    }
-
-    fn part_of_fit(&self, place: usize, edition: &CompiledSchema, scope: Scope<'_>) -> Fit {
-        let level = if matches!(scope, Scope::StructureOf(_)) { Level::Structure } else { Level::Rules };
-        self.fit(place, edition, &Options::default().with_level(level), scope, None)
-    }
-
-    /// With `edition` for the choice at `place`.
-    fn fit(
-        &self,
-        place: usize,
-        edition: &CompiledSchema,
-        options: &Options,
-        scope: Scope<'_>,
-        policy: Option<&mut (dyn Policy + '_)>,
-    ) -> Fit {
-        let mut fit =
-            Fit::of(self.exchange, &self.bindings_with(Some((place, edition))), options, scope, policy);
-        fit.errors.lacking = self.lacking(place, edition);
-        fit
-    }
-
-    /// For [`ErrorCounts::lacking`].
-    fn lacking(&self, place: usize, edition: &CompiledSchema) -> u64 {
-        let is_stand_in = |choice: &ChosenSchema| choice.approximation(&edition.candidate).is_some();
-        if !self.choices[place].as_ref().is_ok_and(is_stand_in) {
-            return 0;
+        if !rival.may_beat(to_beat) {
+            continue;
         }
-        let names = self.exchange.keywords().iter().flat_map(|keywords| &keywords.names);
-        names.filter(|name| edition.checker.schema().find_entity(name).is_none()).count() as u64
+        let fit = trial.fit(&other, options, Scope::All, policy.as_deref_mut());
+        broken.extend(fit.broken.keys().cloned());
+        faulty.extend(fit.faulty.iter().cloned());
+        rival.least = fit.errors;
+        if rival.may_beat(to_beat) {
+            to_beat = (fit.errors, rival.rank);
+            best = Some((other, fit));
+        }
     }
-
-    fn compiled(&self, candidate: &SchemaCandidate) -> Option<CompiledSchema> {
-        let checker = self.resolver.checker(candidate, self.search_path, self.level).ok()?;
-        Some(CompiledSchema { candidate: candidate.clone(), checker })
-    }
+    best
 }
 
 fn rivals(choice: &ChosenSchema) -> impl Iterator<Item = Rival> {
