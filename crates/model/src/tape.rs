@@ -202,11 +202,11 @@ pub(crate) struct Block {
 pub(crate) struct Mark([usize; 3]);
 
 impl Block {
-    pub fn with_room(rows: usize) -> Block {
+    pub fn with_room(rows: usize, bytes: usize) -> Block {
         // Few different sizes, so that the allocator reuses what earlier blocks gave back.
-        let room = |for_each_row: usize| for_each_row * rows.next_power_of_two();
+        let [rows, bytes] = [rows, bytes].map(usize::next_power_of_two);
         let (cells, first, uses) =
-            (Vec::with_capacity(room(8)), Vec::with_capacity(room(1)), Vec::with_capacity(room(2)));
+            (Vec::with_capacity(bytes / 8), Vec::with_capacity(rows), Vec::with_capacity(bytes / 32));
         Block { cells, first, uses, ..Block::default() }
     }
 

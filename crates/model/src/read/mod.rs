@@ -46,8 +46,9 @@ fn read_block<'a, const RECORD: bool>(
     rows: Range<usize>,
 ) -> (Vec<Defect<'a>>, Block) {
     let mut defects = Vec::new();
-    let block =
-        if RECORD && typing.left_out.is_empty() { Block::with_room(rows.len()) } else { Block::default() };
+    let bytes = || typing.exchange.at(rows.end - 1).offset() - typing.exchange.at(rows.start).offset();
+    let is_dense = RECORD && typing.left_out.is_empty() && !rows.is_empty();
+    let block = if is_dense { Block::with_room(rows.len(), bytes()) } else { Block::default() };
     let mut acceptor = accept::Acceptor::<RECORD>::new(typing, block);
     for row in rows {
         if typing.is_left_out(row) {
