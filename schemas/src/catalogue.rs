@@ -142,11 +142,17 @@ impl Catalogue {
         })
     }
 
+    /// The edition whose text, byte for byte, has this [hash](Edition::hash_of_text).
+    #[doc(hidden)]
+    pub fn with_text_hash(&self, hash: u64) -> Option<&Edition> {
+        let hash = Some(format!("{hash:016x}"));
+        self.editions.iter().find(|edition| edition.text_hash == hash)
+    }
+
     /// The edition that this text is.
     pub fn recognise(&self, source: &Source) -> Option<&Edition> {
         // Most are as published, and then a plain hash takes a tenth of the time.
-        let hash = Some(Edition::hash_of_text(source));
-        self.editions.iter().find(|edition| edition.text_hash == hash).or_else(|| {
+        self.with_text_hash(Edition::hash_of_text(source)).or_else(|| {
             let fingerprint = Fingerprint::of(source);
             self.editions.iter().find(|edition| edition.fingerprint == fingerprint)
         })
@@ -164,8 +170,8 @@ impl Edition {
 
     /// The catalogue's `text_hash` for this text.
     #[doc(hidden)]
-    pub fn hash_of_text(source: &Source) -> String {
-        format!("{:016x}", XxHash3_64::oneshot(source.text().as_bytes()))
+    pub fn hash_of_text(source: &Source) -> u64 {
+        XxHash3_64::oneshot(source.text().as_bytes())
     }
 
     /// Whether a header's object identifier names this edition.

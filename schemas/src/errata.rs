@@ -5,6 +5,7 @@ mod patch;
 use std::fmt;
 
 use stepcheck_express::Source;
+use twox_hash::XxHash3_64;
 
 use crate::Edition;
 
@@ -97,6 +98,14 @@ impl Edition {
     /// The known mistakes of this edition.
     pub fn errata(&self) -> impl Iterator<Item = &'static Erratum> {
         ERRATA.iter().filter(|erratum| erratum.editions.contains(&self.id.as_str()))
+    }
+
+    /// Differs between any two builds that may correct it differently.
+    #[doc(hidden)]
+    pub fn hash_of_errata(&self) -> u64 {
+        let changes = self.errata().map(|it| (it.keyword, it.declaration, it.rule, it.remedy));
+        let all = format!("{:?}{}", changes.collect::<Vec<_>>(), include_str!("errata/patch.rs"));
+        XxHash3_64::oneshot(all.as_bytes())
     }
 
     /// Applies its [errata](Self::errata) to a source that was [recognised](crate::Catalogue::recognise) as

@@ -39,7 +39,11 @@ pub struct Ast {
 impl Ast {
     /// The source text, with the line ends of its file.
     pub fn text(&self, span: Span) -> &str {
-        &self.text.all[span.range()]
+        self.text.part(span)
+    }
+
+    pub fn whole_text(&self) -> &str {
+        self.text.all()
     }
 
     pub fn position(&self, span: Span) -> Position {

@@ -67,5 +67,6 @@ pub use source::{Opening, Source};
 #[doc(hidden)]
 pub use {
     references::{AttributeRef, Role},
+    source::TextStore,
     stored::encoding,
 };

@@ -1,5 +1,9 @@
 //! Schema files as people save them, and positions in them.
 
+use std::fmt;
+use std::ops::Range;
+
+use elsa::sync::FrozenMap;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::ast::Span;
@@ -89,31 +93,82 @@ fn decode(bytes: Vec<u8>) -> String {
     encoding.decode(&bytes).0.into_owned()
 }
 
+/// Keeps the text of a [stored](crate::Schema::from_stored) schema, of which most runs need little. No API.
+#[allow(missing_docs)]
+pub trait TextStore: Send + Sync {
+    /// As that of a [`Source`].
+    fn name(&self) -> String;
+    fn text(&self, range: Range<usize>) -> String;
+}
+
+impl TextStore for Source {
+    fn name(&self) -> String {
+        self.name.clone()
+    }
+
+    fn text(&self, range: Range<usize>) -> String {
+        self.text[range].to_owned()
+    }
+}
+
 /// The text of all sources, end to end, so that a span needs no file number.
-#[derive(Debug, Default)]
 pub(crate) struct Text {
-    pub all: String,
+    content: Content,
     pub files: Vec<(String, Span)>,
+}
+
+enum Content {
+    Whole(String),
+    /// With the parts that have been fetched.
+    Stored(Box<dyn TextStore>, FrozenMap<Span, String>),
+}
+
+impl fmt::Debug for Text {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.files.fmt(f)
+    }
 }
 
 impl Text {
     pub fn join(sources: impl IntoIterator<Item = Source>) -> Result<Self, Error> {
-        let mut text = Self::default();
+        let (mut all, mut files) = (String::new(), Vec::new());
         for source in sources {
-            let start = text.all.len();
+            let start = all.len();
             if start + source.text.len() > MAX_TEXT_BYTES {
                 let limit = MAX_TEXT_BYTES >> 20;
                 let message = format!("{}: more than {limit} MiB of EXPRESS text", source.name);
                 return Err(Error::unplaced(ErrorKind::Limit, message));
             }
             if start == 0 {
-                text.all = source.text;
+                all = source.text;
             } else {
-                text.all.push_str(&source.text);
+                all.push_str(&source.text);
             }
-            text.files.push((source.name, Span::new(start, text.all.len())));
+            files.push((source.name, Span::new(start, all.len())));
         }
-        Ok(text)
+        Ok(Text { content: Content::Whole(all), files })
+    }
+
+    pub fn stored(store: Box<dyn TextStore>, span: Span) -> Text {
+        Text { files: vec![(store.name(), span)], content: Content::Stored(store, FrozenMap::new()) }
+    }
+
+    pub fn span(&self) -> Span {
+        Span { start: 0, end: self.files.last().map_or(0, |(_, span)| span.end) }
+    }
+
+    pub fn all(&self) -> &str {
+        self.part(self.span())
+    }
+
+    #[inline]
+    pub fn part(&self, span: Span) -> &str {
+        match &self.content {
+            Content::Whole(all) => &all[span.range()],
+            Content::Stored(store, parts) => {
+                parts.get(&span).unwrap_or_else(|| parts.insert(span, store.text(span.range())))
+            }
+        }
     }
 
     pub fn position(&self, offset: u32) -> Position {
@@ -123,7 +178,7 @@ impl Text {
 
     pub fn position_in(&self, file: usize, offset: u32) -> Position {
         let (name, span) = &self.files[file];
-        let before = &self.all[span.start as usize..self.all.floor_char_boundary(offset as usize)];
+        let before = &self.all()[span.start as usize..self.all().floor_char_boundary(offset as usize)];
         let line_start = before.rfind(['\n', '\r']).map_or(0, |at| at + 1);
         let breaks = memchr::memchr2_iter(b'\n', b'\r', before.as_bytes())
             .filter(|&at| !before[at..].starts_with("\r\n"))

@@ -231,8 +231,7 @@ impl Builder {
             },
             names_schemas: self.schema.is_some() || !self.schema_dirs.is_empty(),
             max_findings: self.max_findings,
-            resolver: Resolver::new(self.store.clone().or_else(|| Store::locate().ok()))
-                .with_cache(self.cache.clone())
+            resolver: Resolver::new(self.store.clone().or_else(|| Store::locate().ok()), self.cache.clone())
                 .with_consent(self.consent.clone()),
         }
     }

@@ -118,7 +118,8 @@ fn each_entry_describes_its_file_and_source() {
             (&edition.id, &edition.sha256, edition.bytes, edition.fingerprint.to_string()),
             (&edition.id, &sha256, bytes.len() as u64, Fingerprint::of(&source).to_string())
         );
-        assert_eq!(edition.text_hash, Some(stepcheck_schemas::Edition::hash_of_text(&source)));
+        let found = Catalogue::get().with_text_hash(stepcheck_schemas::Edition::hash_of_text(&source));
+        assert_eq!(found.map(|it| &it.id), Some(&edition.id));
         let with_line_feeds = source.text().replace("\r\n", "\n");
         let lines = with_line_feeds.matches('\n').count();
         for size in [with_line_feeds.len(), with_line_feeds.len() + lines] {

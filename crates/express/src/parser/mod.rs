@@ -24,11 +24,11 @@ pub(crate) fn parse(text: Text) -> Result<Ast, Error> {
 
 /// The files from the number `first_rule_file` on hold a user's own rules.
 pub(crate) fn parse_with_rule_files(text: Text, first_rule_file: usize) -> Result<Ast, Error> {
-    let mut symbols = Symbols::new(text.all.len());
-    let mut arena = Arena::new(0, text.all.len() / BYTES_PER_EXPRESSION);
+    let mut symbols = Symbols::new(text.all().len());
+    let mut arena = Arena::new(0, text.all().len() / BYTES_PER_EXPRESSION);
     let (mut schemas, mut rule_files) = (Vec::new(), Vec::new());
     for (file, (_, span)) in text.files.iter().enumerate() {
-        let source = &text.all[..span.end as usize];
+        let source = &text.all()[..span.end as usize];
         let mut parser = Parser::new(source, span.start, Names::Growing(&mut symbols), &mut arena);
         let outcome = match file < first_rule_file {
             true => parser.file(&mut schemas),
@@ -55,7 +55,7 @@ pub(crate) fn parse_with_rule_files(text: Text, first_rule_file: usize) -> Resul
 
 pub(crate) fn parse_part(ast: &Ast, part: &Part) -> Fallible<(Vec<Expr>, Declarations)> {
     let (mut arena, mut declarations) = (Arena::new(part.first_expression, 32), Declarations::default());
-    Parser::new(&ast.text.all, part.start, Names::Complete(&ast.symbols), &mut arena)
+    Parser::new(ast.text.all(), part.start, Names::Complete(&ast.symbols), &mut arena)
         .part(&mut declarations)?;
     Ok((arena.expressions, declarations))
 }

@@ -12,7 +12,7 @@ use crate::dictionary::*;
 use crate::references::{AttributeRef, Role};
 use crate::resolve::Entry;
 use crate::schema::Schema;
-use crate::source::{Source, Text};
+use crate::source::{Text, TextStore};
 use crate::{encode_enums, encode_structs};
 
 /// For the validator's cache: no API.
@@ -27,6 +27,7 @@ impl Schema {
         let out = &mut writer;
         self.ast.symbols.write(out);
         self.ast.parts.write(out);
+        self.ast.text.span().write(out);
         self.root.write(out);
         self.modules.write(out);
         self.scopes.write(out);
@@ -42,12 +43,12 @@ impl Schema {
 
     /// The caller makes sure that `bytes` are unchanged, and come from this text and this
     /// [format](Self::STORED_FORMAT).
-    pub fn from_stored(source: Source, bytes: &[u8]) -> Option<Schema> {
+    pub fn from_stored(text: impl TextStore + 'static, bytes: &[u8]) -> Option<Schema> {
         let from = &mut Reader::new(bytes)?;
         let ast = Arc::new(Ast {
             symbols: Encoded::read(from)?,
             parts: Encoded::read(from)?,
-            text: Text::join([source]).ok()?,
+            text: Text::stored(Box::new(text), Encoded::read(from)?),
             expressions: Vec::new(),
             schemas: Vec::new(),
             rule_files: Vec::new(),

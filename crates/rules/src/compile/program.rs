@@ -139,7 +139,8 @@ impl Program {
                     .constant(&schema[id].declaration),
             )
         };
-        cell(&self.constants, schema.constants().len(), id.index()).get_or_init(compile)
+        cell(&self.constants, schema.constants().len(), id.index())
+            .get_or_init(|| self.stored_or(schema, Piece::Constant(id), compile))
     }
 
     /// A bound or a width, as a function of the instance of `entity` that it belongs to.
@@ -157,14 +158,8 @@ impl Program {
     }
 
     pub(crate) fn entity_rules(&self, schema: &Schema, id: EntityId) -> &[Arc<Rule>] {
-        let compile = || self.where_rules(schema, Named::Entity(id));
-        cell(&self.entity_rules, schema.entity_id_count(), id.index()).get_or_init(|| {
-            if schema[id].where_rules.is_empty() {
-                Vec::new()
-            } else {
-                self.stored_or(schema, Piece::EntityRules(id), compile)
-            }
-        })
+        cell(&self.entity_rules, schema.entity_id_count(), id.index())
+            .get_or_init(|| self.where_rules(schema, Named::Entity(id)))
     }
 
     pub(crate) fn type_rules(&self, schema: &Schema, id: TypeId) -> &[Arc<Rule>] {
@@ -181,7 +176,10 @@ impl Program {
             let module = rule.module.unwrap_or(schema.module_of(owner));
             Compiler::new(schema, self, module, context).rule(schema.name_of(owner), rule)
         };
-        rules.iter().map(compile).map(Arc::new).collect()
+        if rules.is_empty() {
+            return Vec::new();
+        }
+        self.stored_or(schema, Piece::Rules(owner), || rules.iter().map(compile).map(Arc::new).collect())
     }
 
     pub(crate) fn global_rule(&self, schema: &Schema, index: usize) -> &Arc<GlobalRule> {

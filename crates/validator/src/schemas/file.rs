@@ -1,15 +1,17 @@
 //! A file that may hold schemas. Each fact about it is found out when first needed, and once.
 
+use std::cell::OnceCell;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::PathBuf;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use stepcheck_express::limits::MAX_TEXT_BYTES;
-use stepcheck_express::{self as express, ErrorKind, Library, Opening, Source};
+use stepcheck_express::{self as express, ErrorKind, Library, Opening, Schema, Source};
 use stepcheck_schemas::{Catalogue, Edition, ShortNameTable};
 
 use super::bundle::{self, BundledFile};
+use super::cache::Cache;
 use super::declared_names::DeclaredNames;
 use super::download::with_sha256;
 use super::short_name_table::starts_a_table;
@@ -40,10 +42,13 @@ pub struct SchemaFile {
     pub size: u64,
     /// Set if it lies inside the program.
     bundled: Option<&'static BundledFile>,
+    /// Where the hash of its text may be known.
+    cache: Option<Cache>,
     /// The text, between being recognised and being parsed.
     unparsed: Mutex<Option<Source>>,
     first_schema: OnceLock<Option<String>>,
-    edition: OnceLock<Option<&'static Edition>>,
+    /// With the hash of the text that was recognised.
+    edition: OnceLock<Option<(&'static Edition, u64)>>,
     published_table: OnceLock<Option<&'static ShortNameTable>>,
     declared: OnceLock<DeclaredNames>,
     library: OnceLock<Result<Library, SchemaError>>,
@@ -52,6 +57,10 @@ pub struct SchemaFile {
 impl SchemaFile {
     pub fn new(path: PathBuf, size: u64) -> SchemaFile {
         SchemaFile { path, size, ..SchemaFile::default() }
+    }
+
+    pub fn with_cache(self, cache: Option<Cache>) -> SchemaFile {
+        SchemaFile { cache, ..self }
     }
 
     pub fn of_bundle(file: &'static BundledFile) -> SchemaFile {
@@ -84,12 +93,31 @@ impl SchemaFile {
 
     /// The catalogue's entry for its content.
     pub fn edition(&self) -> Option<&'static Edition> {
+        self.recognised().map(|(edition, _)| edition)
+    }
+
+    /// Of the text of its [edition](Self::edition).
+    pub fn text_hash(&self) -> u64 {
+        self.recognised().map_or(0, |(_, hash)| hash)
+    }
+
+    fn recognised(&self) -> Option<(&'static Edition, u64)> {
         *self.edition.get_or_init(|| {
-            let source = self.source().ok()?;
-            let edition = Catalogue::get().recognise(&source);
-            *self.unparsed.lock().unwrap_or_else(PoisonError::into_inner) = Some(source);
-            edition
+            let (catalogue, read) = (Catalogue::get(), OnceCell::new());
+            let text = || read.get_or_init(|| self.source().ok()).as_ref();
+            let hash = || text().map(Edition::hash_of_text);
+            let is_likely = catalogue.editions.iter().any(|edition| edition.may_have_size(self.size));
+            let cache = self.cache.as_ref().filter(|_| is_likely);
+            let hash = cache.map_or_else(hash, |cache| cache.text_hash(&self.path, hash))?;
+            let edition = catalogue.with_text_hash(hash).or_else(|| catalogue.recognise(text()?));
+            *self.unparsed.lock().unwrap_or_else(PoisonError::into_inner) = read.into_inner().flatten();
+            Some((edition?, hash))
         })
+    }
+
+    /// Frees what was read to recognise it.
+    pub fn forget_text(&self) {
+        self.unparsed.lock().unwrap_or_else(PoisonError::into_inner).take();
     }
 
     /// Whether it is a table of short entity names.
@@ -135,6 +163,10 @@ impl SchemaFile {
     pub fn source_to_compile(&self, as_published: bool) -> Result<Source, SchemaError> {
         let edition = self.edition().filter(|_| !as_published);
         let mut source = self.source()?;
+        if self.recognised().is_some_and(|(_, hash)| hash != Edition::hash_of_text(&source)) {
+            let message = format!("{} has changed since it was first read", self.path.display());
+            return Err(SchemaError { message, is_limit: false });
+        }
         edition.map_or(Ok(()), |edition| edition.correct(&mut source)).map_err(|mismatch| SchemaError {
             message: format!("{}: {mismatch}", self.path.display()),
             is_limit: false,
@@ -175,4 +207,8 @@ impl SchemaFile {
         File::open(&self.path)?.take(limit as u64).read_to_end(&mut bytes)?;
         Ok(bytes)
     }
+}
+
+pub fn compile(edition: &Edition, source: Source) -> Result<Schema, SchemaError> {
+    Ok(Library::parse([source])?.resolve(&edition.schema)?)
 }

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use stepcheck_schemas::{Catalogue, Edition, ShortNameTable, same_schema};
 
 use super::bundle::{self, BundledFile};
+use super::cache::Cache;
 use super::file::SchemaFile;
 use super::short_name_table::ShortNames;
 use super::store::Store;
@@ -16,6 +17,7 @@ const MAX_FILES: usize = 100_000;
 pub struct Folder {
     pub path: PathBuf,
     pub is_store: bool,
+    cache: Option<Cache>,
     files: OnceLock<Result<Vec<Arc<SchemaFile>>, String>>,
     /// The file of each edition of the catalogue.
     editions: OnceLock<Vec<OnceLock<Option<Arc<SchemaFile>>>>>,
@@ -28,10 +30,15 @@ impl Folder {
         Folder {
             path,
             is_store: false,
+            cache: None,
             files: OnceLock::new(),
             editions: OnceLock::new(),
             short_names: OnceLock::new(),
         }
+    }
+
+    pub fn with_cache(self, cache: Option<Cache>) -> Folder {
+        Folder { cache, ..self }
     }
 
     pub fn of_store(store: &Store) -> Folder {
@@ -107,12 +114,12 @@ impl Folder {
             if self.is_store && !Store::at(self.path.clone()).exists().map_err(|error| error.to_string())? {
                 return Ok(Vec::new());
             }
-            list(&self.path)
+            list(&self.path, self.cache.as_ref())
         })
     }
 }
 
-fn list(folder: &Path) -> Result<Vec<Arc<SchemaFile>>, String> {
+fn list(folder: &Path, cache: Option<&Cache>) -> Result<Vec<Arc<SchemaFile>>, String> {
     let mut walk = ignore::WalkBuilder::new(folder);
     walk.standard_filters(false).hidden(true).follow_links(true).sort_by_file_name(Ord::cmp);
     let mut files = Vec::new();
@@ -124,7 +131,9 @@ fn list(folder: &Path) -> Result<Vec<Arc<SchemaFile>>, String> {
             Err(error) => return Err(format!("cannot read the schema folder {error}")),
         };
         if let Some(metadata) = entry.metadata().ok().filter(|metadata| metadata.is_file()) {
-            files.push(Arc::new(SchemaFile::new(entry.into_path(), metadata.len())));
+            files.push(Arc::new(
+                SchemaFile::new(entry.into_path(), metadata.len()).with_cache(cache.cloned()),
+            ));
         }
         if files.len() > MAX_FILES {
             let folder = folder.display();

@@ -9,7 +9,6 @@ mod bundle;
 mod cache;
 mod candidate;
 mod chosen;
-mod code_cache;
 mod declared_names;
 mod download;
 mod editions;

@@ -71,21 +71,18 @@ struct CheckerKey {
 }
 
 impl Resolver {
-    pub fn new(store: Option<Store>) -> Resolver {
+    pub fn new(store: Option<Store>, cache: Option<Cache>) -> Resolver {
+        let listed = |store: &Store| Arc::new(Folder::of_store(store).with_cache(cache.clone()));
         Resolver {
-            store: store.map(|store| (store.clone(), RwLock::new(Arc::new(Folder::of_store(&store))))),
+            store: store.map(|store| (store.clone(), RwLock::new(listed(&store)))),
             bundle: (!bundle::FILES.is_empty()).then(|| Arc::new(Folder::of_bundle(bundle::FILES))),
             on_demand: None,
-            cache: None,
+            cache,
             declared: OnceMap::default(),
             folders: OnceMap::default(),
             files: OnceMap::default(),
             checkers: OnceMap::default(),
         }
-    }
-
-    pub fn with_cache(self, cache: Option<Cache>) -> Resolver {
-        Resolver { cache, ..self }
     }
 
     /// Lets it install what a file lacks.
@@ -97,8 +94,10 @@ impl Resolver {
     /// Installs what `need` gives, if there is consent. Gives a remark if that fails.
     pub fn provide(&self, need: impl Fn() -> Option<Need>) -> Option<String> {
         let (store, folder) = self.store.as_ref()?;
-        let reopen =
-            || *folder.write().unwrap_or_else(PoisonError::into_inner) = Arc::new(Folder::of_store(store));
+        let reopen = || {
+            *folder.write().unwrap_or_else(PoisonError::into_inner) =
+                Arc::new(Folder::of_store(store).with_cache(self.cache.clone()))
+        };
         self.on_demand.as_ref()?.provide(need, reopen)
     }
 
@@ -217,9 +216,7 @@ impl Resolver {
         let key = CheckerKey { schema: candidate.id(), as_published, rules: Vec::new() };
         self.checkers.get_or_work(key, || {
             if let (SchemaCandidate::Published(edition, file), Some(cache)) = (candidate, &self.cache) {
-                return cache
-                    .checker(edition, as_published, || file.source_to_compile(as_published))
-                    .map(Arc::new);
+                return cache.checker(edition, file, as_published).map(Arc::new);
             }
             let mut search_path = search_path.clone();
             // A short form's modules are looked for beside it first.
@@ -300,14 +297,16 @@ impl Resolver {
             // If the file is not there, reading it will say so.
             _ => {
                 let size = metadata.map_or(0, |metadata| metadata.len());
-                let file = || Arc::new(SchemaFile::new(value.to_owned(), size));
+                let file =
+                    || Arc::new(SchemaFile::new(value.to_owned(), size).with_cache(self.cache.clone()));
                 SchemaOption::File(self.files.get(value.to_owned(), file))
             }
         }
     }
 
     fn folder(&self, path: &Path) -> Arc<Folder> {
-        self.folders.get(path.to_owned(), || Arc::new(Folder::new(path.to_owned())))
+        self.folders
+            .get(path.to_owned(), || Arc::new(Folder::new(path.to_owned()).with_cache(self.cache.clone())))
     }
 }
 

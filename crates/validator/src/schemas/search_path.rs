@@ -7,9 +7,8 @@ use stepcheck_express::own_rules::RuleFile;
 use stepcheck_express::{Library, Schema, Source};
 use stepcheck_schemas::{BuiltIn, Catalogue, Edition, Level, ShortNameTable};
 
-use super::cache;
 use super::candidate::SchemaCandidate;
-use super::file::{SchemaError, SchemaFile};
+use super::file::{SchemaError, SchemaFile, compile};
 use super::folder::Folder;
 use super::request::Request;
 
@@ -102,7 +101,7 @@ impl SearchPath {
         let schema = match candidate {
             SchemaCandidate::BuiltIn(built_in) => return Ok(Arc::clone(built_in.schema())),
             SchemaCandidate::Published(edition, file) => {
-                return cache::compile(edition, file.source_to_compile(self.as_published)?).map(Arc::new);
+                return compile(edition, file.source_to_compile(self.as_published)?).map(Arc::new);
             }
             SchemaCandidate::Own(name, file) if file.library()?.missing_names().is_empty() => {
                 file.library()?.resolve(name)

@@ -25,7 +25,10 @@ fn entries(project: &Project) -> Vec<PathBuf> {
     let folders = project.path("cache").read_dir().unwrap().map(|folder| folder.unwrap().path());
     let files = folders.flat_map(|folder| folder.read_dir().unwrap()).map(|file| file.unwrap().path());
     files
-        .filter(|path| path.extension().is_some_and(|it| it == "schema" || it == "rules" || it == "names"))
+        .filter(|path| {
+            path.extension()
+                .is_some_and(|it| ["schema", "rules", "names", "hash"].iter().any(|own| it == *own))
+        })
         .collect()
 }
 

@@ -1,95 +1,76 @@
-//! The entry of the [cache](super::cache) with an edition's compiled rules. A run reads only the pieces that it needs.
+//! One file of the cache: a list of pieces, of which a run reads only those that it needs.
 //!
-//! It holds the hash of the schema's text, the number of pieces, where each starts, and then the pieces. Each
-//! ends with its own hash.
+//! It holds a hash of what it was made from, the number of pieces, where each starts, and then the pieces.
+//! Each ends with its own hash, which finds what a power cut leaves half written.
 
 use std::fs::{self, File};
 use std::io::{Read, Seek, SeekFrom};
-use std::sync::{Mutex, OnceLock};
+use std::path::PathBuf;
+use std::sync::Mutex;
 
-use stepcheck_check::CodeStore;
+use stepcheck_express::limits::MAX_TEXT_BYTES;
+use twox_hash::XxHash3_64;
 
-use super::cache::{Cache, HASH_BYTES, hash_of};
-
+const HASH_BYTES: usize = size_of::<u64>();
 const NUMBER_BYTES: usize = size_of::<u32>();
 
-pub struct CachedCode {
-    cache: Cache,
-    name: String,
-    /// The hash of the schema's text.
-    origin: u64,
-    opened: OnceLock<Option<Opened>>,
-}
-
-/// It stays open, so that all pieces are of one entry even if another process replaces that.
-struct Opened {
+pub struct Entry {
+    path: PathBuf,
+    /// It stays open, so that all pieces are of one entry even if another process replaces or deletes that.
     file: Mutex<File>,
     size: u64,
+    origin: u64,
     /// Where each piece starts, and where the last one ends.
     starts: Vec<u8>,
 }
 
-impl CachedCode {
-    /// Nothing is read or written until a rule is needed.
-    pub fn new(cache: Cache, name: String, origin: u64) -> CachedCode {
-        CachedCode { cache, name, origin, opened: OnceLock::new() }
-    }
-
-    fn open(&self) -> Option<Opened> {
-        let (mut file, size) = self.cache.open(&self.name)?;
-        let (mut origin, mut count) = ([0; HASH_BYTES], [0; NUMBER_BYTES]);
-        file.read_exact(&mut origin).and_then(|()| file.read_exact(&mut count)).ok()?;
+impl Entry {
+    pub fn open(path: PathBuf, origin: u64) -> Option<Entry> {
+        // Opening a pipe would wait for ever.
+        let size = path.metadata().ok().filter(|it| it.is_file() && it.len() <= MAX_TEXT_BYTES as u64)?.len();
+        let mut file = File::open(&path).ok()?;
+        let (mut made_from, mut count) = ([0; HASH_BYTES], [0; NUMBER_BYTES]);
+        file.read_exact(&mut made_from).and_then(|()| file.read_exact(&mut count)).ok()?;
         let table_bytes = (u64::from(u32::from_le_bytes(count)) + 1) * NUMBER_BYTES as u64;
-        let mut starts = vec![
-            0;
-            (origin == self.origin.to_le_bytes() && table_bytes < size)
-                .then_some(table_bytes as usize)?
-        ];
+        (made_from == origin.to_le_bytes() && table_bytes < size).then_some(())?;
+        let mut starts = vec![0; table_bytes as usize];
         file.read_exact(&mut starts).ok()?;
-        Some(Opened { file: Mutex::new(file), size, starts })
+        Some(Entry { path, file: Mutex::new(file), size, origin, starts })
     }
 
-    fn content(&self, pieces: &[Vec<u8>]) -> Vec<u8> {
-        let mut content = [&self.origin.to_le_bytes()[..], &(pieces.len() as u32).to_le_bytes()].concat();
+    /// What to write for these pieces.
+    pub fn content(origin: u64, pieces: &[Vec<u8>]) -> Vec<u8> {
+        let mut content = [&origin.to_le_bytes()[..], &(pieces.len() as u32).to_le_bytes()].concat();
         let mut start = content.len() + (pieces.len() + 1) * NUMBER_BYTES;
         for size in pieces.iter().map(Vec::len).chain([0]) {
             content.extend((start as u32).to_le_bytes());
-            start += HASH_BYTES + size;
+            start += size + HASH_BYTES;
         }
         for (number, piece) in pieces.iter().enumerate() {
             content.extend(piece);
-            content.extend(self.hash(number, piece));
+            content.extend(hash(origin, number, piece));
         }
         content
     }
 
-    fn hash(&self, number: usize, piece: &[u8]) -> [u8; HASH_BYTES] {
-        hash_of(self.origin ^ number as u64, piece)
+    /// If it is damaged the file is removed, for the next run to write anew.
+    pub fn piece(&self, number: usize) -> Option<Vec<u8>> {
+        self.read(number).or_else(|| fs::remove_file(&self.path).ok().and(None))
     }
 
-    fn read(&self, opened: &Opened, number: usize) -> Option<Vec<u8>> {
-        let starts = opened.starts.as_chunks().0.get(number..number + 2)?;
+    fn read(&self, number: usize) -> Option<Vec<u8>> {
+        let starts = self.starts.as_chunks().0.get(number..number + 2)?;
         let [start, end] = [starts[0], starts[1]].map(|bytes| u64::from(u32::from_le_bytes(bytes)));
-        let mut bytes = vec![0; end.checked_sub(start).filter(|_| end <= opened.size)? as usize];
-        let mut file = opened.file.lock().ok()?;
+        let mut bytes = vec![0; end.checked_sub(start).filter(|_| end <= self.size)? as usize];
+        let mut file = self.file.lock().ok()?;
         file.seek(SeekFrom::Start(start)).and_then(|_| file.read_exact(&mut bytes)).ok()?;
         drop(file);
-        let (piece, hash) = bytes.split_last_chunk()?;
-        let size = (*hash == self.hash(number, piece)).then_some(piece.len())?;
-        bytes.truncate(size);
+        let (piece, stored) = bytes.split_last_chunk()?;
+        bytes.truncate((*stored == hash(self.origin, number, piece)).then_some(piece.len())?);
         Some(bytes)
     }
 }
 
-impl CodeStore for CachedCode {
-    fn piece(&self, number: usize, all: &dyn Fn() -> Vec<Vec<u8>>) -> Option<Vec<u8>> {
-        let write = || self.cache.write_as_is(&self.name, || self.content(&all())).ok();
-        let opened = self.opened.get_or_init(|| self.open().or_else(|| write().and_then(|()| self.open())));
-        let piece = self.read(opened.as_ref()?, number);
-        if piece.is_none() {
-            // The next run writes it anew.
-            _ = fs::remove_file(self.cache.path(&self.name));
-        }
-        piece
-    }
+fn hash(origin: u64, number: usize, piece: &[u8]) -> [u8; HASH_BYTES] {
+    (XxHash3_64::oneshot(piece) ^ origin ^ number as u64).to_le_bytes()
 }

@@ -1,26 +1,25 @@
 //! Keeps what is costly to work out about published editions from one run to the next.
 //!
-//! An entry starts with a hash of its content and of what that was made from. One that is stale, damaged or
-//! cannot be written so costs only time, and is no error.
+//! An entry that is stale, damaged or cannot be written costs only time, and is no error.
+
+mod edition;
+mod entry;
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use stepcheck_check::{CODE_FORMAT, Checker};
-use stepcheck_express::limits::MAX_TEXT_BYTES;
-use stepcheck_express::{Library, Schema, Source};
+use stepcheck_check::CODE_FORMAT;
+use stepcheck_express::Schema;
 use stepcheck_schemas::Edition;
 use twox_hash::XxHash3_64;
 
-use super::code_cache::CachedCode;
+use self::entry::Entry;
 use super::declared_names::DeclaredNames;
-use super::file::SchemaError;
 use crate::paths;
 
 const OVERRIDE: &str = "STEPCHECK_CACHE_DIR";
-pub(super) const HASH_BYTES: usize = 8;
 
 /// Each build has a folder of its own, since a hook and a terminal often run different ones.
 const FOLDER_PREFIX: &str = "schemas-";
@@ -52,28 +51,6 @@ impl Cache {
         }
     }
 
-    /// The checker of `edition`, whose text `source` gives.
-    pub(super) fn checker(
-        &self,
-        edition: &Edition,
-        as_published: bool,
-        source: impl Fn() -> Result<Source, SchemaError>,
-    ) -> Result<Checker, SchemaError> {
-        let stem = format!("{}{}", edition.id, if as_published { "-as-published" } else { "" });
-        let (name, text) = (format!("{stem}.schema"), source()?);
-        let origin = XxHash3_64::oneshot(text.text().as_bytes());
-        let schema = match self.read(&name, origin) {
-            Some(bytes) => {
-                Schema::from_stored(text, &bytes).map_or_else(|| compile(edition, source()?), Ok)?
-            }
-            None => compile(edition, text).inspect(|it| _ = self.write(&name, origin, || it.to_stored()))?,
-        };
-        Ok(Checker::with_store(
-            schema,
-            Box::new(CachedCode::new(self.clone(), format!("{stem}.rules"), origin)),
-        ))
-    }
-
     /// The names that `edition` declares, which `find` gives if it is at hand.
     pub(super) fn names(
         &self,
@@ -82,49 +59,41 @@ impl Cache {
     ) -> Option<DeclaredNames> {
         let (name, origin) =
             (format!("{}.names", edition.id), XxHash3_64::oneshot(edition.sha256.as_bytes()));
-        self.read(&name, origin)
-            .map(DeclaredNames)
-            .or_else(|| find().inspect(|names| _ = self.write(&name, origin, || names.0.clone())))
+        let write = |names: &DeclaredNames| _ = self.write(&name, origin, || vec![names.0.clone()]);
+        self.read(&name, origin).map(DeclaredNames).or_else(|| find().inspect(write))
     }
 
-    pub(super) fn path(&self, name: &str) -> PathBuf {
-        self.folder.join(name)
-    }
-
-    /// An entry and its size.
-    pub(super) fn open(&self, name: &str) -> Option<(File, u64)> {
-        let path = self.path(name);
-        // Opening a pipe would wait for ever.
-        let size = path.metadata().ok().filter(|it| it.is_file() && it.len() <= MAX_TEXT_BYTES as u64)?.len();
-        Some((File::open(path).ok()?, size))
-    }
-
-    fn read(&self, name: &str, origin: u64) -> Option<Vec<u8>> {
-        let (mut file, size) = self.open(name)?;
-        let (mut hash, mut content) = ([0; HASH_BYTES], Vec::with_capacity(size as usize));
-        file.read_exact(&mut hash).and_then(|()| file.read_to_end(&mut content)).ok()?;
-        (hash == hash_of(origin, &content)).then_some(content)
-    }
-
-    fn write(&self, name: &str, origin: u64, content: impl FnOnce() -> Vec<u8>) -> io::Result<()> {
-        self.write_as_is(name, || {
-            let content = content();
-            [&hash_of(origin, &content)[..], &content].concat()
+    /// The hash of the text of a file that has not changed since `hash` was last asked for it.
+    pub(super) fn text_hash(&self, path: &Path, hash: impl FnOnce() -> Option<u64>) -> Option<u64> {
+        let Some((name, origin)) = stamp(path) else { return hash() };
+        let known = self.read(&name, origin).and_then(|bytes| bytes.try_into().ok()).map(u64::from_le_bytes);
+        known.or_else(|| {
+            hash().inspect(|hash| _ = self.write(&name, origin, || vec![hash.to_le_bytes().into()]))
         })
     }
 
-    /// `content` is not asked for if the folder is closed.
-    pub(super) fn write_as_is(&self, name: &str, content: impl FnOnce() -> Vec<u8>) -> io::Result<()> {
+    /// `origin` is a hash of what the entry must have been made from.
+    fn open(&self, name: &str, origin: u64) -> Option<Entry> {
+        Entry::open(self.folder.join(name), origin)
+    }
+
+    /// Of an entry that has one piece.
+    fn read(&self, name: &str, origin: u64) -> Option<Vec<u8>> {
+        self.open(name, origin)?.piece(0)
+    }
+
+    /// The pieces are not asked for if the folder is closed.
+    fn write(&self, name: &str, origin: u64, pieces: impl FnOnce() -> Vec<Vec<u8>>) -> io::Result<()> {
         if !self.folder.is_dir() {
             fs::create_dir_all(&self.folder)?;
             fs::write(self.folder.join(TAG.0), TAG.1)?;
             fs::write(self.folder.join(".gitignore"), "*\n")?;
             _ = self.remove_old_folders();
         }
-        // The hash finds what a power cut leaves half written, so there is no need to wait for the disk.
+        // An entry shows whether it is whole, so there is no need to wait for the disk.
         let mut file = tempfile::Builder::new().make_in(&self.folder, |name| File::create_new(name))?;
-        file.write_all(&content())?;
-        file.persist(self.path(name))?;
+        file.write_all(&Entry::content(origin, &pieces()))?;
+        file.persist(self.folder.join(name))?;
         Ok(())
     }
 
@@ -141,12 +110,25 @@ impl Cache {
     }
 }
 
-pub(super) fn compile(edition: &Edition, source: Source) -> Result<Schema, SchemaError> {
-    Ok(Library::parse([source])?.resolve(&edition.schema)?)
+/// The name of a file's entry, and a hash that any change to the file alters: no program can set back its
+/// time of last change. A file that changed just now has none, since the clock may not have moved on yet.
+#[cfg(unix)]
+fn stamp(path: &Path) -> Option<(String, u64)> {
+    use std::os::unix::fs::MetadataExt;
+
+    const SETTLED_AFTER: Duration = Duration::from_secs(3);
+    let file = path.metadata().ok().filter(fs::Metadata::is_file)?;
+    let now = std::time::UNIX_EPOCH.elapsed().ok()?;
+    let age = now.checked_sub(Duration::from_secs(file.ctime().try_into().ok()?))?;
+    let state = (file.dev(), file.ino(), file.len(), file.mtime(), file.ctime(), file.ctime_nsec());
+    let name = XxHash3_64::oneshot(paths::absolute(path).as_os_str().as_encoded_bytes());
+    (age > SETTLED_AFTER)
+        .then(|| (format!("{name:016x}.hash"), XxHash3_64::oneshot(format!("{state:?}").as_bytes())))
 }
 
-pub(super) fn hash_of(origin: u64, content: &[u8]) -> [u8; HASH_BYTES] {
-    XxHash3_64::oneshot_with_seed(origin, content).to_le_bytes()
+#[cfg(not(unix))]
+fn stamp(_: &Path) -> Option<(String, u64)> {
+    None
 }
 
 #[cfg(all(test, unix))]
@@ -154,6 +136,24 @@ mod tests {
     use std::time::SystemTime;
 
     use super::*;
+
+    #[test]
+    fn a_hash_is_remembered_until_the_file_changes() {
+        let root = tempfile::tempdir().unwrap();
+        let (cache, path) = (Cache::in_dir(root.path().join("cache")), root.path().join("a.exp"));
+        let hashes = |found: [u64; 2]| found.map(|hash| cache.text_hash(&path, || Some(hash)).unwrap());
+        let settle = || std::thread::sleep(Duration::from_millis(3100));
+        fs::write(&path, "one").unwrap();
+        let modified = path.metadata().unwrap().modified().unwrap();
+        settle();
+        assert_eq!(hashes([1, 2]), [1, 1]);
+
+        fs::write(&path, "two").unwrap();
+        File::open(&path).unwrap().set_modified(modified).unwrap();
+        assert_eq!(hashes([3, 4])[0], 3);
+        settle();
+        assert_ne!(hashes([5, 6])[1], 1);
+    }
 
     #[test]
     fn only_old_folders_of_other_builds_are_removed() {

@@ -73,7 +73,7 @@ impl<'a> InstallPlan<'a> {
 
     /// All editions of each schema, since exporters often name one and write another.
     fn add_for(&mut self, paths: &[PathBuf], store: &Store) -> Result<(), Error> {
-        let (_, search_path) = Resolver::new(Some(store.clone())).open(SchemaSettings::default());
+        let (_, search_path) = Resolver::new(Some(store.clone()), None).open(SchemaSettings::default());
         let is_added = |request: &&Request| search_path.serves(request);
         for (file, names) in self.headers(paths)? {
             let requests: Vec<Request> = names.iter().map(Request::of).collect();
@@ -128,7 +128,7 @@ impl<'a> InstallPlan<'a> {
 
 /// Whether some of these keywords are short names that no table in the store lists.
 pub fn lack_tables(keywords: &KeywordsByHeader, store: &Store) -> bool {
-    let (resolver, settings) = (Resolver::new(Some(store.clone())), SchemaSettings::default());
+    let (resolver, settings) = (Resolver::new(Some(store.clone()), None), SchemaSettings::default());
     keywords.iter().any(|(names, keywords)| {
         let schemas = || resolver.first_checkers([names.as_slice()].into_iter(), settings, Level::Structure);
         ShortKeywords::among(keywords.iter().map(String::as_str), schemas)
