@@ -47,7 +47,8 @@ impl Outlines {
                 plans.extend(Some(built).filter(|&it| !plans.iter().any(|&plan| std::ptr::eq(plan, it))));
             }
             let unanswered = &plans[std::mem::replace(answered, plans.len())..];
-            left = left.checked_sub((outline.questions.len() + 1) * unanswered.len())?;
+            left = left
+                .checked_sub((outline.questions.len() + 1) * unanswered.len() + answers.attributes.len())?;
             for &question in &outline.questions {
                 unanswered.iter().try_for_each(|plan| answers.answer(question, plan))?;
             }

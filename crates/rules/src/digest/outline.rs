@@ -12,8 +12,9 @@ use crate::compile::{Program, is_expression};
 use crate::ir::{Builtin, Callee, Coercion, Function, Node, Op, Place, Rule, Statement, Step, TypeName};
 use crate::stack::with_stack;
 
-/// Of questions, functions and constructed entities together. Published rules stay far below.
+/// Of questions, functions and constructed entities together. Published rules stay far below both.
 const MOST_PARTS: usize = 1000;
+const MOST_NODES: usize = 100_000;
 
 /// What an edition's declarations answer for each kind of instance.
 #[derive(Clone, Copy, PartialEq)]
@@ -93,12 +94,13 @@ struct Outliner<'a> {
     functions: Vec<&'a Function>,
     /// Those of the global rule.
     selections: &'a [Node],
+    nodes: usize,
 }
 
 impl<'a> Outliner<'a> {
     fn new(schema: &'a Schema, program: &'a Program) -> Outliner<'a> {
         let (outline, functions, selections) = Default::default();
-        Outliner { schema, program, hasher: new_hasher(), outline, functions, selections }
+        Outliner { schema, program, hasher: new_hasher(), outline, functions, selections, nodes: 0 }
     }
 
     fn finish(mut self) -> Option<Outline> {
@@ -157,7 +159,9 @@ impl<'a> Outliner<'a> {
 
     fn node(&mut self, node: &Node) -> Option<()> {
         let (schema, program) = (self.schema, self.program);
-        if self.outline.questions.len() + self.outline.built.len() + self.functions.len() > MOST_PARTS {
+        let parts = self.outline.questions.len() + self.outline.built.len() + self.functions.len();
+        self.nodes += 1;
+        if parts > MOST_PARTS || self.nodes > MOST_NODES {
             return None;
         }
         self.add((discriminant(&node.op), node.args.len()));

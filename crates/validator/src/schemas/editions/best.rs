@@ -65,7 +65,7 @@ impl Rival {
 
     /// Learns what other editions have shown of these rules, and gives that.
     fn recall(&mut self, trial: &mut Trial<'_>, edition: &CompiledSchema, rules: &BTreeSet<String>) -> Fit {
-        let broken = trial.known_counts(edition, rules);
+        let broken = trial.known_counts(edition, rules, self.least.structure > 0);
         let errors = ErrorCounts { rules: broken.values().sum(), ..ErrorCounts::default() };
         let known = Fit { errors, broken, ..Fit::default() };
         self.learn(&known);

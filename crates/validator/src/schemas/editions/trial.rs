@@ -13,10 +13,10 @@ use crate::schemas::fit::Fit;
 pub struct Trial<'a> {
     file: &'a FileSchemas<'a>,
     place: usize,
-    /// How often the rule with each digest is broken, at least.
-    counts: HashMap<u64, u64>,
+    /// How often the rule with each digest is broken, at least, and whether faults in the structure came with that.
+    counts: HashMap<(u64, bool), u64>,
     /// More of the same, whose digests have not been needed yet.
-    by_name: Vec<(CompiledSchema, BTreeMap<String, u64>)>,
+    by_name: Vec<(CompiledSchema, BTreeMap<String, u64>, bool)>,
 }
 
 impl<'a> Trial<'a> {
@@ -52,30 +52,35 @@ impl<'a> Trial<'a> {
     pub fn remember(&mut self, edition: &CompiledSchema, fit: &Fit) {
         // With a second schema in the file, some of the counts may be of that.
         if self.file.choices.len() == 1 && !fit.broken.is_empty() {
-            self.by_name.push((edition.clone(), fit.broken.clone()));
+            self.by_name.push((edition.clone(), fit.broken.clone(), fit.errors.structure > 0));
         }
     }
 
     /// How often `edition` finds each of these rules broken, where another has shown that.
     ///
-    /// A fault in the structure hides rules, so this holds if it finds the same faults. Otherwise these decide.
-    /// Only where two editions find equally many, but different ones, can the one with more errors be chosen.
+    /// A fault in the structure hides rules, so this holds only between editions that find the same faults. For
+    /// a rival of one that finds none, it is exact. Where both find equally many, they are taken to be the same.
     pub fn known_counts(
         &mut self,
         edition: &CompiledSchema,
         rules: &BTreeSet<String>,
+        with_faults: bool,
     ) -> BTreeMap<String, u64> {
-        for (edition, broken) in std::mem::take(&mut self.by_name) {
+        for (edition, broken, has_faults) in std::mem::take(&mut self.by_name) {
             for (digest, &count) in self.digests(&edition, broken.keys()).into_iter().zip(broken.values()) {
-                if let Some(most) = digest.map(|digest| self.counts.entry(digest).or_default()) {
+                if let Some(most) = digest.map(|digest| self.counts.entry((digest, has_faults)).or_default())
+                {
                     *most = count.max(*most);
                 }
             }
         }
         let digests = if self.counts.is_empty() { Vec::new() } else { self.digests(edition, rules.iter()) };
-        let known =
-            |(rule, digest): (&String, Option<u64>)| Some((rule.clone(), *self.counts.get(&digest?)?));
-        rules.iter().zip(digests).filter_map(known).collect()
+        let count = |digest| self.counts.get(&(digest, with_faults)).or(self.counts.get(&(digest, false)));
+        rules
+            .iter()
+            .zip(digests)
+            .filter_map(|(rule, digest)| Some((rule.clone(), *count(digest?)?)))
+            .collect()
     }
 
     fn digests<'r>(
