@@ -2,11 +2,22 @@
 
 #![no_main]
 
+use std::sync::OnceLock;
+
 use libfuzzer_sys::fuzz_target;
-use stepcheck_check::{Binding, Candidate, Checker, Level, Options, Report, Status};
+use stepcheck_check::{Binding, Candidate, Checker, CodeStore, Level, Options, Report, Status};
 use stepcheck_express::{Schema, Source};
 use stepcheck_model::Model;
 use stepcheck_p21::Exchange;
+
+#[derive(Default)]
+struct Store(OnceLock<Vec<Vec<u8>>>);
+
+impl CodeStore for Store {
+    fn piece(&self, number: usize, all: &dyn Fn() -> Vec<Vec<u8>>) -> Option<Vec<u8>> {
+        Some(self.0.get_or_init(all)[number].clone())
+    }
+}
 
 fn check(checker: &Checker, exchange: &Exchange, level: Level) -> Report {
     let mut policy = |candidate: &Candidate<'_>| {
@@ -30,6 +41,16 @@ fuzz_target!(init: stepcheck_fuzz::use_one_thread(), |bytes: &[u8]| {
     let levels = [Level::Syntax, Level::Structure, Level::Rules];
     let passes = levels.map(|level| check(&checker, &exchange, level).status() == Status::Valid);
     assert!(passes.is_sorted_by(|shallow, deep| shallow >= deep), "{passes:?}");
+
+    // Stored code finds the same, and gives each broken rule the same digest.
+    let schema = Schema::compile([Source::new("fuzz.exp", text)]).unwrap();
+    let stored = Checker::with_store(schema, Box::new(Store::default()));
+    let [plain, stored] = [&checker, &stored].map(|checker| {
+        let findings = check(checker, &exchange, Level::Rules).findings;
+        let rules = findings.iter().filter_map(|finding| finding.rule.as_deref());
+        (checker.digests(&exchange, false, rules), findings.into_iter().map(|it| it.message).collect::<Vec<_>>())
+    });
+    assert_eq!(stored, plain);
 
     let schema = checker.schema();
     for instance in Model::new(&exchange, schema).instances() {
