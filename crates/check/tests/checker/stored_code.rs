@@ -8,10 +8,12 @@ use stepcheck_express::{Schema, Source};
 
 use crate::{listing, report};
 
-/// It withholds the pieces for which `is_lost` holds.
+/// Says which pieces a store withholds.
+type Loss = fn(usize) -> bool;
+
 struct Store {
     pieces: OnceLock<Vec<Vec<u8>>>,
-    is_lost: fn(usize) -> bool,
+    is_lost: Loss,
     given: Arc<AtomicUsize>,
 }
 
@@ -61,7 +63,7 @@ fn any_pieces_may_be_lost() {
     };
     let expected = found(Checker::new(schema()));
     assert_eq!(expected.matches("error[").count(), 4, "{expected}");
-    let losses: [(fn(usize) -> bool, usize); 4] =
+    let losses: [(Loss, usize); 4] =
         [(|_| false, 4), (|number| number % 2 == 0, 2), (|number| number % 2 == 1, 2), (|_| true, 0)];
     for (is_lost, pieces) in losses {
         let given = Arc::<AtomicUsize>::default();
