@@ -63,12 +63,14 @@ fn any_pieces_may_be_lost() {
     };
     let expected = found(Checker::new(schema()));
     assert_eq!(expected.matches("error[").count(), 4, "{expected}");
-    let losses: [(Loss, usize); 4] =
-        [(|_| false, 4), (|number| number % 2 == 0, 2), (|number| number % 2 == 1, 2), (|_| true, 0)];
-    for (is_lost, pieces) in losses {
+    let losses: [Loss; 4] = [|_| false, |number| number % 2 == 0, |number| number % 2 == 1, |_| true];
+    let [all, odd, even, none] = losses.map(|is_lost| {
         let given = Arc::<AtomicUsize>::default();
         let store = Store { pieces: OnceLock::new(), is_lost, given: given.clone() };
         assert_eq!(found(Checker::with_store(schema(), Box::new(store))), expected);
-        assert_eq!(given.load(Relaxed), pieces);
-    }
+        given.load(Relaxed)
+    });
+    // All code but `twice`, which has a function of its own.
+    assert_eq!((all, odd + even, none), (5, 5, 0));
+    assert!(odd > 0 && even > 0);
 }
