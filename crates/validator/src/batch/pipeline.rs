@@ -6,9 +6,9 @@
 
 use std::cell::OnceCell;
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use crate::memory;
@@ -29,8 +29,6 @@ const IDLE_WAIT: Duration = Duration::from_millis(1);
 /// Does a job and appends its results. It must not panic.
 type Work<J, R> = dyn Fn(J, &mut Vec<R>) + Send + Sync;
 
-type Task = Box<dyn FnOnce() + Send>;
-
 pub struct Pipeline<S, J, R> {
     /// Each with about how many bytes it will hold in memory.
     jobs: S,
@@ -43,9 +41,6 @@ pub struct Pipeline<S, J, R> {
     chunk_bytes: u64,
     /// The job that did not fit into it.
     overflow: Option<(J, u64)>,
-    /// The chunks that wait for a thread. One that is free empties this before it helps with another's job,
-    /// which rayon alone would prefer.
-    queue: Arc<Mutex<VecDeque<Task>>>,
     /// A slot for each chunk that was started and not yet delivered.
     slots: VecDeque<Option<Vec<R>>>,
     chunks_delivered: usize,
@@ -74,7 +69,6 @@ impl<S: Iterator<Item = (J, u64)> + 'static, J: Send + 'static, R: Send + 'stati
             chunk: Vec::new(),
             chunk_bytes: 0,
             overflow: None,
-            queue: Arc::default(),
             slots: VecDeque::new(),
             chunks_delivered: 0,
             chunks_in_flight: 0,
@@ -159,12 +153,10 @@ impl<S: Iterator<Item = (J, u64)> + 'static, J: Send + 'static, R: Send + 'stati
         self.chunks_in_flight += 1;
         self.bytes_in_flight += bytes;
         let (run, sender) = (self.take_chunk(), self.sender.clone());
-        // Nobody listens once the pipeline is dropped.
-        let task = move || _ = sender.send(Finished { number, bytes, results: run() });
-        let queue = Arc::clone(&self.queue);
-        queue.lock().unwrap_or_else(PoisonError::into_inner).push_back(Box::new(task));
-        let next = move || queue.lock().unwrap_or_else(PoisonError::into_inner).pop_front();
-        rayon::spawn_fifo(move || std::iter::from_fn(next).for_each(|task| task()));
+        rayon::spawn_fifo(move || {
+            // Nobody listens once the pipeline is dropped.
+            let _ = sender.send(Finished { number, bytes, results: run() });
+        });
     }
 
     fn has_room(&self) -> bool {
