@@ -87,9 +87,9 @@ pub(super) fn check_values(
             let message = format!("{keyword}.{name} takes {what}, not {}", quote(value.text()));
             faults.push(Fault::new(FaultKind::Header, value.span(), message).help(help).edits(edits));
         }
-        for (text, &width) in
-            WIDTHS.get(entity).into_iter().flat_map(|width| texts(value).map(move |it| (it, width)))
-        {
+        let width = WIDTHS.get(entity).copied().unwrap_or(usize::MAX);
+        // No character takes less than a byte to write.
+        for text in texts(value).filter(|text| text.text().len() > width) {
             let length = decoded(text).chars().count();
             if length > width {
                 let message = format!("{keyword}.{name} has {length} characters, but takes at most {width}");
