@@ -3,8 +3,7 @@
 mod best;
 mod trial;
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use stepcheck_check::{Binding, Code, Level, Options, Policy, Report, Scope};
 use stepcheck_p21::{Exchange, SchemaName};
 
@@ -63,7 +62,7 @@ impl<'a> FileSchemas<'a> {
             choices: Vec::new(),
             sections: Vec::new(),
         };
-        let mut places: HashMap<&[SchemaName], usize> = HashMap::new();
+        let mut places: HashMap<&[SchemaName], usize> = HashMap::default();
         for names in lists {
             let place = *places.entry(names).or_insert(this.choices.len());
             if place == this.choices.len() {

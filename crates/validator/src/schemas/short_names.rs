@@ -63,7 +63,8 @@ impl ShortKeywords {
 
 /// The keywords that are no longer than a short name, such as `CRTPNT` and `PLANE`.
 pub fn short(exchange: &Exchange) -> impl Iterator<Item = &str> {
-    let all = exchange.keyword_keys().flat_map(|key| key.split(|&byte| byte == b'('));
+    let may_hold_one = |key: &&[u8]| key.len() <= MAX_SHORT_NAME_BYTES || key.starts_with(b"(");
+    let all = exchange.keyword_keys().filter(may_hold_one).flat_map(|key| key.split(|&byte| byte == b'('));
     let short = all.filter(|keyword| (1..=MAX_SHORT_NAME_BYTES).contains(&keyword.len()));
     short.filter_map(|keyword| str::from_utf8(keyword).ok())
 }
