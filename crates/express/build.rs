@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::{fs, io};
 
-pub fn main() -> io::Result<()> {
+pub(crate) fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=src");
     let mut hasher = DefaultHasher::new();
     hash_files(Path::new("src"), &mut hasher)?;
