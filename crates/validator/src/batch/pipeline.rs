@@ -227,6 +227,28 @@ mod tests {
         assert_eq!(MOST_HELD.load(SeqCst), BYTES_IN_FLIGHT);
     }
 
+    /// It may be waiting for a schema, and its report holds back all later ones.
+    #[test]
+    fn a_job_that_lends_its_thread_gets_it_back_after_one_chunk() {
+        thread_local!(static STARTED: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
+        fn work(job: usize, results: &mut Vec<usize>) {
+            STARTED.set(STARTED.get() + 1);
+            std::thread::sleep(Duration::from_millis(2));
+            let before = STARTED.get();
+            if job == 0 {
+                rayon::yield_now();
+            }
+            results.push(STARTED.get() - before);
+        }
+
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+        let started_meanwhile = pool.install(|| {
+            let mut pipeline = Pipeline::new((0..40).map(|job| (job, CHUNK_BYTES)), work);
+            std::iter::from_fn(|| pipeline.next_results()).flatten().max()
+        });
+        assert!(matches!(started_meanwhile, Some(0 | 1)), "{started_meanwhile:?}");
+    }
+
     #[test]
     fn an_endless_source_is_read_only_a_little_ahead() {
         let mut pipeline = Pipeline::new((0..).map(|job| (job, 1)), |job: usize, results| results.push(job));
