@@ -1,10 +1,10 @@
-//! Hashes the crate's source, so that no build takes what another has stored for its own. `crates/rules` runs it too.
+//! Hashes this crate's source, so that no build takes a schema that another has stored for its own.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::{fs, io};
 
-pub(crate) fn main() -> io::Result<()> {
+fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=src");
     let mut hasher = DefaultHasher::new();
     hash_files(Path::new("src"), &mut hasher)?;
