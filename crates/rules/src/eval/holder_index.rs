@@ -1,7 +1,10 @@
 //! For every instance of a file, the holders that a [`HolderSearch`] reaches from it.
 
-use foldhash::HashSet;
-use stepcheck_model::internal::{Population, Role, Use};
+use std::hash::BuildHasher;
+
+use foldhash::fast::FixedState;
+use foldhash::{HashMap, HashSet};
+use stepcheck_model::internal::{Population, Role};
 
 use super::value::FEW;
 use crate::ir::HolderSearch;
@@ -28,101 +31,43 @@ pub(crate) struct HolderIndex {
     members: Vec<u32>,
 }
 
+/// What it takes to make an index.
+struct Builder<'a> {
+    population: &'a Population<'a>,
+    search: &'a HolderSearch,
+    index: HolderIndex,
+    /// What each instance hands down to those that it uses: its set, if the search passes through it.
+    handed: Vec<u32>,
+    /// The first set with each hash. The faces of a solid each come to the same one through their own styles.
+    by_hash: HashMap<u64, u32>,
+    /// The instances that wait for a user, each with the place of its next use.
+    path: Vec<(u32, usize)>,
+}
+
 impl HolderIndex {
     pub fn new(population: &Population<'_>, search: &HolderSearch) -> HolderIndex {
         let rows = population.exchange.len();
+        let mut handed = vec![EMPTY; rows];
         let passable = population.kinds_of(&search.through);
-        let mut holder_index =
-            HolderIndex { set_of: vec![UNSEEN; rows], starts: vec![0, 0], members: Vec::new() };
-        // What each instance hands down to those that it uses: its set, if the search passes through it.
-        let mut handed: Vec<u32> = vec![EMPTY; rows];
         for (kind, _) in passable.iter().enumerate().filter(|(_, is_passable)| **is_passable) {
             population.rows_of_kind(kind).iter().for_each(|&row| handed[row as usize] = UNSEEN);
         }
-        let holding =
-            if let Role::Of(_, attribute) = search.role { Some(attribute.index() as u32) } else { None };
-        let mut path: Vec<(u32, usize)> = Vec::new();
-        for root in 0..rows as u32 {
-            if holder_index.set_of[root as usize] != UNSEEN {
-                continue;
-            }
-            // Depth first, since an instance takes its set from those of its users.
-            let (mut row, mut next) = (root, 0);
-            loop {
-                let is_passable = handed[row as usize] != EMPTY;
-                if is_passable {
-                    handed[row as usize] = OPEN;
+        let index = HolderIndex { set_of: vec![UNSEEN; rows], starts: vec![0, 0], members: Vec::new() };
+        let (by_hash, path) = Default::default();
+        let mut builder = Builder { population, search, index, handed, by_hash, path };
+        for row in 0..rows as u32 {
+            if builder.index.set_of[row as usize] == UNSEEN {
+                match builder.inherited(row) {
+                    Some(set) => builder.give(row, set),
+                    None => builder.add_with_users(row),
                 }
-                let uses = population.uses_of(row);
-                // Only before and after its users are visited, or one with many would take quadratic time.
-                let is_due = next == 0 || next == uses.len();
-                let set = match holding.filter(|_| is_due).and_then(|role| inherited(uses, role, &handed)) {
-                    Some(set) if !population.is_unsure(row) => set,
-                    _ => {
-                        let is_unseen = |one: &Use| handed[one.user as usize] == UNSEEN;
-                        if let Some(at) = uses[next..].iter().position(is_unseen) {
-                            path.push((row, next + at + 1));
-                            (row, next) = (uses[next + at].user, 0);
-                            continue;
-                        }
-                        holder_index.unite(population, search, &handed, row)
-                    }
-                };
-                holder_index.set_of[row as usize] = set;
-                if is_passable {
-                    handed[row as usize] = set;
-                }
-                let Some(below) = path.pop() else { break };
-                (row, next) = below;
             }
         }
-        holder_index
+        builder.index
     }
 
     fn set(&self, id: u32) -> std::ops::Range<usize> {
         self.starts[id as usize] as usize..self.starts[id as usize + 1] as usize
-    }
-
-    /// The set of `row`, all of whose users have theirs.
-    #[inline(never)]
-    fn unite(&mut self, population: &Population<'_>, search: &HolderSearch, handed: &[u32], row: u32) -> u32 {
-        let Some(own) = population.users(row, search.role).filter(|_| population.knows_users(row, Role::Any))
-        else {
-            return UNSURE;
-        };
-        let above = population.uses_of(row).iter().map(|one| handed[one.user as usize]);
-        let (mut only, mut several) = (EMPTY, false);
-        for id in above.clone() {
-            match id {
-                UNSURE => return UNSURE,
-                OPEN | SEARCH => return SEARCH,
-                _ if only == EMPTY => only = id,
-                _ => several |= id != only && id != EMPTY,
-            }
-        }
-        if own.is_empty() && !several {
-            return only;
-        }
-        let start = self.members.len();
-        let room = (16 * self.set_of.len() + 4096).min(UNSURE as usize);
-        self.members.extend(own.iter().map(|one| one.user));
-        let mut last = EMPTY;
-        for id in above {
-            if self.members.len() + self.set(id).len() > room {
-                self.members.truncate(start);
-                return SEARCH;
-            }
-            if std::mem::replace(&mut last, id) != id {
-                self.members.extend_from_within(self.set(id));
-            }
-        }
-        self.drop_repeats(start);
-        if self.members[start..] == self.members[self.set(only)] {
-            self.members.truncate(start);
-            return only;
-        }
-        self.starts.push(self.members.len() as u32);
-        self.starts.len() as u32 - 2
     }
 
     fn drop_repeats(&mut self, start: usize) {
@@ -154,12 +99,90 @@ impl HolderIndex {
     }
 }
 
-/// The usual case: no user is a holder, and all that hand down a set have the same.
-#[inline(always)]
-fn inherited(uses: &[Use], holding: u32, handed: &[u32]) -> Option<u32> {
-    uses.iter().try_fold(EMPTY, |set, one| {
-        let more = handed[one.user as usize];
-        let agrees = more == set || more == EMPTY || set == EMPTY;
-        (agrees && more < UNSURE && one.attribute != holding).then_some(set | more)
-    })
+impl Builder<'_> {
+    /// Depth first, since an instance takes its set from those of its users.
+    #[inline(never)]
+    fn add_with_users(&mut self, mut row: u32) {
+        let mut next = 0;
+        loop {
+            self.give(row, OPEN);
+            let uses = self.population.uses_of(row);
+            if let Some(at) = uses[next..].iter().position(|one| self.handed[one.user as usize] == UNSEEN) {
+                self.path.push((row, next + at + 1));
+                (row, next) = (uses[next + at].user, 0);
+                continue;
+            }
+            let set = self.inherited(row).unwrap_or_else(|| self.unite(row));
+            self.give(row, set);
+            let Some(below) = self.path.pop() else { return };
+            (row, next) = below;
+        }
+    }
+
+    #[inline(always)]
+    fn give(&mut self, row: u32, set: u32) {
+        self.index.set_of[row as usize] = set;
+        if self.handed[row as usize] != EMPTY {
+            self.handed[row as usize] = set;
+        }
+    }
+
+    /// The usual case: no user is a holder, and all that hand down a set have the same.
+    #[inline(always)]
+    fn inherited(&self, row: u32) -> Option<u32> {
+        let Role::Of(_, holding) = self.search.role else { return None };
+        let mut set = EMPTY;
+        for one in self.population.uses_of(row) {
+            let more = self.handed[one.user as usize];
+            let agrees = more == set || more == EMPTY || set == EMPTY;
+            (agrees && more < UNSURE && one.attribute != holding.index() as u32).then_some(())?;
+            set |= more;
+        }
+        (!self.population.is_unsure(row)).then_some(set)
+    }
+
+    /// The set of `row`, all of whose users have theirs.
+    #[inline(never)]
+    fn unite(&mut self, row: u32) -> u32 {
+        let Builder { population, search, index, handed, by_hash, .. } = self;
+        let Some(own) = population.users(row, search.role).filter(|_| population.knows_users(row, Role::Any))
+        else {
+            return UNSURE;
+        };
+        let above = population.uses_of(row).iter().map(|one| handed[one.user as usize]);
+        let (mut only, mut several) = (EMPTY, false);
+        for id in above.clone() {
+            match id {
+                UNSURE => return UNSURE,
+                OPEN | SEARCH => return SEARCH,
+                _ if only == EMPTY => only = id,
+                _ => several |= id != only && id != EMPTY,
+            }
+        }
+        if own.is_empty() && !several {
+            return only;
+        }
+        let start = index.members.len();
+        let room = (16 * index.set_of.len() + 4096).min(UNSURE as usize);
+        index.members.extend(own.iter().map(|one| one.user));
+        let mut last = EMPTY;
+        for id in above {
+            if index.members.len() + index.set(id).len() > room {
+                index.members.truncate(start);
+                return SEARCH;
+            }
+            if std::mem::replace(&mut last, id) != id {
+                index.members.extend_from_within(index.set(id));
+            }
+        }
+        index.drop_repeats(start);
+        let (members, new) = (&index.members[start..], index.starts.len() as u32 - 1);
+        let known = *by_hash.entry(FixedState::default().hash_one(members)).or_insert(new);
+        if known != new && *members == index.members[index.set(known)] {
+            index.members.truncate(start);
+            return known;
+        }
+        index.starts.push(index.members.len() as u32);
+        new
+    }
 }
