@@ -223,7 +223,7 @@ impl Form {
 
 /// What a select admits without a warning.
 pub struct SelectTable {
-    /// The listed entities and all their subtypes.
+    /// The listed entities.
     entities: FixedBitSet,
     pub keywords: HashMap<Box<[u8]>, TypeId>,
 }
@@ -231,7 +231,7 @@ pub struct SelectTable {
 impl SelectTable {
     #[inline(always)]
     pub fn admits(&self, layout: &Layout) -> bool {
-        layout.leaves.iter().any(|leaf| self.entities.contains(leaf.index()))
+        layout.entities.iter().rev().any(|entity| self.entities.contains(entity.index()))
     }
 }
 
@@ -273,12 +273,7 @@ impl Tables {
             let mut entities = FixedBitSet::with_capacity(schema.entity_id_count());
             let domain = schema.domain(select);
             let listed = domain.iter().flat_map(|domain| &domain.entities).filter(|member| !member.is_draft);
-            let mut pending: Vec<EntityId> = listed.map(|member| member.id).collect();
-            while let Some(entity) = pending.pop() {
-                if !entities.put(entity.index()) {
-                    pending.extend(&schema[entity].subtypes);
-                }
-            }
+            entities.extend(listed.map(|member| member.id.index()));
             let types = domain
                 .iter()
                 .flat_map(|domain| &domain.types)
