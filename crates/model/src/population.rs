@@ -1,6 +1,7 @@
 //! The typed instances of a file: their values, who uses whom, and what is in doubt. Threads share it.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use elsa::sync::FrozenMap;
@@ -67,8 +68,12 @@ impl<'a> Population<'a> {
             (uses, repeated, unsure)
         };
         let index_kinds = || {
-            let own = typing.rows.iter().cloned().flatten().filter(|&row| !typing.is_left_out(row));
-            Groups::new(typing.plans.len(), own.map(|row| (tape.rows[row].kind as usize, row as u32)))
+            let with_kinds = |rows: &Range<usize>| {
+                tape.rows[rows.clone()].iter().map(|row| row.kind as usize).zip(rows.start as u32..)
+            };
+            let left_out = &typing.left_out[..];
+            let own = typing.rows.iter().flat_map(with_kinds);
+            Groups::new(typing.plans.len(), own.filter(|&(kind, _)| left_out.get(kind) != Some(&true)))
         };
         let ((uses, repeated, unsure), by_kind) = if !typing.is_large() {
             (index_uses(), index_kinds())
