@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use crate::ast::Subtypes;
 use crate::dictionary::EntityId;
@@ -97,19 +97,20 @@ impl Schema {
     /// or the [`lineage`](crate::Entity::lineage) of a simple one.
     pub fn check_combination(&self, entities: &[EntityId]) -> Result<(), CombinationError> {
         let set: HashSet<EntityId> = entities.iter().copied().collect();
-        let mut with_subtype = HashSet::default();
+        // Within the set: in the schema, an entity may have hundreds.
+        let mut subtypes: HashMap<EntityId, Vec<EntityId>> = HashMap::default();
         for &entity in entities {
             for &supertype in &self[entity].supertypes {
                 if !set.contains(&supertype) {
                     return Err(CombinationError::MissingSupertype { entity, supertype });
                 }
-                with_subtype.insert(supertype);
+                subtypes.entry(supertype).or_default().push(entity);
             }
         }
-        self.check_connected(entities, &set)?;
+        self.check_connected(entities, &subtypes)?;
         for &supertype in entities {
             let entity = &self[supertype];
-            if entity.is_abstract && !with_subtype.contains(&supertype) {
+            if entity.is_abstract && !subtypes.contains_key(&supertype) {
                 return Err(CombinationError::Abstract(supertype));
             }
             for constraint in &entity.constraints {
@@ -128,14 +129,15 @@ impl Schema {
     fn check_connected(
         &self,
         entities: &[EntityId],
-        set: &HashSet<EntityId>,
+        subtypes: &HashMap<EntityId, Vec<EntityId>>,
     ) -> Result<(), CombinationError> {
         let Some(&first) = entities.first() else { return Ok(()) };
-        let mut unreached = set.clone();
+        let mut unreached: HashSet<EntityId> = entities.iter().copied().collect();
         let mut pending = vec![first];
         unreached.remove(&first);
         while let Some(entity) = pending.pop() {
-            let neighbours = self[entity].supertypes.iter().chain(&self[entity].subtypes);
+            let neighbours =
+                self[entity].supertypes.iter().chain(subtypes.get(&entity).into_iter().flatten());
             pending.extend(neighbours.filter(|neighbour| unreached.remove(neighbour)));
         }
         match entities.iter().find(|entity| unreached.contains(entity)) {
