@@ -41,8 +41,15 @@ pub(super) fn shortened(schema: &Schema, span: Span, longest: usize) -> String {
 
 /// `'POINT'` for `'SCHEMA.POINT'` and for `'SCHEMA.' + 'POINT'`.
 pub(super) fn unqualified(schema: &Schema, line: &str) -> String {
-    let prefix = format!("'{}.", schema.name().to_ascii_uppercase());
-    line.replace(&format!("{prefix}' + '"), "'").replace(&prefix, "'")
+    let name = schema.name().to_ascii_uppercase();
+    let (mut short, mut rest) = (String::with_capacity(line.len()), line);
+    while let Some(at) = rest.find('\'') {
+        let (before, after) = rest.split_at(at + 1);
+        short.push_str(before);
+        let bare = after.strip_prefix(&name).and_then(|after| after.strip_prefix('.'));
+        rest = bare.map_or(after, |bare| bare.strip_prefix("' + '").unwrap_or(bare));
+    }
+    short + rest
 }
 
 #[cfg(test)]
