@@ -71,9 +71,8 @@ impl<'a> Population<'a> {
             let with_kinds = |rows: &Range<usize>| {
                 tape.rows[rows.clone()].iter().map(|row| row.kind as usize).zip(rows.start as u32..)
             };
-            let left_out = &typing.left_out[..];
             let own = typing.rows.iter().flat_map(with_kinds);
-            Groups::new(typing.plans.len(), own.filter(|&(kind, _)| left_out.get(kind) != Some(&true)))
+            Groups::new(typing.plans.len(), own.filter(|&(kind, _)| !typing.is_kind_left_out(kind)))
         };
         let ((uses, repeated, unsure), by_kind) = if !typing.is_large() {
             (index_uses(), index_kinds())
