@@ -107,7 +107,7 @@ impl Schema {
                 subtypes.entry(supertype).or_default().push(entity);
             }
         }
-        self.check_connected(entities, &subtypes)?;
+        self.check_connected(entities, &set, &subtypes)?;
         for &supertype in entities {
             let entity = &self[supertype];
             if entity.is_abstract && !subtypes.contains_key(&supertype) {
@@ -129,10 +129,11 @@ impl Schema {
     fn check_connected(
         &self,
         entities: &[EntityId],
+        set: &HashSet<EntityId>,
         subtypes: &HashMap<EntityId, Vec<EntityId>>,
     ) -> Result<(), CombinationError> {
         let Some(&first) = entities.first() else { return Ok(()) };
-        let mut unreached: HashSet<EntityId> = entities.iter().copied().collect();
+        let mut unreached = set.clone();
         let mut pending = vec![first];
         unreached.remove(&first);
         while let Some(entity) = pending.pop() {
