@@ -238,16 +238,22 @@ fn check_population(
     collector: &mut Collector<'_>,
 ) {
     let Checker { schema, rules, readings, .. } = checker;
+    let mapped = || Some(Mapped::new(population, readings.get_or_init(|| Readings::of(schema)).as_ref()?));
     if let Some(limit) = limit_passed(population) {
         collector.report.rules.get_or_insert_default();
         let words = || Wording::new(format!("the rules were not run: the file is past the limit of {limit}"));
         collector.add(PendingFinding::new(Code::LimitExceeded, Subject::default()), words);
     } else if !matches!(scope, Scope::All) {
         rules::count(population, rules, scope, collector);
+        if matches!(scope, Scope::Errors) {
+            run_checks::errors(
+                Input { population, shapes: None, mapped: mapped().as_ref() },
+                judge,
+                collector,
+            );
+        }
     } else {
-        let shapes = Shapes::of(population);
-        let readings = readings.get_or_init(|| Readings::of(schema)).as_ref();
-        let mapped = readings.map(|readings| Mapped::new(population, readings));
+        let (shapes, mapped) = (Shapes::of(population), mapped());
         let input = Input { population, shapes: shapes.as_ref(), mapped: mapped.as_ref() };
         rayon::in_place_scope(|threads| {
             // The rules of a large file have serial parts, which leave another thread time for this.

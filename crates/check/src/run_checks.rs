@@ -7,7 +7,7 @@ use crate::collector::Collector;
 use crate::impact::{Case, Judge};
 use crate::pending::{PendingFinding, Subject};
 use crate::site::value_span;
-use crate::{Code, contents};
+use crate::{Code, Severity, contents};
 
 type Problems<'p> = Vec<(Code, Vec<Problem<'p>>)>;
 
@@ -17,6 +17,13 @@ pub(crate) fn run(input: Input<'_>, judge: &mut Judge<'_>, collector: &mut Colle
     if let Some(shapes) = input.shapes {
         contents::describe(shapes, &mut collector.report);
     }
+}
+
+/// Only the checks that find errors. None of them is about shapes.
+pub(crate) fn errors(input: Input<'_>, judge: &mut Judge<'_>, collector: &mut Collector<'_>) {
+    let checks = Code::CHECKS.iter().filter(|(_, check)| check.severity == Severity::Error);
+    let problems = checks.filter_map(|(code, check)| Some((*code, (check.run)(input)?)));
+    report(input, problems.collect(), judge, collector);
 }
 
 fn find<'p>(input: Input<'p>) -> Problems<'p> {

@@ -33,7 +33,7 @@ pub(super) fn check<'w>(
     let population = evaluation.population;
     // The plans of a narrower scope last only for this file, as do those for which there is no room.
     let own = FrozenVec::new();
-    let kept = matches!(scope, Scope::All).then_some(&rules.plans);
+    let kept = matches!(scope, Scope::All | Scope::Errors).then_some(&rules.plans);
     let mut prover = (!evaluation.program.as_written).then(|| Prover::new(evaluation));
     let sieve = |(plan, kind): (&Option<&'w Plan>, u32)| {
         let plan = plan.filter(|_| !population.rows_of_kind(kind as usize).is_empty())?;

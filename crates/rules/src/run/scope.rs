@@ -11,6 +11,8 @@ const RARE: usize = 64;
 #[derive(Debug, Clone, Copy)]
 pub enum Scope<'a> {
     All,
+    /// Likewise, for a caller that only counts errors.
+    Errors,
     /// The rules of these names, which are `entity.label` in lower case. Some others may come with them.
     Named(&'a BTreeSet<String>),
     /// Only the rare instances, such as products, and the global rules about them. Editions differ most there.
@@ -24,7 +26,7 @@ impl<'a> Scope<'a> {
     pub fn narrow(self, typing: &mut Typing<'_>) {
         let instances = typing.exchange.len();
         match self {
-            Scope::All | Scope::Named(_) => {}
+            Scope::All | Scope::Errors | Scope::Named(_) => {}
             Scope::RareEntities => typing.keep_kinds(|_, count| count * RARE < instances),
             Scope::StructureOf(names) => {
                 typing.keep_kinds(|name, _| names.contains(&name.to_ascii_lowercase()))
@@ -59,7 +61,7 @@ impl<'a> Scope<'a> {
 
     fn has_rules(self, is_meant: impl Fn(&'a str) -> bool) -> bool {
         match self {
-            Scope::All => true,
+            Scope::All | Scope::Errors => true,
             Scope::Named(names) => names.iter().any(|name| is_meant(name)),
             Scope::RareEntities | Scope::StructureOf(_) => false,
         }

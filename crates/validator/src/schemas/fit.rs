@@ -45,7 +45,7 @@ pub struct Fit {
     pub broken: BTreeMap<String, u64>,
     /// The entities of the instances that have other errors, in lower case.
     pub faulty: BTreeSet<String>,
-    /// Unless the findings were kept from the policy.
+    /// Unless it is of a narrower scope, or the findings were kept from the policy.
     pub report: Option<Report>,
 }
 
@@ -76,6 +76,7 @@ impl Fit {
             policy.as_mut()?.severity(finding)
         };
         let report = stepcheck_check::check_within(exchange, bindings, options, scope, &mut count);
-        Fit { report: (policy.is_some() || is_clean).then_some(report), ..fit }
+        let is_whole = matches!(scope, Scope::All) && (policy.is_some() || is_clean);
+        Fit { report: is_whole.then_some(report), ..fit }
     }
 }

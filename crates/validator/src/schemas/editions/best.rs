@@ -129,7 +129,8 @@ impl FileSchemas<'_> {
             }
             _ => {
                 screened.extend(others);
-                better_edition(&mut trial, &mut screened, &fit, (fit.errors, first.rank), options, policy)
+                let to_beat = (fit.errors, first.rank);
+                better_edition(&mut trial, &mut screened, &fit, to_beat, (options, Scope::All), policy)
             }
         };
         let (best, fit) = better.unwrap_or((start, fit));
@@ -146,7 +147,7 @@ impl FileSchemas<'_> {
         trial.remember(&choice.current, fit);
         let mut better_at = |level, errors| {
             let options = Options::default().with_level(level);
-            better_edition(&mut trial, &mut rivals, fit, (errors, 0), &options, None)
+            better_edition(&mut trial, &mut rivals, fit, (errors, 0), (&options, Scope::Errors), None)
         };
         let (CompiledSchema { candidate: better, .. }, Fit { errors: less, .. }) =
             better_at(Level::Structure, ErrorCounts { rules: 0, ..errors })
@@ -170,7 +171,7 @@ fn better_edition(
     rivals: &mut [Rival],
     fit: &Fit,
     mut to_beat: (ErrorCounts, usize),
-    options: &Options,
+    (options, whole): (&Options, Scope<'_>),
     mut policy: Option<&mut (dyn Policy + '_)>,
 ) -> Option<(CompiledSchema, Fit)> {
     let mut broken: BTreeSet<String> = fit.broken.keys().cloned().collect();
@@ -190,7 +191,7 @@ fn better_edition(
         if !rival.may_beat(to_beat) {
             continue;
         }
-        let fit = trial.fit(&other, options, Scope::All, policy.as_deref_mut());
+        let fit = trial.fit(&other, options, whole, policy.as_deref_mut());
         broken.extend(fit.broken.keys().cloned());
         faulty.extend(fit.faulty.iter().cloned());
         rival.least = fit.errors;
