@@ -182,50 +182,51 @@ impl Row {
     }
 }
 
-/// The values of some instances that follow one another.
+/// The values of a file, or of some instances that follow one another.
 #[derive(Debug, Default, PartialEq, Eq)]
-pub(crate) struct Block {
-    cells: Vec<Cell>,
+pub struct Tape {
+    pub(crate) cells: Vec<Cell>,
     /// The values whose list or instance is still open.
     open: Vec<Cell>,
-    first: Vec<u32>,
+    pub(crate) rows: Vec<Row>,
     /// Each reference, after the instance that it points to.
-    pub uses: Vec<(u32, Use)>,
+    pub(crate) uses: Vec<(u32, Use)>,
     /// The instances with a defect.
-    pub faulty: Vec<u32>,
+    pub(crate) faulty: Vec<u32>,
     /// Instances that repeat the name of an earlier one, and may be mere copies of it.
-    pub redefinitions: Vec<u32>,
+    pub(crate) redefinitions: Vec<u32>,
+    /// The file has more than [`MAX_CELLS`] values. The later ones are left out.
+    pub(crate) overflowed: bool,
 }
 
-/// A state of a [`Block`] to go back to.
+/// A state of a [`Tape`] to go back to.
 #[derive(Clone, Copy)]
 pub(crate) struct Mark([usize; 3]);
 
-impl Block {
-    pub fn with_room(rows: usize, bytes: usize) -> Block {
-        // Few different sizes, so that the allocator reuses what earlier blocks gave back.
-        let [rows, bytes] = [rows, bytes].map(usize::next_power_of_two);
-        let (cells, first, uses) =
-            (Vec::with_capacity(bytes / 8), Vec::with_capacity(rows), Vec::with_capacity(bytes / 32));
-        Block { cells, first, uses, ..Block::default() }
+impl Tape {
+    /// For so many instances in so much text. Room that is never touched costs nothing, while growing would
+    /// hold two copies.
+    pub(crate) fn with_room(rows: usize, bytes: usize) -> Tape {
+        let (cells, uses) = (Vec::with_capacity(bytes / 8), Vec::with_capacity(bytes / 32));
+        Tape { cells, rows: Vec::with_capacity(rows), uses, ..Tape::default() }
     }
 
     #[inline(always)]
-    pub fn push(&mut self, stored: Stored) {
+    pub(crate) fn push(&mut self, stored: Stored) {
         self.open.push(Cell::new(stored));
     }
 
     #[inline(always)]
-    pub fn mark(&self) -> Mark {
+    pub(crate) fn mark(&self) -> Mark {
         Mark([self.cells.len(), self.open.len(), self.uses.len()])
     }
 
     /// Whether the last value that was pushed is unknown.
-    pub fn ends_unknown(&self) -> bool {
+    pub(crate) fn ends_unknown(&self) -> bool {
         self.open.last() == Some(&Cell::new(Stored::Unknown))
     }
 
-    pub fn restore(&mut self, Mark([cells, open, uses]): Mark) {
+    pub(crate) fn restore(&mut self, Mark([cells, open, uses]): Mark) {
         self.cells.truncate(cells);
         self.open.truncate(open);
         self.uses.truncate(uses);
@@ -241,72 +242,63 @@ impl Block {
     }
 
     #[inline(always)]
-    pub fn close_list(&mut self, mark: Mark) {
+    pub(crate) fn close_list(&mut self, mark: Mark) {
         let members = self.settle(mark);
         self.push(Stored::List(members));
     }
 
     /// Puts a member of a list that holds no other list into its final place at once.
     #[inline(always)]
-    pub fn push_leaf(&mut self, stored: Stored) {
+    pub(crate) fn push_leaf(&mut self, stored: Stored) {
         self.cells.push(Cell::new(stored));
     }
 
     /// The list of the [leaves](Self::push_leaf) since `mark`.
     #[inline(always)]
-    pub fn close_leaves(&mut self, Mark([start, ..]): Mark) {
+    pub(crate) fn close_leaves(&mut self, Mark([start, ..]): Mark) {
         self.push(Stored::List(start..self.cells.len()));
     }
 
-    pub fn close_typed(&mut self, mark: Mark, ty: TypeId) {
+    pub(crate) fn close_typed(&mut self, mark: Mark, ty: TypeId) {
         let value = self.settle(mark);
         self.push(Stored::Typed(ty, value.start));
     }
 
     #[inline(always)]
-    pub fn close_instance(&mut self, mark: Mark) {
-        let slots = self.settle(mark);
-        self.first.push(slots.start as u32);
+    pub(crate) fn close_instance(&mut self, mark: Mark, kind: usize) {
+        let first = self.settle(mark).start as u32;
+        self.rows.push(Row { first, kind: kind as u32 });
     }
 
-    pub fn skip_instance(&mut self) {
-        self.first.push(NO_CELLS);
-    }
-}
-
-/// The values of a file.
-#[derive(Default)]
-pub struct Tape {
-    pub(crate) cells: Vec<Cell>,
-    pub(crate) rows: Vec<Row>,
-    pub(crate) uses: Vec<(u32, Use)>,
-    pub(crate) faulty: Vec<u32>,
-    pub(crate) redefinitions: Vec<u32>,
-    /// The file has more than [`MAX_CELLS`] values.
-    pub overflowed: bool,
-}
-
-impl Tape {
-    pub(crate) fn new(exchange: &Exchange) -> Tape {
-        let rows = exchange.instances().map(|it| Row { first: NO_CELLS, kind: it.keywords_index() as u32 });
-        // Room that is never touched costs nothing, while growing would hold two copies.
-        let bytes = exchange.text().len();
-        let (cells, uses) = (Vec::with_capacity(bytes / 8), Vec::with_capacity(bytes / 32));
-        Tape { cells, uses, rows: rows.collect(), ..Tape::default() }
+    #[inline(always)]
+    pub(crate) fn skip_instance(&mut self, kind: usize) {
+        self.rows.push(Row { first: NO_CELLS, kind: kind as u32 });
     }
 
-    pub(crate) fn append(&mut self, first_row: usize, mut block: Block) {
-        let base = self.cells.len();
-        self.overflowed |= base + block.cells.len() > MAX_CELLS;
+    /// Skips the instances of a file up to the row `end`.
+    pub(crate) fn skip_to(&mut self, exchange: &Exchange, end: usize) {
+        (self.rows.len()..end).for_each(|row| self.skip_instance(exchange.at(row).keywords_index()));
+    }
+
+    /// Lets `read` add the instances from `first_row` on, and takes them back if their values are too many.
+    pub(crate) fn extend(&mut self, exchange: &Exchange, first_row: usize, read: impl FnOnce(&mut Tape)) {
+        self.skip_to(exchange, first_row);
+        let mark = self.mark();
+        read(self);
+        self.overflowed |= self.cells.len() > MAX_CELLS;
         if self.overflowed {
-            return;
+            self.restore(mark);
+            self.rows.truncate(first_row);
         }
-        self.cells.extend(block.cells.iter().map(|cell| cell.moved(base)));
-        for (row, own) in self.rows[first_row..].iter_mut().zip(block.first) {
-            row.first = own.saturating_add(base as u32);
-        }
-        self.uses.append(&mut block.uses);
-        self.faulty.append(&mut block.faulty);
-        self.redefinitions.append(&mut block.redefinitions);
+    }
+
+    pub(crate) fn append(&mut self, mut part: Tape) {
+        let base = self.cells.len();
+        self.cells.extend(part.cells.iter().map(|cell| cell.moved(base)));
+        let moved = |row: &Row| Row { first: row.first.saturating_add(base as u32), ..*row };
+        self.rows.extend(part.rows.iter().map(moved));
+        self.uses.append(&mut part.uses);
+        self.faulty.append(&mut part.faulty);
+        self.redefinitions.append(&mut part.redefinitions);
     }
 }

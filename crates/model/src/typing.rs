@@ -94,11 +94,6 @@ impl<'a> Typing<'a> {
     }
 
     #[inline(always)]
-    pub(crate) fn is_left_out(&self, row: usize) -> bool {
-        !self.left_out.is_empty() && self.is_kind_left_out(self.exchange.at(row).keywords_index())
-    }
-
-    #[inline(always)]
     pub(crate) fn is_kind_left_out(&self, kind: usize) -> bool {
         self.left_out.get(kind) == Some(&true)
     }

@@ -7,21 +7,23 @@ use stepcheck_p21::quick::{Number, Quick, parse_real};
 
 use crate::form::{AggregateForm, Form, Sort};
 use crate::plan::{Plan, SlotPlan};
-use crate::tape::{Block, Stored, Use};
+use crate::tape::{Stored, Tape, Use};
 use crate::typing::Typing;
 
-/// With `RECORD`, it also writes the values to `block`.
+/// With `RECORD`, it also writes the values to `tape`.
 pub(super) struct Acceptor<'a, const RECORD: bool> {
     typing: &'a Typing<'a>,
-    pub block: Block,
-    current: Use,
+    pub tape: Tape,
+    /// The row and the attribute that are being read.
+    user: usize,
+    attribute: u32,
     /// The members of the set that is being read.
     members: Vec<u32>,
 }
 
 impl<'a, const RECORD: bool> Acceptor<'a, RECORD> {
-    pub fn new(typing: &'a Typing<'a>, block: Block) -> Self {
-        Acceptor { typing, block, current: Use::default(), members: Vec::new() }
+    pub fn new(typing: &'a Typing<'a>, tape: Tape) -> Self {
+        Acceptor { typing, tape, user: 0, attribute: 0, members: Vec::new() }
     }
 
     #[inline(always)]
@@ -29,8 +31,8 @@ impl<'a, const RECORD: bool> Acceptor<'a, RECORD> {
         let instance = self.typing.exchange.at(row);
         let plan = self.typing.plans[instance.keywords_index()].filter(|plan| plan.draft.is_none())?;
         let mut text = instance.quick()?;
-        let mark = self.block.mark();
-        self.current.user = row as u32;
+        let mark = self.tape.mark();
+        self.user = row;
         if plan.complex {
             text = self.records(text, plan)?;
         } else {
@@ -38,7 +40,7 @@ impl<'a, const RECORD: bool> Acceptor<'a, RECORD> {
         }
         text.end(instance.offset())?;
         if RECORD {
-            self.block.close_instance(mark);
+            self.tape.close_instance(mark, instance.keywords_index());
         }
         Some(())
     }
@@ -67,7 +69,7 @@ impl<'a, const RECORD: bool> Acceptor<'a, RECORD> {
                 continue;
             }
             if RECORD {
-                self.current.attribute = slot.attribute.index() as u32;
+                self.attribute = slot.attribute.index() as u32;
             }
             if !slot.also.is_empty() {
                 self.other_forms(*text, slot)?;
@@ -79,10 +81,10 @@ impl<'a, const RECORD: bool> Acceptor<'a, RECORD> {
 
     #[cold]
     fn other_forms(&mut self, text: Quick<'_>, slot: &SlotPlan) -> Option<()> {
-        let mark = self.block.mark();
+        let mark = self.tape.mark();
         for (_, form) in &slot.also {
             self.any(text, form, 1)?;
-            self.block.restore(mark);
+            self.tape.restore(mark);
         }
         Some(())
     }
@@ -90,7 +92,7 @@ impl<'a, const RECORD: bool> Acceptor<'a, RECORD> {
     #[inline(always)]
     fn push(&mut self, stored: Stored) {
         if RECORD {
-            self.block.push(stored);
+            self.tape.push(stored);
         }
     }
 
@@ -142,7 +144,7 @@ impl<'a, const RECORD: bool> Acceptor<'a, RECORD> {
         let Target::Instance(target) = typing.exchange.resolve(text.reference()?) else { return None };
         let kind = typing.exchange.at(target).keywords_index();
         if RECORD {
-            self.block.uses.push((target as u32, self.current));
+            self.tape.uses.push((target as u32, Use { user: self.user as u32, attribute: self.attribute }));
         }
         typing.admits(form, kind).then_some(target as u32)
     }
@@ -150,39 +152,39 @@ impl<'a, const RECORD: bool> Acceptor<'a, RECORD> {
     /// Takes the members of a list and its closing parenthesis, as do the next two.
     #[inline(never)]
     fn list(&mut self, mut text: Quick<'_>, form: &AggregateForm, depth: usize) -> Option<usize> {
-        let mark = self.block.mark();
+        let mark = self.tape.mark();
         let member = |text: &mut Quick<'_>, first| self.value(text, first, &form.element, depth);
         let count = if text.eat(b')').is_some() { 0 } else { members(&mut text, member)? };
         if RECORD {
-            self.block.close_list(mark);
+            self.tape.close_list(mark);
         }
         fits_uncompared(form, count).then_some(text.at)
     }
 
     #[inline(never)]
     fn numbers<const REAL: bool>(&mut self, mut text: Quick<'_>, form: &AggregateForm) -> Option<usize> {
-        let (mark, wanted) = (self.block.mark(), if REAL { Number::Real } else { Number::Integer });
+        let (mark, wanted) = (self.tape.mark(), if REAL { Number::Real } else { Number::Integer });
         let count = members(&mut text, |text, _| {
             number(text, wanted).map(|number| {
                 if RECORD {
-                    self.block.push_leaf(number)
+                    self.tape.push_leaf(number)
                 }
             })
         })?;
         if RECORD {
-            self.block.close_leaves(mark);
+            self.tape.close_leaves(mark);
         }
         fits_uncompared(form, count).then_some(text.at)
     }
 
     #[inline(never)]
     fn references(&mut self, mut text: Quick<'_>, form: &AggregateForm) -> Option<usize> {
-        let mark = self.block.mark();
+        let mark = self.tape.mark();
         self.members.clear();
         let count = members(&mut text, |text, first| {
             let member = (first == b'#').then(|| self.reference(text, &form.element))??;
             if RECORD {
-                self.block.push_leaf(Stored::Instance(member));
+                self.tape.push_leaf(Stored::Instance(member));
             }
             if form.unique {
                 self.members.push(member);
@@ -190,7 +192,7 @@ impl<'a, const RECORD: bool> Acceptor<'a, RECORD> {
             Some(())
         })?;
         if RECORD {
-            self.block.close_leaves(mark);
+            self.tape.close_leaves(mark);
         }
         (form.size.admits(count) && are_distinct(&mut self.members)).then_some(text.at)
     }
@@ -224,11 +226,11 @@ impl<'a, const RECORD: bool> Acceptor<'a, RECORD> {
     fn typed(&mut self, mut text: Quick<'_>, select: TypeId, depth: usize) -> Option<usize> {
         let Typing { tables, schema, .. } = *self.typing;
         let ty = *tables.select(schema, select).keywords.get(text.keyword()?)?;
-        let mark = self.block.mark();
+        let mark = self.tape.mark();
         text.eat(b'(')?;
         text.at = self.any(text, tables.form(schema, ty), depth)?;
         if RECORD {
-            self.block.close_typed(mark, ty);
+            self.tape.close_typed(mark, ty);
         }
         text.eat(b')').map(|()| text.at)
     }

@@ -12,13 +12,13 @@ use super::values::Diagnosis;
 use crate::form::Sort;
 use crate::layout::Untyped;
 use crate::plan::{Plan, SlotPlan};
-use crate::tape::{Block, Stored, Use};
+use crate::tape::{Stored, Tape, Use};
 use crate::typing::Typing;
 
 pub(super) fn instance<'a>(
     typing: &'a Typing<'a>,
     row: usize,
-    block: &mut Block,
+    tape: &mut Tape,
     defects: &mut Vec<Defect<'a>>,
 ) {
     let parsed = typing.exchange.at(row).parse();
@@ -32,13 +32,13 @@ pub(super) fn instance<'a>(
         defects.push(Defect::Syntax { row, attribute, fault: Box::new(fault.clone()) });
     }
     if !parsed.is_readable() {
-        return leave_out(typing, row, &parsed, block);
+        return leave_out(typing, row, &parsed, tape);
     }
     let reason = typing.why_untyped(row);
     defects.extend(reason.map(|_| Defect::Untyped { row }));
     let readable_plan = match reason {
         Some(Untyped::Unknown(_) | Untyped::UserDefined) if !typing.exchange.at(row).keywords().complex => {
-            return leave_out_foreign(typing, row, &parsed, block);
+            return leave_out_foreign(typing, row, &parsed, tape);
         }
         // Its values are still judged, unless it is open which record should have which.
         Some(Untyped::Combination(CombinationError::MissingSupertype { .. })) => None,
@@ -48,12 +48,11 @@ pub(super) fn instance<'a>(
         }),
         _ => plan,
     };
-    let Some(readable_plan) = readable_plan else { return leave_out(typing, row, &parsed, block) };
+    let Some(readable_plan) = readable_plan else { return leave_out(typing, row, &parsed, tape) };
     defects.extend(plan.and_then(|plan| plan.draft).map(|entity| Defect::DraftEntity { row, entity }));
-    let (mark, start) = (block.mark(), defects.len());
+    let (mark, start) = (tape.mark(), defects.len());
     let place = ValuePlace { row, declaration: AttributeId::from_index(0), depth: 0, optional: false };
-    let mut diagnosis =
-        Diagnosis { typing, place, limit: defects.len() + MAX_FAULTS_AT_ONCE, block, defects };
+    let mut diagnosis = Diagnosis { typing, place, limit: defects.len() + MAX_FAULTS_AT_ONCE, tape, defects };
     for (record, (entity, slots)) in parsed.records().zip(&readable_plan.layout.records) {
         let (slots, found) = (&readable_plan.slots[slots.clone()], record.parameters().count());
         if plan.is_some() && diagnosis.split_numbers(record, *entity, slots) {
@@ -84,26 +83,26 @@ pub(super) fn instance<'a>(
     }
     let is_redefinition = parsed.faults().iter().any(|fault| fault.kind == FaultKind::DuplicateId);
     if is_redefinition || plan.is_none() {
-        block.restore(mark);
-        block.redefinitions.extend(is_redefinition.then_some(row as u32));
-        return leave_out(typing, row, &parsed, block);
+        tape.restore(mark);
+        tape.redefinitions.extend(is_redefinition.then_some(row as u32));
+        return leave_out(typing, row, &parsed, tape);
     }
-    block.close_instance(mark);
+    tape.close_instance(mark, typing.exchange.at(row).keywords_index());
 }
 
 /// Keeps an instance from the rules, which then cannot know all users of what it refers to.
-fn leave_out(typing: &Typing<'_>, row: usize, parsed: &Parsed<'_>, block: &mut Block) {
+fn leave_out(typing: &Typing<'_>, row: usize, parsed: &Parsed<'_>, tape: &mut Tape) {
     let targets = parsed.references().into_iter().filter_map(|name| typing.exchange.get(name));
-    block.uses.extend(targets.map(|target| (target.index() as u32, Use::unplaced(row))));
-    block.skip_instance();
+    tape.uses.extend(targets.map(|target| (target.index() as u32, Use::unplaced(row))));
+    tape.skip_instance(typing.exchange.at(row).keywords_index());
 }
 
 /// Likewise a simple instance of an entity that the schema lacks, whose references at least have their places.
-fn leave_out_foreign(typing: &Typing<'_>, row: usize, parsed: &Parsed<'_>, block: &mut Block) {
+fn leave_out_foreign(typing: &Typing<'_>, row: usize, parsed: &Parsed<'_>, tape: &mut Tape) {
     for (place, value) in parsed.records().flat_map(|record| record.parameters()).enumerate() {
-        for_each_target(typing, value, &mut |target| block.uses.push((target, Use::foreign(row, place))));
+        for_each_target(typing, value, &mut |target| tape.uses.push((target, Use::foreign(row, place))));
     }
-    block.skip_instance();
+    tape.skip_instance(typing.exchange.at(row).keywords_index());
 }
 
 /// Where each slot stands, in the records that have the right number of values.
@@ -140,7 +139,7 @@ impl<'a> Diagnosis<'a, '_> {
     /// Notes the references in a value whose slot is in doubt.
     pub fn mention(&mut self, value: Parameter<'_>) {
         let unplaced = Use::unplaced(self.place.row);
-        for_each_target(self.typing, value, &mut |target| self.block.uses.push((target, unplaced)));
+        for_each_target(self.typing, value, &mut |target| self.tape.uses.push((target, unplaced)));
     }
 
     fn record<'p>(&mut self, values: impl Iterator<Item = Parameter<'p>>, slots: &'a [SlotPlan]) {
@@ -174,7 +173,7 @@ impl<'a> Diagnosis<'a, '_> {
         for (slot, value) in slots.iter().zip(&value_of) {
             match value {
                 Some(value) => self.slot(values[*value], slot),
-                None => self.block.push(Stored::Unknown),
+                None => self.tape.push(Stored::Unknown),
             }
         }
         let mut placed = value_of.into_iter().flatten().peekable();
@@ -224,8 +223,7 @@ impl<'a> Diagnosis<'a, '_> {
 
     /// What a value would first be faulted for in a slot, and inside how many lists.
     fn first_defect(&self, value: Parameter<'_>, slot: &'a SlotPlan) -> Option<(usize, DefectKind<'a>)> {
-        let mut trial =
-            Diagnosis { block: &mut Block::default(), defects: &mut Vec::new(), limit: 1, ..*self };
+        let mut trial = Diagnosis { tape: &mut Tape::default(), defects: &mut Vec::new(), limit: 1, ..*self };
         trial.slot(value, slot);
         match trial.defects.first()? {
             Defect::Value { place, kind, .. } => Some((place.depth, *kind)),
@@ -237,8 +235,8 @@ impl<'a> Diagnosis<'a, '_> {
         self.place =
             ValuePlace { declaration: slot.declaration, depth: 0, optional: slot.optional, ..self.place };
         match (value.text(), slot.derived) {
-            (b"*", Some(_)) => self.block.push(Stored::Unset),
-            (b"$", None) if slot.optional => self.block.push(Stored::Unset),
+            (b"*", Some(_)) => self.tape.push(Stored::Unset),
+            (b"$", None) if slot.optional => self.tape.push(Stored::Unset),
             // Rules compute a derived value, so what is written does not keep them from running.
             (text, Some(by)) => {
                 self.report(
@@ -249,13 +247,13 @@ impl<'a> Diagnosis<'a, '_> {
                         DefectKind::ValueForDerived(by)
                     },
                 );
-                self.block.push(Stored::Unset);
+                self.tape.push(Stored::Unset);
             }
             (_, None) => self.under_every_declaration(value, slot),
         }
         // Even a reference that does not fit says which instance it names, and through which attribute.
         let current = Use { user: self.place.row as u32, attribute: slot.attribute.index() as u32 };
-        for_each_target(self.typing, value, &mut |target| self.block.uses.push((target, current)));
+        for_each_target(self.typing, value, &mut |target| self.tape.uses.push((target, current)));
     }
 
     /// One value is one fault, so it stops at the first declaration that the value breaks.
@@ -271,10 +269,10 @@ impl<'a> Diagnosis<'a, '_> {
             if is_broken(&self.defects[start..]) {
                 return;
             }
-            let (mark, before) = (self.block.mark(), self.defects.len());
+            let (mark, before) = (self.tape.mark(), self.defects.len());
             self.place.declaration = *declaration;
             self.value(value, form);
-            self.block.restore(mark);
+            self.tape.restore(mark);
             if !is_broken(&self.defects[before..]) {
                 self.defects.truncate(before);
             }

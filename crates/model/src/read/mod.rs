@@ -17,59 +17,77 @@ use std::ops::Range;
 pub use self::defect::{Defect, DefectKind, ValuePlace};
 pub use self::split_numbers::{Comma, Evidence, SplitNumber};
 use crate::blocks;
-use crate::tape::{Block, Tape};
+use crate::tape::Tape;
 use crate::typing::Typing;
 
 /// Hands the defects to `found` in file order, and keeps no value.
 pub fn find_defects<'a>(typing: &'a Typing<'a>, mut found: impl FnMut(Defect<'a>)) {
+    let read = |rows| {
+        let mut defects = Vec::new();
+        read_block::<false>(typing, rows, &mut Tape::default(), &mut defects);
+        defects
+    };
     let blocks = blocks::split(typing.exchange, &typing.rows);
-    blocks::run(
-        &blocks,
-        |rows| read_block::<false>(typing, rows).0,
-        |_, defects| defects.into_iter().for_each(&mut found),
-    );
+    blocks::run(&blocks, read, |_, defects| defects.into_iter().for_each(&mut found));
 }
 
 /// Like [`find_defects`], and keeps the values.
 pub fn read_values<'a>(typing: &'a Typing<'a>, mut found: impl FnMut(Defect<'a>)) -> Tape {
-    let mut tape = Tape::new(typing.exchange);
-    let take = |rows: &Range<usize>, (defects, block): (Vec<Defect<'a>>, Block)| {
-        defects.into_iter().for_each(&mut found);
-        tape.append(rows.start, block);
+    let exchange = typing.exchange;
+    let with_room = |rows, bytes| Tape::with_room(rows, if typing.left_out.is_empty() { bytes } else { 0 });
+    let read_apart = |rows: Range<usize>| {
+        let bytes = exchange.at(rows.end - 1).offset() - exchange.at(rows.start).offset();
+        // Few different sizes, so that the allocator reuses what earlier parts gave back.
+        let mut part = with_room(rows.len().next_power_of_two(), bytes.next_power_of_two());
+        let mut defects = Vec::new();
+        read_block::<true>(typing, rows, &mut part, &mut defects);
+        (part, defects)
     };
-    blocks::run(&blocks::split(typing.exchange, &typing.rows), |rows| read_block::<true>(typing, rows), take);
+    let mut tape = with_room(exchange.len(), exchange.text().len());
+    for batch in blocks::batches(&blocks::split(exchange, &typing.rows)) {
+        let mut defects = Vec::new();
+        let read = |rows: Range<usize>| {
+            tape.extend(exchange, rows.start, |tape| read_block::<true>(typing, rows, tape, &mut defects))
+        };
+        let parts = blocks::share(batch, read, read_apart);
+        defects.into_iter().for_each(&mut found);
+        for (first_row, (part, defects)) in parts {
+            defects.into_iter().for_each(&mut found);
+            tape.extend(exchange, first_row, |tape| tape.append(part));
+        }
+    }
+    tape.skip_to(exchange, exchange.len());
     tape
 }
 
 fn read_block<'a, const RECORD: bool>(
     typing: &'a Typing<'a>,
     rows: Range<usize>,
-) -> (Vec<Defect<'a>>, Block) {
-    let mut defects = Vec::new();
-    let bytes = || typing.exchange.at(rows.end - 1).offset() - typing.exchange.at(rows.start).offset();
-    let is_dense = RECORD && typing.left_out.is_empty() && !rows.is_empty();
-    let block = if is_dense { Block::with_room(rows.len(), bytes()) } else { Block::default() };
-    let mut acceptor = accept::Acceptor::<RECORD>::new(typing, block);
+    tape: &mut Tape,
+    defects: &mut Vec<Defect<'a>>,
+) {
+    let mut acceptor = accept::Acceptor::<RECORD>::new(typing, std::mem::take(tape));
     for row in rows {
-        if typing.is_left_out(row) {
+        let kind = typing.exchange.at(row).keywords_index();
+        if typing.is_kind_left_out(kind) {
             if RECORD {
-                acceptor.block.skip_instance();
+                acceptor.tape.skip_instance(kind);
             }
             continue;
         }
-        let mark = acceptor.block.mark();
+        let mark = acceptor.tape.mark();
         if acceptor.instance(row).is_none() {
-            acceptor.block.restore(mark);
+            acceptor.tape.restore(mark);
             let before = defects.len();
-            diagnose::instance(typing, row, &mut acceptor.block, &mut defects);
+            diagnose::instance(typing, row, &mut acceptor.tape, defects);
             if !RECORD {
-                acceptor.block.restore(mark);
+                acceptor.tape.restore(mark);
             } else if defects.len() > before {
-                acceptor.block.faulty.push(row as u32);
+                acceptor.tape.faulty.push(row as u32);
             }
         }
     }
-    (defects, acceptor.block)
+    *tape = acceptor.tape;
 }
 
 #[cfg(test)]

@@ -211,7 +211,7 @@ impl<'a> Diagnosis<'a, '_> {
             let is_in_doubt = values.len() > slots.len() && digits(values[own.start]).is_some();
             if split.is_some() || is_in_doubt {
                 self.mention(values[own.start]);
-                self.block.push(Stored::Unknown);
+                self.tape.push(Stored::Unknown);
             } else {
                 self.slot(values[own.start], slot);
             }

@@ -7,7 +7,7 @@ use stepcheck_p21::Exchange;
 
 use super::{accept, diagnose};
 use crate::compiled::CompiledSchema;
-use crate::tape::Block;
+use crate::tape::Tape;
 use crate::typing::Typing;
 
 const SCHEMA: &str = "SCHEMA s;
@@ -46,16 +46,16 @@ fn compare((schema, compiled): &(Schema, CompiledSchema), record: &str) -> bool 
     }
     let sound = exchange.at(2).parse().faults().is_empty();
     assert!(sound || !exchange.at(2).is_plainly_sound(), "{record}");
-    let mut acceptor = accept::Acceptor::<true>::new(&typing, Block::default());
+    let mut acceptor = accept::Acceptor::<true>::new(&typing, Tape::default());
     let accepted = acceptor.instance(2).is_some();
     assert_eq!(
         accepted,
-        accept::Acceptor::<false>::new(&typing, Block::default()).instance(2).is_some(),
+        accept::Acceptor::<false>::new(&typing, Tape::default()).instance(2).is_some(),
         "{record}"
     );
-    let (mut block, mut defects) = (Block::default(), Vec::new());
-    diagnose::instance(&typing, 2, &mut block, &mut defects);
-    assert!(!accepted || defects.is_empty() && block == acceptor.block, "{record}");
+    let (mut tape, mut defects) = (Tape::default(), Vec::new());
+    diagnose::instance(&typing, 2, &mut tape, &mut defects);
+    assert!(!accepted || defects.is_empty() && tape == acceptor.tape, "{record}");
     accepted
 }
 

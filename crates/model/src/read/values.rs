@@ -9,13 +9,13 @@ use stepcheck_p21::{Parameter, Parameters, Target, Value};
 use super::defect::{Defect, DefectKind, ValuePlace};
 use super::{constants, duplicates};
 use crate::form::{AggregateForm, Form, Sort};
-use crate::tape::{Block, Stored};
+use crate::tape::{Stored, Tape};
 use crate::typing::Typing;
 
 pub(super) struct Diagnosis<'a, 'b> {
     pub typing: &'a Typing<'a>,
     pub place: ValuePlace,
-    pub block: &'b mut Block,
+    pub tape: &'b mut Tape,
     pub defects: &'b mut Vec<Defect<'a>>,
     /// The length of `defects` at which this instance has had enough.
     pub limit: usize,
@@ -40,7 +40,7 @@ impl<'a> Diagnosis<'a, '_> {
             }
             (value, _) => self.simple(at, value, form),
         };
-        self.block.push(stored);
+        self.tape.push(stored);
     }
 
     fn simple(&mut self, at: Parameter<'_>, value: Value<'_>, form: &'a Form) -> Stored {
@@ -107,7 +107,7 @@ impl<'a> Diagnosis<'a, '_> {
             }
             // A type's name outside a select is one too many, and the value inside it is evident.
             (Value::Typed(_, inner), _) => {
-                let mut trial = Diagnosis { block: &mut Block::default(), defects: &mut Vec::new(), ..*self };
+                let mut trial = Diagnosis { tape: &mut Tape::default(), defects: &mut Vec::new(), ..*self };
                 let stored = trial.simple(inner, inner.value(), form);
                 self.report(at, wrong);
                 stored
@@ -145,18 +145,18 @@ impl<'a> Diagnosis<'a, '_> {
             if ty.is_some() || !self.typing.approximate {
                 self.report(at, DefectKind::WrongValue(form));
             }
-            return self.block.push(Stored::Unknown);
+            return self.tape.push(Stored::Unknown);
         };
         if is_draft {
             self.report(at, DefectKind::DraftType(ty));
         }
-        let mark = self.block.mark();
+        let mark = self.tape.mark();
         self.value(inner, form.of_keyword(tables.form(schema, ty)));
-        self.block.close_typed(mark, ty);
+        self.tape.close_typed(mark, ty);
     }
 
     fn list(&mut self, at: Parameter<'_>, members: Parameters<'_>, form: &'a AggregateForm) {
-        let mark = self.block.mark();
+        let mark = self.tape.mark();
         let count = members.clone().count();
         if !form.size.admits(count) {
             self.report(at, DefectKind::Bounds(count, form.size));
@@ -166,11 +166,11 @@ impl<'a> Diagnosis<'a, '_> {
         self.place.depth += 1;
         for member in members {
             if form.optional && member.text() == b"$" {
-                self.block.push(Stored::Unset);
+                self.tape.push(Stored::Unset);
                 continue;
             }
             self.value(member, &form.element);
-            let is_known = !self.block.ends_unknown()
+            let is_known = !self.tape.ends_unknown()
                 || matches!(member.value(), Value::Reference(name) if self.typing.exchange.resolve(name) == Target::Opaque);
             if form.unique
                 && is_known
@@ -186,6 +186,6 @@ impl<'a> Diagnosis<'a, '_> {
             previous_end = member.span().end;
         }
         self.place.depth -= 1;
-        self.block.close_list(mark);
+        self.tape.close_list(mark);
     }
 }
