@@ -30,6 +30,8 @@ pub struct Population<'a> {
     uses: Groups<Use>,
     /// The instances that some user refers to twice through one attribute.
     repeated: FixedBitSet,
+    /// The instances that refer to themselves, in file order.
+    pub own_users: Vec<u32>,
     /// The instances that could not be read, or that are named in text which could not be placed.
     unsure: FixedBitSet,
     /// Those of them whose users are in doubt in every role.
@@ -42,7 +44,6 @@ pub struct Population<'a> {
     by_kind: Groups<u32>,
     /// The entities that may have other instances than are known; `None` for all.
     doubtful: Option<HashSet<EntityId>>,
-    /// The entities that have instances.
     present: OnceLock<FixedBitSet>,
     extents: FrozenMap<EntityId, Box<OnceLock<Vec<u32>>>>,
 }
@@ -57,7 +58,14 @@ impl<'a> Population<'a> {
             let mut uses = Groups::new(rows, all_uses());
             let mut repeated = FixedBitSet::with_capacity(rows);
             let mut unsure = FixedBitSet::with_capacity(rows);
-            all_uses().filter(|(_, one)| !one.has_attribute()).for_each(|(row, _)| unsure.insert(row));
+            let mut own_users = Vec::new();
+            for (row, one) in all_uses() {
+                if !one.has_attribute() {
+                    unsure.insert(row);
+                } else if one.user as usize == row && own_users.last() != Some(&one.user) {
+                    own_users.push(one.user);
+                }
+            }
             let order = |one: &Use| u64::from(one.attribute) << 32 | u64::from(one.user);
             uses.for_each_of_several(|row, uses| {
                 if !uses.is_sorted_by(|a, b| order(a) < order(b)) {
@@ -65,7 +73,7 @@ impl<'a> Population<'a> {
                     repeated.set(row, uses.windows(2).any(|pair| pair[0] == pair[1]));
                 }
             });
-            (uses, repeated, unsure)
+            (uses, repeated, own_users, unsure)
         };
         let index_kinds = || {
             let with_kinds = |rows: &Range<usize>| {
@@ -74,7 +82,7 @@ impl<'a> Population<'a> {
             let own = typing.rows.iter().flat_map(with_kinds);
             Groups::new(typing.plans.len(), own.filter(|&(kind, _)| !typing.is_kind_left_out(kind)))
         };
-        let ((uses, repeated, unsure), by_kind) = if !typing.is_large() {
+        let ((uses, repeated, own_users, unsure), by_kind) = if !typing.is_large() {
             (index_uses(), index_kinds())
         } else {
             rayon::join(index_uses, index_kinds)
@@ -92,6 +100,7 @@ impl<'a> Population<'a> {
             rows: tape.rows,
             uses,
             repeated,
+            own_users,
             unsure,
             unread: FixedBitSet::with_capacity(rows),
             by_kind,
@@ -141,14 +150,11 @@ impl<'a> Population<'a> {
         let redefined = redefinitions.iter().filter_map(|&row| typing.plan(row as usize));
         let mut doubtful: HashSet<EntityId> =
             redefined.flat_map(|plan| &plan.layout.entities).copied().collect();
-        let untyped = typing
-            .untyped
-            .iter()
-            .zip(self.exchange.keywords())
-            .enumerate()
-            .filter(|&(kind, _)| typing.plans[kind].is_none() && !self.by_kind.get(kind).is_empty());
-        let untyped: Vec<_> = untyped
-            .filter_map(|(_, (untyped, keywords))| Some((&untyped.as_ref()?.reason, keywords)))
+        let untyped: Vec<_> = (0..typing.plans.len())
+            .filter(|&kind| typing.plans[kind].is_none() && !self.by_kind.get(kind).is_empty())
+            .filter_map(|kind| {
+                Some((&typing.untyped[kind].as_ref()?.reason, &self.exchange.keywords()[kind]))
+            })
             .collect();
         if !self.exchange.has_all_instances()
             || untyped.len() > MOST_GUESSES
@@ -343,12 +349,16 @@ impl<'a> Population<'a> {
 
     /// Whether the file is known to have no instance of an entity.
     pub fn lacks(&self, entity: EntityId) -> bool {
-        let present = || {
+        !self.present().contains(entity.index()) && !self.is_doubtful(entity)
+    }
+
+    /// The entities that have instances.
+    pub fn present(&self) -> &FixedBitSet {
+        self.present.get_or_init(|| {
             let mut present = FixedBitSet::with_capacity(self.schema.entity_id_count());
             self.kinds().for_each(|(plan, _)| present.union_with(&plan.layout.entity_set));
             present
-        };
-        !self.present.get_or_init(present).contains(entity.index()) && !self.is_doubtful(entity)
+        })
     }
 
     /// Each plan that has instances, with these.

@@ -191,6 +191,7 @@ impl<'p> Population<'p> {
 
     /// The known instances of an entity, in no order. Unlike [`extent`](Self::extent), it builds nothing.
     pub fn instances_of(&'p self, entity: Option<EntityId>) -> impl Iterator<Item = Instance<'p>> {
+        let entity = entity.filter(|entity| self.present().contains(entity.index()));
         let plans = if entity.is_some() { &self.typing.plans[..] } else { &[] };
         let is_wanted =
             move |&kind: &usize| plans[kind].zip(entity).is_some_and(|(it, id)| it.layout.is_a(id));

@@ -86,13 +86,10 @@ fn about_themselves<'p>(population: &'p Population<'p>) -> Vec<Problem<'p>> {
         let words = move || wording(format!("the assignment #{} is about itself", assignment.name()));
         Some(Problem::new(assignment, words).in_attribute(attribute))
     };
-    let plans = population.typing.plans.iter().enumerate();
-    let kinds =
-        plans.filter(|(_, plan)| plan.is_some_and(|plan| plan.layout.entities.iter().any(is_assignment)));
-    kinds
-        .flat_map(|(kind, _)| population.rows_of_kind(kind))
-        .filter_map(|&row| problem(population.at(row)))
-        .collect()
+    let is_wanted = |&&row: &&u32| {
+        population.plan(row).is_some_and(|plan| plan.layout.entities.iter().any(is_assignment))
+    };
+    population.own_users.iter().filter(is_wanted).filter_map(|&row| problem(population.at(row))).collect()
 }
 
 fn wording(message: String) -> Wording {

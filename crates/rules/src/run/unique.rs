@@ -16,12 +16,7 @@ use crate::trace::Seen;
 
 pub(super) fn check<'w>(evaluation: &'w Evaluation<'w>, scope: Scope<'_>, sink: &mut Sink<'_>) {
     let schema = evaluation.population.schema;
-    let present = evaluation.population.typing.plans.iter().flatten().flat_map(|plan| &plan.layout.entities);
-    let mut entities: Vec<EntityId> =
-        present.copied().filter(|&entity| !schema[entity].unique_rules.is_empty()).collect();
-    entities.sort_unstable();
-    entities.dedup();
-    for entity in entities {
+    for entity in evaluation.population.present().ones().map(EntityId::from_index) {
         for rule in &schema[entity].unique_rules {
             let name = format!("{}.{}", schema[entity].name, rule.label);
             if scope.has_rule(&name) {
