@@ -61,11 +61,6 @@ impl<'w> Evaluator<'w> {
         if let Some(ordering) = simple_order(left, right) {
             return Ok(comparison.holds(ordering).into());
         }
-        if let (Value::Item(left, _), Value::Item(right, _), Comparison::Equal | Comparison::NotEqual) =
-            (left, right, comparison)
-        {
-            return Ok(comparison.holds(left.cmp(right)).into());
-        }
         let (items, aggregates) = (
             matches!((left, right), (Value::Item(..), Value::Item(..))),
             left.size().and(right.size()).is_some(),
@@ -108,6 +103,9 @@ impl<'w> Evaluator<'w> {
 
     /// `left = right`
     pub fn equal(&mut self, left: &Value<'w>, right: &Value<'w>) -> Eval<Logical> {
+        if let (Value::Item(left, _), Value::Item(right, _)) = (left, right) {
+            return Ok((left == right).into());
+        }
         let outcome = self.settled(left, right, true);
         self.assumed_equal.forget(0);
         outcome
