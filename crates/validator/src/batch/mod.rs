@@ -3,6 +3,7 @@
 mod jobs;
 mod members;
 mod pipeline;
+mod queue;
 mod reports;
 mod resume;
 

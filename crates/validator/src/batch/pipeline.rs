@@ -11,6 +11,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 
+use super::queue::Queue;
 use crate::memory;
 
 const CHUNK_JOBS: usize = 64;
@@ -36,6 +37,7 @@ pub struct Pipeline<S, J, R> {
     work: Arc<Work<J, R>>,
     /// Tells the threads to skip the jobs that have not begun.
     is_dropped: Arc<AtomicBool>,
+    queue: Queue,
     /// The next chunk to start.
     chunk: Vec<J>,
     chunk_bytes: u64,
@@ -66,6 +68,7 @@ impl<S: Iterator<Item = (J, u64)> + 'static, J: Send + 'static, R: Send + 'stati
             are_jobs_over: false,
             work: Arc::new(work),
             is_dropped: Arc::default(),
+            queue: Queue::default(),
             chunk: Vec::new(),
             chunk_bytes: 0,
             overflow: None,
@@ -153,7 +156,7 @@ impl<S: Iterator<Item = (J, u64)> + 'static, J: Send + 'static, R: Send + 'stati
         self.chunks_in_flight += 1;
         self.bytes_in_flight += bytes;
         let (run, sender) = (self.take_chunk(), self.sender.clone());
-        rayon::spawn_fifo(move || {
+        self.queue.spawn(move || {
             // Nobody listens once the pipeline is dropped.
             let _ = sender.send(Finished { number, bytes, results: run() });
         });
@@ -170,7 +173,7 @@ impl<S: Iterator<Item = (J, u64)> + 'static, J: Send + 'static, R: Send + 'stati
 
     /// A thread of the pool does the pool's tasks instead, since the others may all be waiting too.
     fn wait(&mut self) {
-        let finished = match rayon::yield_now() {
+        let finished = match Queue::lend_thread() {
             None => self.receiver.recv().ok(),
             Some(rayon::Yield::Idle) => self.receiver.recv_timeout(IDLE_WAIT).ok(),
             Some(rayon::Yield::Executed) => None,
