@@ -54,7 +54,13 @@ impl Rules {
     /// file, whose reading has serial parts, and for the first, which needs most.
     pub fn prepare<'s>(&'s self, typing: &'s Typing<'_>, threads: &rayon::Scope<'s>) {
         if typing.is_large() || self.program.is_unused() {
-            threads.spawn(|_| self.program.prepare(typing));
+            let caller = rayon::current_thread_index();
+            threads.spawn(move |_| {
+                // Where no thread is idle, as in a batch, this falls to the caller once the rules have run.
+                if rayon::current_thread_index() != caller {
+                    self.program.prepare(typing);
+                }
+            });
         }
     }
 
