@@ -5,6 +5,7 @@ mod features;
 #[path = "../../crates/check/tests/suites/hostile_inputs.rs"]
 mod hostile_inputs;
 mod inputs;
+mod latency;
 mod measure;
 mod process;
 mod rows;
@@ -67,6 +68,7 @@ fn main() -> Result<ExitCode> {
     }
     let outcomes = measure::all(rows, &args, &inputs)?;
     tables::print(&outcomes, &inputs);
+    latency::print();
     Ok(if outcomes.iter().all(|outcome| outcome.verdict.is_ok()) {
         ExitCode::SUCCESS
     } else {
