@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use stepcheck_check::{Checker, Code, Level};
+use stepcheck_check::{Binding, Checker, Code, DefaultPolicy, Level, Options, Scope, Severity, check_within};
+use stepcheck_p21::Exchange;
 use stepcheck_schemas::BuiltIn;
 
 use crate::support::{assert_none, check, checker_of, file, project};
@@ -72,14 +73,34 @@ fn file_with(example: &str) -> String {
 const ABOUT_THE_COMMAND: [Code; 4] =
     [Code::SchemaApproximate, Code::SchemaUnavailable, Code::MissingFile, Code::ReferenceNotFollowed];
 
+/// Each code that has an example, with the checker for it.
+fn examples() -> impl Iterator<Item = (Code, Checker)> {
+    let checkable = |code: &&Code| !ABOUT_THE_COMMAND.contains(code) && !code.explanation().wrong.is_empty();
+    Code::ALL.iter().filter(checkable).map(|&code| {
+        let schema = code.explanation().schema;
+        let built_in = schema.strip_prefix("-- The built-in ").map(|name| BuiltIn::find(name).unwrap());
+        (code, built_in.map_or_else(|| checker_of(schema), |it| Checker::new(it.schema().clone())))
+    })
+}
+
+#[test]
+fn counting_only_errors_misses_no_kind_of_them() {
+    assert_none(examples().filter(|(code, _)| code.severity() == Severity::Error).filter_map(
+        |(code, checker)| {
+            let (exchange, bindings) =
+                (Exchange::read(file_with(code.explanation().wrong)), [Some(Binding::new(&checker))]);
+            let options = Options::default().with_level(Level::Rules);
+            let counts =
+                check_within(&exchange, &bindings, &options, Scope::Errors, &mut DefaultPolicy).counts;
+            (counts != [(code, 1)].into()).then(|| format!("{code}: {counts:?}"))
+        },
+    ));
+}
+
 #[test]
 fn each_wrong_example_gives_its_code_alone_and_each_right_one_nothing() {
-    let checkable = |code: &&Code| !ABOUT_THE_COMMAND.contains(code) && !code.explanation().wrong.is_empty();
-    assert_none(Code::ALL.iter().filter(checkable).filter_map(|&code| {
+    assert_none(examples().filter_map(|(code, checker)| {
         let text = code.explanation();
-        let built_in = text.schema.strip_prefix("-- The built-in ").map(|name| BuiltIn::find(name).unwrap());
-        let checker =
-            built_in.map_or_else(|| checker_of(text.schema), |it| Checker::new(it.schema().clone()));
         let found = |example, level| -> Vec<Code> {
             check(&checker, file_with(example), level).findings.iter().map(|finding| finding.code).collect()
         };
