@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use elsa::sync::FrozenMap;
-use stepcheck_express::{AttributeId, EntityId, Schema, words};
+use stepcheck_express::{AttributeId, EntityId, Schema};
 use stepcheck_p21::Keywords;
 
 use crate::form::{Tables, empty_cells};
@@ -22,8 +22,6 @@ pub struct CompiledSchema {
     /// By the [addresses](address) of the names that checks ask for.
     entities: Memo<Address, Option<EntityId>>,
     attributes: Memo<[Address; 2], Option<AttributeId>>,
-    /// By an unknown keyword, which each edition's trial and the finding would otherwise compare with all entities.
-    nearest: Memo<Box<str>, Option<EntityId>>,
     value_plans: FrozenMap<Vec<EntityId>, Box<Plan>>,
 }
 
@@ -36,18 +34,12 @@ impl CompiledSchema {
             by_keywords: Memo::new(),
             entities: Memo::new(),
             attributes: Memo::new(),
-            nearest: Memo::new(),
             value_plans: FrozenMap::new(),
         }
     }
 
     pub(crate) fn entity(&self, schema: &Schema, name: &'static str) -> Option<EntityId> {
         self.entities.get_or(address(name), || schema.find_entity(name))
-    }
-
-    pub(crate) fn nearest_entity(&self, schema: &Schema, keyword: &str) -> Option<EntityId> {
-        let names = schema.entities().map(|entity| schema[entity].name.as_str());
-        self.nearest.get_or(keyword.into(), || schema.find_entity(words::nearest(keyword, names)?))
     }
 
     /// Its first declaration.

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-use stepcheck_express::Schema;
+use stepcheck_express::{Schema, words};
 use stepcheck_p21::{Exchange, Keywords};
 
 use crate::compiled::CompiledSchema;
@@ -159,6 +159,7 @@ impl<'a> Typing<'a> {
 
     /// The entity that an unknown keyword is most likely a misspelling of.
     pub fn nearest_entity(&self, keyword: &str) -> Option<&'a str> {
-        Some(&self.schema[self.compiled.nearest_entity(self.schema, keyword)?].name)
+        let schema = self.schema;
+        words::nearest(keyword, schema.entities().map(|entity| schema[entity].name.as_str()))
     }
 }

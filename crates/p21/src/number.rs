@@ -1,7 +1,6 @@
 //! Integers, reals and instance names (clauses 6.4.1, 6.4.2 and 6.4.4).
 
 use crate::lexer::{Kind, joined};
-use crate::simd;
 
 fn digits(text: &[u8]) -> Option<&[u8]> {
     let count = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
@@ -72,9 +71,7 @@ pub(crate) fn mend(token: &[u8]) -> Option<String> {
 /// The number in a token such as `#12`, `@12` or `#1,012`. One that is too large is `None`.
 pub(crate) fn name(token: &[u8]) -> Option<u64> {
     let digits = token.strip_prefix(b"#").or_else(|| token.strip_prefix(b"@")).unwrap_or(token);
-    let plain = simd::decimal(digits, 0).filter(|&(_, end)| end == digits.len());
-    let other = || parse(&digits.iter().copied().filter(u8::is_ascii_digit).collect::<Vec<_>>());
-    plain.map(|(name, _)| name).or_else(other)
+    parse(digits).or_else(|| parse(&digits.iter().copied().filter(u8::is_ascii_digit).collect::<Vec<_>>()))
 }
 
 #[cfg(test)]

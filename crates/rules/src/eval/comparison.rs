@@ -140,8 +140,6 @@ impl<'w> Evaluator<'w> {
                 Logical::True
             }
             (Value::Built(left), Value::Built(right)) if Rc::ptr_eq(left, right) => Logical::True,
-            // Most texts that differ do so in length, which spares a look at them.
-            _ if left.as_bytes().zip(right.as_bytes()).is_some_and(|(a, b)| a != b) => Logical::False,
             _ if by_value && is_entity(left) && is_entity(right) => {
                 self.deeper(|evaluator| evaluator.equal_entities(left, right))?
             }
