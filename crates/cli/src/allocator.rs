@@ -14,9 +14,9 @@ const PURGE_DELAY: mi_option_t = 15;
 /// To be called before any other thread allocates.
 #[doc(hidden)]
 pub fn set_up_allocator() {
-    // Freed memory goes back after 250 ms and not after a second, which lowers the peak for a large file.
+    // Freed memory goes back after 100 ms and not after a second, which lowers the peak for a large file.
     // Any sooner, the files of a batch would fault it in anew.
-    set(PURGE_DELAY, 250);
+    set(PURGE_DELAY, 100);
     // SAFETY: any thread may call this at any time. It touches only memory that was freed.
     on_shortage(|| unsafe { mi_collect(true) });
 }
