@@ -62,15 +62,18 @@ mod tests {
             let queue = Queue::default();
             let (own, start, end) = (log.clone(), Arc::clone(&offered), Arc::clone(&released));
             queue.spawn(move || {
+                start.wait();
                 rayon::spawn(move || own.send("part").unwrap());
                 start.wait();
                 end.wait();
             });
             let start = Arc::clone(&offered);
-            queue.spawn(move || _ = start.wait());
+            queue.spawn(move || _ = [start.wait(), start.wait()]);
             for log in vec![log; 12] {
                 queue.spawn(move || log.send("task").unwrap());
             }
+            // Once for all threads to be busy, since an idle one would take the part, and once for the offer.
+            offered.wait();
             offered.wait();
             let order: Vec<_> = logged.iter().take(13).collect();
             released.wait();
