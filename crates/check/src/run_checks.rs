@@ -13,7 +13,7 @@ type Problems<'p> = Vec<(Code, Vec<Problem<'p>>)>;
 
 /// Comes last, since it also names the product of each finding so far.
 pub(crate) fn run(input: Input<'_>, judge: &mut Judge<'_>, collector: &mut Collector<'_>) {
-    report(input, find(input), judge, collector);
+    report(input, find(input, |_| true), judge, collector);
     if let Some(shapes) = input.shapes {
         contents::describe(shapes, &mut collector.report);
     }
@@ -21,13 +21,14 @@ pub(crate) fn run(input: Input<'_>, judge: &mut Judge<'_>, collector: &mut Colle
 
 /// Only the checks that find errors. None of them is about shapes.
 pub(crate) fn errors(input: Input<'_>, judge: &mut Judge<'_>, collector: &mut Collector<'_>) {
-    let checks = Code::CHECKS.iter().filter(|(_, check)| check.severity == Severity::Error);
-    let problems = checks.filter_map(|(code, check)| Some((*code, (check.run)(input)?)));
-    report(input, problems.collect(), judge, collector);
+    report(input, find(input, |check| check.severity == Severity::Error), judge, collector);
 }
 
-fn find<'p>(input: Input<'p>) -> Problems<'p> {
-    let run = |(code, check): &(Code, Check)| Some((*code, (check.run)(input)?));
+fn find<'p>(input: Input<'p>, is_wanted: fn(&Check) -> bool) -> Problems<'p> {
+    let run = |(code, check): &(Code, Check)| match is_wanted(check) {
+        true => Some((*code, (check.run)(input)?)),
+        false => None,
+    };
     match input.population.typing.is_large() {
         true => Code::CHECKS.par_iter().with_max_len(1).filter_map(run).collect(),
         false => Code::CHECKS.iter().filter_map(run).collect(),
